@@ -1,0 +1,51 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "cli/command.hpp"
+
+#include <algorithm>
+
+#include "base/error.hpp"
+#include "base/strings.hpp"
+
+namespace iotree {
+namespace {
+
+std::vector<Command>& command_list() {
+    static std::vector<Command> commands;
+    return commands;
+}
+
+} // namespace
+
+std::string Arguments::value(const std::string& key, const std::string& fallback) const {
+    const auto found = given.find(key);
+    return found == given.end() || found->second.empty() ? fallback : found->second.back();
+}
+
+std::vector<std::string> Arguments::values(const std::string& key) const {
+    const auto found = given.find(key);
+    return found == given.end() ? std::vector<std::string>() : found->second;
+}
+
+uint64_t Arguments::number(const std::string& key, uint64_t most, uint64_t fallback) const {
+    if (!has(key)) {
+        return fallback;
+    }
+    const auto parsed = parse_number(value(key));
+    if (!parsed || *parsed > most) {
+        fail_usage("{}: '{}' is not a number from 0 to {}", key, value(key), most);
+    }
+    return *parsed;
+}
+
+CommandRegistration::CommandRegistration(Command command) {
+    auto& commands = command_list();
+    const auto later = std::find_if(commands.begin(), commands.end(),
+                                    [&](const Command& other) { return other.name > command.name; });
+    commands.insert(later, std::move(command));
+}
+
+const std::vector<Command>& registered_commands() {
+    return command_list();
+}
+
+} // namespace iotree

@@ -1,0 +1,20 @@
+// SPDX-License-Identifier: GPL-2.0
+#pragma once
+
+#include <chrono>
+#include <functional>
+#include <string>
+
+namespace iotree {
+
+bool udev_is_running();
+// Asks the kernel to announce the device again. One that has gone is no error.
+void trigger_device(const std::string& syspath, const std::string& action = "change");
+// Waits until udev has nothing left to do; false if the time ran out. Never call it from udev.
+bool settle_udev(std::chrono::milliseconds limit);
+// Tests the condition now and after each udev event; false if the time ran out.
+bool wait_for_udev(const std::function<bool()>& condition, std::chrono::milliseconds limit);
+// The property in udev's database; empty if the device or the property is not there.
+std::string udev_property(const std::string& syspath, const char* key);
+
+} // namespace iotree

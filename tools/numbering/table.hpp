@@ -1,0 +1,88 @@
+// SPDX-License-Identifier: GPL-2.0
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+namespace iotree {
+
+inline constexpr uint32_t max_instance = 2'147'483'647;
+inline constexpr size_t max_records = 2'000'000;
+inline constexpr size_t max_class_name = 64;
+inline constexpr int no_major = -1;
+
+// key=value pairs that numbering carries along unread, such as what only a foreign format has.
+// A key is [a-z][a-z0-9._-]* and is none of the table's own; a value is any bytes.
+using Extras = std::vector<std::pair<std::string, std::string>>;
+
+// One number of one class, and the device that it belongs to.
+struct Record {
+    std::string class_name;
+    uint32_t instance = 0;
+    std::string driver{};
+    std::string path{};     // the hardware path where it was last seen
+    std::string identity{}; // "wwn:…", "serial:…", "usb:…", "mac:…", "emul:…", or empty
+    std::string label{};    // partition-table UUID, kept for disks whose identity is weak
+    std::string model{};
+    std::string why{};        // how it came by its number, for `show`
+    bool retired = false;     // forgotten: matches no device, and its number is not handed out
+    bool shared = false;      // its identity was seen on another device too
+    bool displaced = false;   // another device has been in its place since it was last seen
+    bool provisional = false; // made by `reset`: dropped if absent at the next boot
+    Extras extras{};
+
+    [[nodiscard]] std::string name() const { return class_name + std::to_string(instance); }
+    bool operator==(const Record&) const = default;
+};
+
+struct DriverMajors {
+    std::string driver;
+    int block = no_major;
+    int character = no_major;
+    Extras extras{};
+
+    bool operator==(const DriverMajors&) const = default;
+};
+
+struct Table {
+    uint64_t generation = 0;
+    std::vector<Record> records{};
+    std::vector<DriverMajors> majors{};
+    Extras extras{};
+
+    // These search the whole table.
+    [[nodiscard]] Record* find(std::string_view name);
+    [[nodiscard]] const Record* find(std::string_view name) const;
+    // Equal but for the generation.
+    [[nodiscard]] bool same_content(const Table& other) const;
+    // By class and instance, as the table is stored.
+    void sort();
+};
+
+// [a-z][a-z0-9_]* that does not end in a digit, so that a name splits in one way only.
+bool is_class_name(std::string_view text);
+
+struct Name {
+    std::string class_name;
+    uint32_t instance = 0;
+};
+// "disk3" or "/dev/io/disk3".
+std::optional<Name> parse_name(std::string_view text);
+
+// Two records that cannot stand in one table: one name twice, or one device twice.
+struct Clash {
+    size_t first;
+    size_t second;
+    std::string cause;
+};
+std::optional<Clash> find_clash(const std::vector<Record>& records);
+
+// The driver's persistent majors, taking the lowest of 300 to 383 that no driver holds for each
+// kind that is wanted and missing.
+DriverMajors assign_majors(Table& table, const std::string& driver, bool block, bool character);
+
+} // namespace iotree

@@ -1,0 +1,65 @@
+// SPDX-License-Identifier: GPL-2.0
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "base/root.hpp"
+#include "pass/snapshot.hpp"
+#include "pass/view.hpp"
+
+namespace iotree {
+
+struct SessionOptions {
+    Occasion occasion = Occasion::command;
+    bool dry_run = false; // takes no lock and writes nothing
+    // The caller supplies a whole table (reset, import), so both copies may be lost.
+    bool replaces_table = false;
+};
+
+// One writer's turn at the table: load, edit, number, commit, publish. It holds the lock while it
+// lives, and udev's workers may be waiting for that lock: end it before waiting for udev.
+class Session {
+public:
+    // Locks, loads the table, mends a damaged copy and adopts edits to the views' files.
+    explicit Session(const Root& root, const SessionOptions& options = {});
+    ~Session();
+    Session(const Session&) = delete;
+    Session& operator=(const Session&) = delete;
+
+    // To edit before number(); majors may be added up to commit().
+    Table& table();
+    // As it is on disk.
+    [[nodiscard]] const Table& stored() const;
+
+    // Counts emulated hardware that is plugged in and not yet bound as present.
+    void expect(const std::string& syspath);
+    // Discovers the present devices, matches them to records and numbers the rest, in memory.
+    // May be called again, after an edit or when devices have come or gone.
+    void number();
+    // After number(): the device's record, or null if it got none.
+    [[nodiscard]] const Record* record_of(const std::string& syspath) const;
+    // After number(): the table and the devices as they would be committed.
+    [[nodiscard]] Snapshot snapshot() const;
+    // One sentence for each allocation, move and inheritance so far.
+    [[nodiscard]] std::vector<std::string> changes() const;
+
+    // Writes the table if it has changed. If that fails it throws, and a publish() after it names
+    // only the devices whose records are on disk.
+    void commit();
+    // Hands the names to udev, triggers the devices whose name changed, and tells the views.
+    void publish();
+    // Takes back the records that this session made for expected devices, and the majors that it
+    // added, after a failed configure; commits and publishes.
+    void withdraw();
+
+    // Whether an edit was refused or a view failed. The cause has been logged.
+    [[nodiscard]] bool had_trouble() const;
+
+private:
+    struct State;
+    std::unique_ptr<State> state_;
+};
+
+} // namespace iotree

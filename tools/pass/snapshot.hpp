@@ -1,0 +1,55 @@
+// SPDX-License-Identifier: GPL-2.0
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "base/root.hpp"
+#include "discovery/device.hpp"
+#include "numbering/table.hpp"
+
+namespace iotree {
+
+// A record with its device. An absent device has no `devices`, a multipath disk has several, and
+// a present device that has no name has no `record`.
+struct Entry {
+    const Record* record = nullptr;
+    std::vector<const Device*> devices{};
+
+    [[nodiscard]] const Device* device() const { return devices.empty() ? nullptr : devices[0]; }
+    // present, absent, retired or unnamed
+    [[nodiscard]] std::string_view state() const;
+};
+
+// The table and the present devices, joined. Entries point into it, so it moves but is not copied.
+class Snapshot {
+public:
+    // `names` runs beside `devices`, with an empty one for a device that has none.
+    Snapshot(Table table, std::vector<Device> devices, const std::vector<std::string>& names);
+    Snapshot(Snapshot&&) = default;
+    Snapshot& operator=(Snapshot&&) = default;
+
+    [[nodiscard]] const Table& table() const { return table_; }
+    [[nodiscard]] const std::vector<Device>& devices() const { return devices_; }
+    // By class and instance, then the unnamed.
+    [[nodiscard]] const std::vector<Entry>& entries() const { return entries_; }
+
+    // Takes our name for a device or one of its nodes (disk3, /dev/io/disk3p1), a kernel name
+    // (sdb), any path to a node, a hardware path or a canonical spec. Throws if it is none.
+    [[nodiscard]] const Entry& resolve(const std::string& text) const;
+    // The same, but throws for a device that has no name.
+    [[nodiscard]] const Record& resolve_record(const std::string& text) const;
+
+private:
+    Table table_;
+    std::vector<Device> devices_;
+    std::vector<Entry> entries_;
+};
+
+// The machine as it is named now. Takes no lock, writes nothing and needs no privilege.
+Snapshot read_snapshot(const Root& root);
+// The table alone, from the better copy, on the same terms.
+Table read_table(const Root& root);
+
+} // namespace iotree

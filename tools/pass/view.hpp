@@ -1,0 +1,39 @@
+// SPDX-License-Identifier: GPL-2.0
+#pragma once
+
+#include <vector>
+
+#include "base/root.hpp"
+#include "numbering/table.hpp"
+
+namespace iotree {
+
+class Snapshot;
+
+enum class Occasion {
+    early,   // before the coldplug, or in the initramfs: nothing on disk is written
+    boot,    // the boot pass
+    hotplug, // from inside udev: never wait for udev
+    command,
+};
+
+// Something that follows the table: the classic files, the kernel's graph. Every hook is optional,
+// and is called with the table's lock held, in any process that numbers. An Error that one throws
+// is logged and fails `scan`, but stops neither numbering nor the other views.
+struct View {
+    // After the table is loaded, before anything else changes it; dry runs too, so it must not
+    // write. Changes it to follow an edit of the view's own files. If it throws, the table stays.
+    void (*adopt_edits)(const Root& root, Table& table) = nullptr;
+    // The table is on disk. Called even if this session changed nothing.
+    void (*committed)(const Root& root, const Table& table) = nullptr;
+    // udev has been given the names, and may not have made the links yet. Live system only.
+    void (*published)(const Snapshot& snapshot, Occasion occasion) = nullptr;
+};
+
+// `const ViewRegistration name({...});` at file scope adds a view.
+struct ViewRegistration {
+    explicit ViewRegistration(const View& view);
+};
+const std::vector<View>& registered_views();
+
+} // namespace iotree

@@ -1,0 +1,17 @@
+// SPDX-License-Identifier: GPL-2.0
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "numbering/table.hpp"
+
+namespace iotree {
+
+// The table's own text format, iotree-instances(5). `name` stands for the file in errors.
+// Records keep the order of the file. A wrong line throws LineError; a file that is empty, cut
+// short or no table at all throws Error.
+Table parse_native(const std::string& name, std::string_view bytes);
+std::string format_native(const Table& table);
+
+} // namespace iotree

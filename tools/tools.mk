@@ -1,0 +1,41 @@
+# SPDX-License-Identifier: GPL-2.0
+# The program iotree and its unit tests. Included by the top Makefile.
+
+BUILD ?= build
+VERSION ?= 0.1.0
+CXXFLAGS ?= -O2
+
+TOOLS_DIRS := base numbering store formats discovery kernel pass graph admin cli classic
+TOOLS_PACKAGES := fmt libudev libmnl libkmod
+TOOLS_FLAGS := -std=c++20 -Wall -Wextra -Werror -Itools -Iinclude -Iinclude/uapi
+TOOLS_LIBS = $(shell pkg-config --libs $(TOOLS_PACKAGES))
+TOOLS_LINK_FLAGS := -Wl,--as-needed -Wl,-z,relro
+
+TOOLS_SOURCES := $(sort $(wildcard $(TOOLS_DIRS:%=tools/%/*.cpp)))
+TOOLS_OBJECTS := $(TOOLS_SOURCES:%.cpp=$(BUILD)/obj/%.o)
+UNIT_SOURCES := $(sort $(wildcard selftests/unit/*.cpp))
+UNIT_OBJECTS := $(UNIT_SOURCES:%.cpp=$(BUILD)/obj/%.o)
+
+$(BUILD)/obj/%.o: %.cpp
+	@mkdir -p $(@D)
+	@echo "  CXX     $<"
+	@$(CXX) $(TOOLS_FLAGS) $(CPPFLAGS) $(CXXFLAGS) $(OBJECT_FLAGS) -MMD -MP -c -o $@ $<
+
+$(BUILD)/obj/tools/cli/main.o: OBJECT_FLAGS := -DIOTREE_VERSION='"$(VERSION)"'
+# Optimising these takes far longer than running them.
+$(UNIT_OBJECTS): OBJECT_FLAGS := -O0 -U_FORTIFY_SOURCE
+
+$(BUILD)/iotree: $(TOOLS_OBJECTS) | $(BUILD)/classes
+	@echo "  LINK    $@"
+	@$(CXX) $(CXXFLAGS) $(TOOLS_LINK_FLAGS) $(LDFLAGS) -o $@ $^ $(TOOLS_LIBS)
+
+$(BUILD)/unit-tests: $(UNIT_OBJECTS) $(filter-out %/cli/main.o,$(TOOLS_OBJECTS)) | $(BUILD)/classes
+	@echo "  LINK    $@"
+	@$(CXX) $(CXXFLAGS) $(LDFLAGS) -o $@ $^ $(TOOLS_LIBS) -lrapidcheck -lgmock -lgtest_main -lgtest
+
+# Lets the programs find the class files before they are installed.
+$(BUILD)/classes:
+	@mkdir -p $(@D)
+	@ln -sfnr udev/classes $@
+
+-include $(TOOLS_OBJECTS:.o=.d) $(UNIT_OBJECTS:.o=.d)
