@@ -1,0 +1,45 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Newer kernels' interfaces on older ones. probes.mk sets the IOT_HAVE_ names. */
+#ifndef IOT_COMPAT_H
+#define IOT_COMPAT_H
+
+#include <linux/hrtimer.h>
+#include <linux/mm.h>
+
+/* The qualifier on the device of a uevent callback, and on match's driver. */
+#ifdef IOT_HAVE_CONST_UEVENT
+#define IOT_UEVENT_CONST const
+#else
+#define IOT_UEVENT_CONST
+#endif
+
+#ifdef IOT_HAVE_CONST_MATCH
+#define IOT_MATCH_CONST const
+#else
+#define IOT_MATCH_CONST
+#endif
+
+#ifndef IOT_HAVE_VM_FLAGS_SET
+static inline void vm_flags_set(struct vm_area_struct *vma, vm_flags_t flags)
+{
+	vma->vm_flags |= flags;
+}
+
+static inline void vm_flags_clear(struct vm_area_struct *vma, vm_flags_t flags)
+{
+	vma->vm_flags &= ~flags;
+}
+#endif
+
+#ifndef IOT_HAVE_HRTIMER_SETUP
+static inline void
+hrtimer_setup(struct hrtimer *timer,
+	      enum hrtimer_restart (*function)(struct hrtimer *),
+	      clockid_t clock, enum hrtimer_mode mode)
+{
+	hrtimer_init(timer, clock, mode);
+	timer->function = function;
+}
+#endif
+
+#endif

@@ -1,0 +1,11 @@
+# SPDX-License-Identifier: GPL-2.0
+# Distributions backport interfaces, so the headers are asked, not the version.
+# $(call iot-probe,NAME,header under include/linux,regular expression)
+iot-probe = $(shell grep -qsE '$(3)' $(srctree)/include/linux/$(2) && echo -DIOT_HAVE_$(1))
+
+iot-features := $(call iot-probe,BLK_MODE,blkdev.h,blk_mode_t)
+iot-features += $(call iot-probe,BLK_FEATURES,blkdev.h,BLK_FEAT_WRITE_CACHE)
+iot-features += $(call iot-probe,VM_FLAGS_SET,mm.h,void vm_flags_set)
+iot-features += $(call iot-probe,CONST_UEVENT,device/bus.h,uevent..const struct device)
+iot-features += $(call iot-probe,CONST_MATCH,device/bus.h,match.*const struct device_driver)
+iot-features += $(call iot-probe,HRTIMER_SETUP,hrtimer.h,void hrtimer_setup.struct)
