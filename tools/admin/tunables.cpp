@@ -154,18 +154,18 @@ std::string edit_stune(std::string_view bytes, const std::string& name,
     if (lines.back().empty()) {
         lines.pop_back();
     }
+    std::string setting = value ? fmt::format("{} = {}", name, *value) : "";
     std::string edited;
     for (const std::string_view line : lines) {
         std::string_view rest = trim(line);
         const std::string_view comment = rest.substr(without_comment(rest).size());
         if (take_word(rest, "= \t") != name) {
             edited += fmt::format("{}\n", line);
-        } else if (value) {
-            edited += fmt::format("{} = {}{}\n", name, *value, comment);
-            value.reset();
+        } else if (!setting.empty()) {
+            edited += fmt::format("{}{}\n", std::exchange(setting, {}), comment);
         }
     }
-    return value ? edited + fmt::format("{} = {}\n", name, *value) : edited;
+    return setting.empty() ? edited : edited + setting + "\n";
 }
 
 } // namespace iotree
