@@ -1,0 +1,60 @@
+# SPDX-License-Identifier: GPL-2.0
+
+define HELP
+make [KDIR=DIR]          the module and the tools, in build/
+make tools               the tools alone, which need no kernel headers
+make module [KERNEL=K]   the module; for a guest kernel if K is 6.1, 6.12 or debug
+make install, uninstall  [KDIR=DIR] [PREFIX=/usr] [DESTDIR=DIR] [PACKAGES="iotree ..."]
+make deb                 Debian packages, in build/
+make demo                show names surviving a reboot, in a QEMU guest
+make shell [KERNEL=K]    a root prompt in that guest
+make test                host tests, then kselftests and boot scenarios on both kernels
+make test-host           the host tests alone
+make test-sanitize       the host tests under ASan and UBSan
+make test-debug          the kselftests on a kernel with KASAN, lockdep and kmemleak
+make test-packages       install, upgrade and remove the packages in a guest
+make lint [FILES="..."]  style checks and static analysis
+make deps                install the Debian packages that building and booting need
+make clean               remove build/
+endef
+
+BUILD ?= build
+VERSION := 0.1.0
+export BUILD
+MAKEFLAGS += --no-print-directory --no-builtin-rules
+.DELETE_ON_ERROR:
+.DEFAULT_GOAL := all
+
+VM := tools/vm/vm
+NEED := tools/packaging/need-packages
+
+include tools/packaging/module.mk
+include tools/tools.mk
+include tools/packaging/install.mk
+include selftests/selftests.mk
+include $(sort $(wildcard tools/*/build.mk tools/packaging/install.d/*.mk))
+
+.PHONY: all tools install uninstall deps demo shell clean help
+
+all: tools module
+
+tools: $(call install_sources,$(ALL_PACKAGES),tools)
+
+install: $(call install_sources,$(PACKAGES))
+	@$(if $(filter iotree-dkms,$(PACKAGES)),$(if $(KDIR),,$(call no_headers,Installing no module.)))
+	@$(call run_installer,install)
+
+uninstall:
+	@$(call run_installer,uninstall)
+
+deps:
+	@$(NEED) build guest
+
+demo shell: deps
+	@$(VM) $@ $(if $(KERNEL),--kernel $(KERNEL))
+
+clean:
+	rm -rf $(BUILD)
+
+help:
+	@:$(info $(HELP))

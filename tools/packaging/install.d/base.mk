@@ -1,0 +1,17 @@
+# SPDX-License-Identifier: GPL-2.0
+# The program, the module, the headers and the documentation.
+
+$(call install_programs,iotree,$(BINDIR),$(BUILD)/iotree)
+$(call install_data,iotree,$(DOCDIR),$(wildcard README.md Documentation/*.md))
+$(call install_data,iotree-dev,$(INCLUDEDIR)/iotree,\
+	$(wildcard include/iotree/*.h include/uapi/iotree/*.h))
+
+ifneq ($(KDIR),)
+$(call install_data,iotree-dkms,/usr/lib/modules/$(KERNEL_RELEASE)/extra,$(MODULE))
+endif
+
+# A manual page goes with the headers if it is for programmers, and else by its name.
+page_package = $(if $(filter %.3 %.9,$1),iotree-dev,$(if $(filter iot%,$1),iotree,iotree-classic))
+$(foreach page,$(wildcard Documentation/man/*.[1-9]),\
+	$(call install_data,$(call page_package,$(notdir $(page))),\
+		$(MANDIR)/man$(subst .,,$(suffix $(page))),$(page)))

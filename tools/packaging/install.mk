@@ -1,0 +1,48 @@
+# SPDX-License-Identifier: GPL-2.0
+# The list of what is installed, from which install, uninstall and the packages all follow.
+# The files of install.d/ add to it with the functions below. A source that has a rule is built.
+
+PREFIX ?= /usr
+BINDIR ?= $(PREFIX)/bin
+SBINDIR ?= $(PREFIX)/sbin
+LIBDIR ?= $(PREFIX)/lib
+INCLUDEDIR ?= $(PREFIX)/include
+DATADIR ?= $(PREFIX)/share
+MANDIR ?= $(DATADIR)/man
+DOCDIR ?= $(DATADIR)/doc/iotree
+# udev and systemd look under two prefixes only.
+SYSTEMDIR ?= $(if $(filter /usr/local,$(PREFIX)),/usr/local/lib,/usr/lib)
+RULESDIR ?= $(SYSTEMDIR)/udev/rules.d
+UNITDIR ?= $(SYSTEMDIR)/systemd/system
+
+ALL_PACKAGES := iotree iotree-classic iotree-dev iotree-dkms
+PACKAGES ?= $(ALL_PACKAGES)
+INSTALL_LIST :=
+
+# $(call install_as,PACKAGE,PATH,SOURCE,KIND), where KIND is program, data or config
+install_as = $(eval INSTALL_LIST += $(strip $1)|$(strip $4)|$(strip $2)|$(strip $3))
+install_each = $(foreach file,$3,$(call install_as,$1,$(strip $2)/$(notdir $(file)),$(file),$4))
+
+# $(call install_programs,PACKAGE,FOLDER,SOURCES), and likewise the next two
+install_programs = $(call install_each,$1,$2,$3,program)
+install_data = $(call install_each,$1,$2,$3,data)
+# For the administrator to edit: never overwritten, and not uninstalled once changed.
+install_config = $(call install_each,$1,$2,$3,config)
+# $(call install_link,PACKAGE,PATH,TARGET)
+install_link = $(call install_as,$1,$2,$3,link)
+# $(call install_folder,PACKAGE,PATH), for one that starts empty
+install_folder = $(call install_as,$1,$2,-,folder)
+# $(call install_unit,PACKAGE,SOURCE,WANTED_BY): a systemd unit, enabled
+install_unit = $(call install_data,$1,$(UNITDIR),$2)$(foreach target,$3,\
+	$(call install_link,$1,$(UNITDIR)/$(target).wants/$(notdir $2),../$(notdir $2)))
+
+install_entries = $(filter $(addsuffix |%,$1),$(INSTALL_LIST))
+entry_source = $(if $(filter link folder,$(word 2,$1)),,$(word 4,$1))
+# $(call install_sources,PACKAGES[,tools]): with "tools", leave the module out
+install_sources = $(filter-out $(if $2,%.ko),\
+	$(foreach entry,$(call install_entries,$1),$(call entry_source,$(subst |, ,$(entry)))))
+
+run_installer = $(if $(filter-out $(ALL_PACKAGES) selftests,$(PACKAGES)),\
+		$(error PACKAGES takes these names: $(ALL_PACKAGES)))\
+	DESTDIR='$(DESTDIR)' PREFIX='$(PREFIX)' tools/packaging/install-files $1 \
+	$(patsubst %,'%',$(call install_entries,$(PACKAGES)))

@@ -1,0 +1,60 @@
+# SPDX-License-Identifier: GPL-2.0
+# Builds iotree.ko against KDIR, or for the guest kernel that KERNEL names.
+
+ifdef KERNEL
+override KDIR := $(shell $(VM) path kdir --kernel $(KERNEL))
+ifeq ($(KDIR),)
+$(error the headers of guest kernel $(KERNEL) could not be had)
+endif
+# Debugging information is a third of the time that a build takes.
+KCFLAGS ?= -g0 -Werror
+else
+KDIR ?= $(wildcard /lib/modules/$(shell uname -r)/build)
+endif
+
+no_headers = echo "No headers for the running kernel: install linux-headers-$$(uname -r)," \
+	"or name a kernel with KDIR=. $(1)" >&2
+
+.PHONY: module FORCE
+FORCE:
+
+ifeq ($(KDIR),)
+
+module:
+	@$(call no_headers,Building for the test guests' 6.1 kernel instead.)
+	@$(MAKE) module KERNEL=6.1
+
+else
+
+KERNEL_RELEASE := $(shell cut -s -d'"' -f2 $(KDIR)/include/generated/utsrelease.h 2>/dev/null)
+ifeq ($(KERNEL_RELEASE),)
+$(error KDIR=$(KDIR) is not a configured kernel tree: it has no include/generated/utsrelease.h)
+endif
+MODULE_BUILD := $(BUILD)/$(KERNEL_RELEASE)
+MODULE := $(MODULE_BUILD)/kmod/iotree.ko
+
+# $(call mirror,FROM,TO): these kernels write objects beside the sources, so give them links.
+mirror = mkdir -p $(2) && find $(2) -xtype l -delete && cp -rsf $(abspath $(1))/. $(2)
+
+# A guest kernel's tree is entered through links in the build folder. Paths relative to it are
+# then the same in every checkout, and ccache can share the objects.
+KBUILD_TREE := $(if $(KERNEL),$(MODULE_BUILD)/$(KERNEL),$(KDIR))
+# $(MAKE) $(call kbuild,FOLDER) builds the module in FOLDER. BTF would need pahole and vmlinux.
+kbuild = -C $(KBUILD_TREE) M=$(abspath $(1)) KCFLAGS='$(KCFLAGS)' CONFIG_DEBUG_INFO_BTF_MODULES=
+
+.PHONY: kbuild-tree
+kbuild-tree:
+ifdef KERNEL
+	@[ "$$(readlink $(KBUILD_TREE)/.config)" = $(KDIR)/.config ] || { \
+		rm -rf $(MODULE_BUILD) && mkdir -p $(KBUILD_TREE) && \
+		ln -s $(KDIR)/* $(KDIR)/.kernel* $(KDIR)/.config $(KBUILD_TREE); }
+endif
+
+$(MODULE): kbuild-tree FORCE
+	@$(call mirror,kmod,$(@D))
+	@$(MAKE) $(call kbuild,$(@D)) IOTREE_INCLUDE=$(CURDIR)/include modules
+
+module: $(MODULE)
+	@ln -sfr $< $(BUILD)/iotree.ko
+
+endif

@@ -1,0 +1,125 @@
+# SPDX-License-Identifier: GPL-2.0
+"""The guest kernels: Debian's two, and one built with the debugging options."""
+
+import functools
+import re
+import shutil
+from dataclasses import dataclass
+from pathlib import Path
+
+from . import debian
+from .cache import cached
+from .errors import SetupError
+from .host import CORES, DATA, read_list, run
+
+HEADER_PACKAGES = {"6.1": "linux-headers-amd64", "6.12": "linux-headers-6.12-amd64"}
+STOCK = tuple(HEADER_PACKAGES)
+NAMES = (*STOCK, "debug")
+
+
+@dataclass(frozen=True)
+class Kernel:
+    """A folder that holds boot/, lib/modules/ and a link to the tree that modules build in."""
+
+    name: str
+    folder: Path
+
+    @property
+    def modules(self) -> Path:
+        return next((self.folder / "lib/modules").iterdir())
+
+    @property
+    def release(self) -> str:
+        return self.modules.name
+
+    @property
+    def image(self) -> Path:
+        return self.folder / f"boot/vmlinuz-{self.release}"
+
+    @property
+    def kdir(self) -> Path:
+        return (self.folder / "kdir").resolve()
+
+
+def _module_name(path: Path) -> str:
+    return path.name.partition(".ko")[0].replace("-", "_")
+
+
+def _prune_modules(modules: Path, patterns: list[str]) -> None:
+    """Keep what the patterns match and what that needs, uncompressed for an emulated CPU."""
+    unwanted = {_module_name(path): path for path in modules.rglob("*.ko*")}
+    wanted = {_module_name(path) for pattern in patterns
+              for path in (modules / "kernel").glob(f"{pattern}.ko*")}
+    while paths := [unwanted.pop(name) for name in wanted if name in unwanted]:
+        if compressed := [path for path in paths if path.suffix == ".xz"]:
+            run(["xz", "-d", *compressed])
+        plain = [path.with_name(path.name.removesuffix(".xz")) for path in paths]
+        needed = run(["modinfo", "-F", "depends", *plain])
+        wanted = set(re.findall(r"\w+", needed.replace("-", "_")))
+    for path in unwanted.values():
+        path.unlink()
+    run(["find", modules, "-type", "d", "-empty", "-delete"])
+
+
+def _relocate_headers(folder: Path, kdir: Path) -> None:
+    """Debian's header packages refer to each other by absolute paths."""
+    makefile = kdir / "Makefile"
+    makefile.write_text(makefile.read_text().replace("/usr/src/", f"{folder}/usr/src/"))
+    for link in (folder / "usr/src").glob("*/*"):
+        if link.is_symlink() and link.readlink().is_absolute():
+            target = link.readlink().relative_to("/")
+            link.unlink()
+            link.symlink_to(folder / target)
+
+
+def _stock(name: str) -> Path:
+    patterns = read_list("modules.list")
+
+    def build(folder: Path) -> None:
+        headers = debian.dependencies(HEADER_PACKAGES[name], "linux-headers-")[0]
+        release = headers.removeprefix("linux-headers-")
+        helpers = [package for package in debian.dependencies(headers, "linux-")
+                   if package.startswith(("linux-headers-", "linux-kbuild-"))]
+        debian.unpack(folder, f"linux-image-{release}", headers, *helpers)
+        modules = folder / "lib/modules" / release
+        for tree in folder.glob("usr/lib/modules/*"):
+            shutil.copytree(tree, modules, symlinks=True, dirs_exist_ok=True)
+            shutil.rmtree(tree)
+        for link in ("build", "source"):
+            (modules / link).unlink(missing_ok=True)
+        _prune_modules(modules, patterns)
+        run(["depmod", "-b", folder, release])
+        _relocate_headers(folder, folder / "usr/src" / headers)
+        (folder / "kdir").symlink_to(f"usr/src/{headers}")
+
+    return cached(f"linux-{name}", patterns, f"fetching Debian's {name} kernel", build)
+
+
+def _debug() -> Path:
+    options = [f"CONFIG_{option}" if "=" in option else f"CONFIG_{option}=y"
+               for option in read_list("debug.config")]
+
+    def build(folder: Path) -> None:
+        kdir = folder / "kdir"
+        kdir.mkdir()
+        (folder / "wanted.config").write_text("\n".join(options) + "\n")
+        make = ["make", "-s", f"-j{CORES}", "-C", str(debian.linux_source()), f"O={kdir}"]
+        run([*make, f"KCONFIG_ALLCONFIG={folder}/wanted.config", "allnoconfig"])
+        chosen = (kdir / ".config").read_text().splitlines()
+        if dropped := [option for option in options if option not in chosen]:
+            raise SetupError(f"debug.config: Kconfig did not accept {' '.join(dropped)}")
+        run([*make, "bzImage", "modules"])
+        run([*make, f"INSTALL_MOD_PATH={folder}", "modules_install"])
+        kernel = Kernel("debug", folder)
+        (kernel.modules / "build").unlink()
+        kernel.image.parent.mkdir()
+        shutil.copy(kdir / "arch/x86/boot/bzImage", kernel.image)
+
+    return cached("linux-debug", options, "building the debug kernel (10 minutes or more)", build)
+
+
+@functools.cache
+def get(name: str) -> Kernel:
+    if name not in NAMES:
+        raise SetupError(f"there is no kernel '{name}'; choose from {', '.join(NAMES)}")
+    return Kernel(name, _debug() if name == "debug" else _stock(name))
