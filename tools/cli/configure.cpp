@@ -1,0 +1,84 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "pass/configure.hpp"
+
+#include "base/error.hpp"
+#include "base/log.hpp"
+#include "cli/command.hpp"
+
+namespace iotree {
+namespace {
+
+// Options belong to the run of specs before them.
+std::vector<DeviceDefinition> devices_of_words(const std::vector<std::string>& words) {
+    std::vector<DeviceDefinition> devices;
+    size_t run = 0;
+    for (const std::string& word : words) {
+        if (is_option_word(word)) {
+            if (devices.empty()) {
+                fail_usage("the option '{}' must follow a spec, such as 'sd(scsi(0),3)'", word);
+            }
+            for (size_t index = run; index < devices.size(); ++index) {
+                devices[index].options.push_back(word);
+            }
+        } else if (devices.empty() || word.find('(') != std::string::npos) {
+            if (!devices.empty() && !devices.back().options.empty()) {
+                run = devices.size();
+            }
+            devices.push_back({word});
+        } else {
+            fail_usage("'{}' is not an option; write key=value, without blanks", word);
+        }
+    }
+    return devices;
+}
+
+int run_configure(const Arguments& arguments) {
+    if (arguments.has("--file") == arguments.has("SPEC")) {
+        fail_usage("give either a spec or --file; see 'iotree configure --help'");
+    }
+    if (arguments.values("--file").size() > 1) {
+        fail_usage("give --file once");
+    }
+    MachineDefinition machine;
+    if (arguments.has("--file")) {
+        machine = read_definition(arguments.value("--file"));
+        if (machine.devices.empty() && machine.profiles.empty()) {
+            fail("{} holds no spec", arguments.value("--file"));
+        }
+    } else {
+        machine.devices = devices_of_words(arguments.values("SPEC"));
+    }
+    set_journal(true);
+    const ConfigureOptions options{.keep_existing = arguments.has("--keep-existing"),
+                                   .wait = !arguments.has("--no-wait")};
+    for (const ConfiguredDevice& device : configure_devices(machine, options)) {
+        fmt::print("{}\n", device.path.empty() ? device.name : device.path);
+    }
+    return 0;
+}
+
+const CommandRegistration configure_command({
+    .name = "configure",
+    .summary = "make emulated devices, and print their paths",
+    .description =
+        "Loads the module if need be, plugs each device in with its missing controller, binds its "
+        "driver, waits for its name and prints its path; a controller has no node, so its name is "
+        "printed. A spec is scsi(N), sd(scsi(N),target[,lun]), st(scsi(N),target[,lun]), ser(N) or "
+        "board(N); quote it for the shell. Options are key=value words, and apply to the specs "
+        "just before them. 'iotree models' lists them, and profile=NAME starts from a profile. "
+        "All the devices are made or none is. They last until the next boot, or beyond it after "
+        "'iotree save'; their names and device numbers last either way.",
+    .operands = {{"SPEC", "specs, followed by their key=value options", Count::any}},
+    .options = {{"-f,--file", "FILE", "read a spec and its options from each line; - is stdin",
+                 {}, Value::file},
+                {"--keep-existing", "", "accept a device that is configured already, as it is"},
+                {"--no-wait", "", "do not wait for udev to make the names"}},
+    .examples = {"dev=$(iotree configure 'sd(scsi(0),3)' size=64M)",
+                 "iotree configure 'sd(scsi(1),'{0..7}')' size=1T profile=hdd",
+                 "iotree configure 'ser(0)' 'board(0)'", "iotree configure --file lab.machine"},
+    .run = run_configure,
+    .live_only = true,
+});
+
+} // namespace
+} // namespace iotree

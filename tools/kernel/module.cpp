@@ -1,0 +1,70 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "kernel/module.hpp"
+
+#include <memory>
+
+#include <libkmod.h>
+#include <sys/utsname.h>
+
+#include "base/error.hpp"
+
+namespace iotree {
+namespace {
+
+std::string kernel_release() {
+    utsname system{};
+    ::uname(&system);
+    return std::data(system.release);
+}
+
+[[noreturn]] void fail_to_load(const std::string& name, int code) {
+    switch (code) {
+    case ENOENT:
+        fail("the kernel module {} is not installed for Linux {}; install it with 'make install' "
+             "or from its DKMS package",
+             name, kernel_release());
+    case ENOEXEC:
+        fail("the kernel module {} was not built for Linux {}; build and install it again", name,
+             kernel_release());
+    case EKEYREJECTED:
+    case ENOKEY:
+        fail("the kernel refuses the module {} for want of a trusted signature; sign it and enrol "
+             "the key with mokutil",
+             name);
+    case EPERM:
+        fail("loading the kernel module {} is not permitted here; load it on the host, or check "
+             "for lockdown and kernel.modules_disabled",
+             name);
+    default:
+        throw SystemError(code, fmt::format("cannot load the kernel module {} (see dmesg)", name));
+    }
+}
+
+} // namespace
+
+void load_module(const std::string& name) {
+    const std::unique_ptr<kmod_ctx, decltype(&kmod_unref)> context(kmod_new(nullptr, nullptr),
+                                                                   kmod_unref);
+    if (!context) {
+        fail_to_load(name, ENOMEM);
+    }
+    // libkmod would print a line of its own before ours.
+    kmod_set_log_priority(context.get(), 0);
+
+    kmod_module* found = nullptr;
+    if (const int result = kmod_module_new_from_name(context.get(), name.c_str(), &found);
+        result < 0) {
+        fail_to_load(name, -result);
+    }
+    const std::unique_ptr<kmod_module, decltype(&kmod_module_unref)> module(found,
+                                                                            kmod_module_unref);
+    const int result = kmod_module_probe_insert_module(found, 0, nullptr, nullptr, nullptr, nullptr);
+    if (result > 0) {
+        fail("the install command for the kernel module {} in modprobe.d failed", name);
+    }
+    if (result < 0) {
+        fail_to_load(name, -result);
+    }
+}
+
+} // namespace iotree

@@ -1,0 +1,12 @@
+// SPDX-License-Identifier: GPL-2.0
+#pragma once
+
+#include <string>
+
+namespace iotree {
+
+// As modprobe does, with its dependencies and the options in modprobe.d. One that is loaded
+// already is no error.
+void load_module(const std::string& name);
+
+} // namespace iotree

@@ -1,0 +1,234 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "pass/configure.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include <sys/stat.h>
+
+#include "base/file.hpp"
+#include "base/log.hpp"
+#include "discovery/udev_events.hpp"
+#include "kernel/interruption.hpp"
+#include "kernel/models.hpp"
+#include "kernel/module.hpp"
+#include "pass/plugging.hpp"
+#include "pass/session.hpp"
+
+namespace iotree {
+namespace {
+
+// Counted from the last name that appeared, so that it suits a batch of any size.
+constexpr std::chrono::seconds naming_patience{120};
+
+struct AwaitedLink {
+    std::string path;
+    dev_t number;
+
+    [[nodiscard]] bool is_there() const {
+        struct stat status {};
+        return ::stat(path.c_str(), &status) == 0 && status.st_rdev == number;
+    }
+};
+
+void await_links(const std::vector<AwaitedLink>& links) {
+    auto next = links.begin();
+    const auto all_there = [&] {
+        next = std::find_if_not(next, links.end(), std::mem_fn(&AwaitedLink::is_there));
+        return next == links.end();
+    };
+    for (auto before = next; !wait_for_udev(all_there, naming_patience); before = next) {
+        if (next == before) {
+            fail("the device is configured, but udev did not make {} in {} seconds; "
+                 "'iotree check' may tell why",
+                 next->path, naming_patience.count());
+        }
+    }
+}
+
+// One call of configure_devices().
+class Configuration {
+public:
+    Configuration(const Control& control, const ConfigureOptions& options)
+        : control_(&control), options_(options), plugging_(control, options.keep_existing) {}
+
+    void run(const MachineDefinition& machine) {
+        Session session{Root()};
+        const Interruption interruption;
+        try {
+            plug(machine, interruption);
+            number(session);
+            bind(session, interruption);
+        } catch (const Error&) {
+            plugging_.undo_all();
+            withdraw(session);
+            throw;
+        }
+        // The nodes exist only now.
+        session.number();
+        session.commit();
+        session.publish();
+        collect(session.snapshot());
+    }
+
+    [[nodiscard]] const std::vector<ConfiguredDevice>& devices() const { return devices_; }
+    [[nodiscard]] const std::vector<AwaitedLink>& links() const { return links_; }
+
+    // Returns false for a failure that is to be lived with.
+    template <typename Step> bool attempt(const Step& step) const {
+        try {
+            step();
+            return true;
+        } catch (const Error& error) {
+            if (!options_.keep_going) {
+                throw;
+            }
+            log_error(error.what());
+            return false;
+        }
+    }
+
+private:
+    void plug(const MachineDefinition& machine, const Interruption& interruption) {
+        for (const auto& profile : machine.profiles) {
+            attempt([&] { plugging_.define_profile(profile.first, profile.second); });
+        }
+        // Controllers go first, lest a unit plug in a plain one where options are given further on.
+        const auto depth = [&](size_t index) {
+            const std::string& spec = machine.devices[index].spec;
+            return std::count(spec.begin(), spec.end(), '(');
+        };
+        std::vector<size_t> order(machine.devices.size());
+        std::iota(order.begin(), order.end(), 0);
+        std::stable_sort(order.begin(), order.end(),
+                         [&](size_t a, size_t b) { return depth(a) < depth(b); });
+        for (const size_t index : order) {
+            interruption.check();
+            attempt([&] { item_of_request_[index] = plugging_.plug(machine.devices[index]); });
+        }
+    }
+
+    void number(Session& session) {
+        const std::vector<Model> models = list_models(*control_);
+        for (Plugging::Item& item : plugging_.items()) {
+            item.parsed.syspath = real_path(item.parsed.syspath);
+            if (item.needs_binding) {
+                session.expect(item.parsed.syspath);
+            }
+        }
+        session.number();
+        for (const Plugging::Item& item : plugging_.items()) {
+            const Model& model = find_model(models, item.parsed.mnemonic);
+            if (item.needs_binding && model.needs_major && !majors_.contains(model.mnemonic)) {
+                majors_[model.mnemonic] = persistent_major(session.table(), model);
+            }
+        }
+        has_numbered_ = true;
+        session.commit();
+        // With the names out before the nodes, udev starts no process to name them.
+        session.publish();
+    }
+
+    static uint32_t persistent_major(Table& table, const Model& model) {
+        // A terminal driver declares neither kind of node.
+        const bool character = model.character || !model.block;
+        const DriverMajors majors = assign_majors(table, model.mnemonic, model.block, character);
+        if (model.block && character && majors.block != majors.character) {
+            fail("the table gives the driver {} the majors {} and {}, but its block and character "
+                 "nodes share one; make them equal in /etc/iotree/instances",
+                 model.mnemonic, majors.block, majors.character);
+        }
+        return static_cast<uint32_t>(model.block ? majors.block : majors.character);
+    }
+
+    void bind(const Session& session, const Interruption& interruption) {
+        for (Plugging::Item& item : plugging_.items()) {
+            interruption.check();
+            if (item.needs_binding && !attempt([&] { bind_one(session, item); })) {
+                plugging_.undo(item);
+            }
+        }
+    }
+
+    void bind_one(const Session& session, Plugging::Item& item) {
+        try {
+            const Record* record = session.record_of(item.parsed.syspath);
+            if (record == nullptr) {
+                fail("{} was given no number; 'iotree check' may tell why", item.parsed.spec);
+            }
+            const uint32_t major = majors_[item.parsed.mnemonic];
+            bind_driver(*control_, item.parsed.iodn, major, major != 0 ? record->instance : 0);
+            item.bound_here = true;
+        } catch (const Error& error) {
+            throw Error(with_origin(item.origin, error.what()));
+        }
+    }
+
+    // The first failure is the one to report.
+    void withdraw(Session& session) const {
+        try {
+            if (has_numbered_) {
+                session.withdraw();
+            }
+        } catch (const Error& error) {
+            log_notice(fmt::format("cannot withdraw the new records: {}", error.what()));
+        }
+    }
+
+    void collect(const Snapshot& snapshot) {
+        std::unordered_map<std::string_view, const Entry*> by_spec;
+        for (const Entry& entry : snapshot.entries()) {
+            if (entry.record != nullptr && entry.device() != nullptr) {
+                by_spec[entry.device()->spec] = &entry;
+            }
+        }
+        const bool has_links = udev_is_running();
+        for (const auto& request : item_of_request_) {
+            const Plugging::Item& item = plugging_.items()[request.second];
+            const auto found = by_spec.find(item.parsed.spec);
+            if (!item.failed && found != by_spec.end()) {
+                collect_one(*found->second, has_links);
+            }
+        }
+    }
+
+    void collect_one(const Entry& entry, bool has_links) {
+        ConfiguredDevice device{entry.device()->spec, entry.record->name(), {}};
+        for (const Node& node : entry.device()->nodes) {
+            if (device.path.empty()) {
+                device.path = has_links ? node.link(device.name) : node.devnode;
+            }
+            if (has_links) {
+                links_.push_back({node.link(device.name), node.number});
+            }
+        }
+        devices_.push_back(std::move(device));
+    }
+
+    const Control* control_;
+    ConfigureOptions options_;
+    Plugging plugging_;
+    std::map<size_t, size_t> item_of_request_;
+    std::map<std::string, uint32_t> majors_;
+    bool has_numbered_ = false;
+    std::vector<ConfiguredDevice> devices_;
+    std::vector<AwaitedLink> links_;
+};
+
+} // namespace
+
+std::vector<ConfiguredDevice> configure_devices(const MachineDefinition& machine,
+                                                const ConfigureOptions& options) {
+    const Control control = Control::open_loading_module();
+    Configuration configuration(control, options);
+    for (const std::string& module : machine.modules) {
+        configuration.attempt([&] { load_module(module); });
+    }
+    configuration.run(machine);
+    if (options.wait && !configuration.links().empty()) {
+        await_links(configuration.links());
+    }
+    return configuration.devices();
+}
+
+} // namespace iotree
