@@ -14,10 +14,11 @@ namespace {
 constexpr int first_major = 300;
 constexpr int last_major = 383;
 
-int lowest_free_major(const Table& table, const std::string& driver, int DriverMajors::*kind) {
+int lowest_free_major(const Table& table, const std::string& driver) {
     for (int major = first_major; major <= last_major; ++major) {
-        if (std::none_of(table.majors.begin(), table.majors.end(),
-                         [&](const DriverMajors& held) { return held.*kind == major; })) {
+        if (std::none_of(table.majors.begin(), table.majors.end(), [&](const DriverMajors& held) {
+                return held.block == major || held.character == major;
+            })) {
             return major;
         }
     }
@@ -106,10 +107,11 @@ DriverMajors assign_majors(Table& table, const std::string& driver, bool block, 
                                    [&](const DriverMajors& entry) { return entry.driver == driver; });
     DriverMajors majors = held != table.majors.end() ? *held : DriverMajors{driver};
     if (block && majors.block == no_major) {
-        majors.block = lowest_free_major(table, driver, &DriverMajors::block);
+        majors.block =
+            majors.character != no_major ? majors.character : lowest_free_major(table, driver);
     }
     if (character && majors.character == no_major) {
-        majors.character = lowest_free_major(table, driver, &DriverMajors::character);
+        majors.character = majors.block != no_major ? majors.block : lowest_free_major(table, driver);
     }
     if (held != table.majors.end()) {
         *held = majors;

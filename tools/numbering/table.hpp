@@ -81,8 +81,8 @@ struct Clash {
 };
 std::optional<Clash> find_clash(const std::vector<Record>& records);
 
-// The driver's persistent majors, taking the lowest of 300 to 383 that no driver holds for each
-// kind that is wanted and missing.
+// The driver's persistent majors, with each kind that is wanted filled in. One number serves both
+// kinds: the lowest of 300 to 383 that no driver holds.
 DriverMajors assign_majors(Table& table, const std::string& driver, bool block, bool character);
 
 } // namespace iotree
