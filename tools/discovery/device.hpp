@@ -37,6 +37,7 @@ struct Device : Sighting {
     std::string stamp{};       // tells it from whatever has its kernel name before or after it
     std::string spec{};        // emulated devices only
     std::vector<Node> nodes{}; // the plain one first; none for a controller
+    bool keeps_label = false;  // its identity is weak, so its partition table is evidence too
 };
 
 } // namespace iotree

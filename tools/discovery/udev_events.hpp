@@ -14,6 +14,8 @@ void trigger_device(const std::string& syspath, const std::string& action = "cha
 bool settle_udev(std::chrono::milliseconds limit);
 // Tests the condition now and after each udev event; false if the time ran out.
 bool wait_for_udev(const std::function<bool()>& condition, std::chrono::milliseconds limit);
+// Whether udev has finished an event for the device.
+bool udev_has_seen(const std::string& syspath);
 // The property in udev's database; empty if the device or the property is not there.
 std::string udev_property(const std::string& syspath, const char* key);
 

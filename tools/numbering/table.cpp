@@ -44,7 +44,8 @@ Record* Table::find(std::string_view name) {
 }
 
 bool Table::same_content(const Table& other) const {
-    return records == other.records && majors == other.majors && extras == other.extras;
+    return records == other.records && majors == other.majors && extras == other.extras &&
+           after_loss == other.after_loss;
 }
 
 void Table::sort() {

@@ -53,6 +53,8 @@ struct Table {
     std::vector<Record> records{};
     std::vector<DriverMajors> majors{};
     Extras extras{};
+    // Started after both copies were lost. Until a reset or an import, no disk or tape gets in.
+    bool after_loss = false;
 
     // These search the whole table.
     [[nodiscard]] Record* find(std::string_view name);

@@ -13,6 +13,7 @@ struct ChangeOptions {
     bool dry_run = false;
     bool force = false;          // allow a mounted or open device's name to change
     bool replaces_table = false; // see SessionOptions
+    bool provisional = false;    // see Record
 };
 
 struct ChangeResult {

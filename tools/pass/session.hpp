@@ -16,6 +16,8 @@ struct SessionOptions {
     bool dry_run = false; // takes no lock and writes nothing
     // The caller supplies a whole table (reset, import), so both copies may be lost.
     bool replaces_table = false;
+    // Probing has hardly begun, so only devices in their places are named, and none is triggered.
+    bool before_coldplug = false;
 };
 
 // One writer's turn at the table: load, edit, number, commit, publish. It holds the lock while it

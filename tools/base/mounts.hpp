@@ -1,0 +1,23 @@
+// SPDX-License-Identifier: GPL-2.0
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "base/root.hpp"
+
+namespace iotree {
+
+struct Mount {
+    std::string source;
+    std::string directory;
+    std::string type;
+};
+
+// A file in the format of fstab; none if it is missing.
+std::vector<Mount> read_mounts(const std::string& path);
+// False while /boot is a filesystem of its own that is not mounted: what is written there then
+// lands under the mount point.
+bool boot_is_mounted(const Root& root);
+
+} // namespace iotree

@@ -1,0 +1,152 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "discovery/classes.hpp"
+
+#include <algorithm>
+
+#include "base/file.hpp"
+#include "base/strings.hpp"
+#include "base/text.hpp"
+
+namespace iotree {
+namespace {
+
+constexpr std::string_view class_file_ending = ".class";
+
+bool is_word(std::string_view text) {
+    return !text.empty() && text.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789_-") ==
+                                std::string_view::npos;
+}
+
+MatchRule read_match_rule(const Line& line, const std::vector<std::string>& fields) {
+    MatchRule rule;
+    for (size_t index = 1; index < fields.size(); ++index) {
+        const size_t equals = fields[index].find('=');
+        if (equals == std::string::npos) {
+            line.fail("expected key=pattern, not '{}'", fields[index]);
+        }
+        const std::string key = fields[index].substr(0, equals);
+        const std::string value = fields[index].substr(equals + 1);
+        if (key == "kernel") {
+            rule.kernel = value;
+        } else if (key.starts_with("attr.")) {
+            rule.attributes.emplace_back(key.substr(key.find('.') + 1), value);
+        } else if (key != "subsystem" && key != "suffix") {
+            line.fail("unknown key '{}'{}", key, suggestion(key, {"subsystem", "kernel", "suffix"}));
+        } else if (!is_word(value)) {
+            line.fail("{} '{}' is not a plain lower-case word", key, value);
+        } else if (key == "subsystem") {
+            rule.subsystem = value;
+        } else if (is_decimal(value.substr(0, 1))) {
+            line.fail("suffix '{}' starts with a digit, and would read as part of the number", value);
+        } else {
+            rule.suffix = value;
+        }
+    }
+    if (rule.subsystem.empty()) {
+        line.fail("a match needs subsystem=");
+    }
+    return rule;
+}
+
+Inheritance read_inheritance(const Line& line, const std::string& value) {
+    if (value == "never") {
+        return Inheritance::never;
+    }
+    if (value == "if-anonymous") {
+        return Inheritance::if_anonymous;
+    }
+    if (value != "always") {
+        line.fail("expected never, if-anonymous or always, not '{}'", value);
+    }
+    return Inheritance::always;
+}
+
+void read_class_line(const Line& line, DeviceClass& parsed) {
+    static const std::map<std::string, bool DeviceClass::*> switches{
+        {"holds-data", &DeviceClass::holds_data},
+        {"nodes", &DeviceClass::has_nodes},
+        {"partitioned", &DeviceClass::partitioned},
+    };
+    const auto fields = line.fields();
+    const std::string& key = fields[0];
+    if (key == "match") {
+        parsed.rules.push_back(read_match_rule(line, fields));
+    } else if (key != "version" && key != "inherit" && !switches.contains(key)) {
+        line.fail("unknown keyword '{}'{}", key,
+                  suggestion(key, {"match", "version", "inherit", "holds-data", "nodes"}));
+    } else if (fields.size() != 2) {
+        line.fail("'{}' takes one value", key);
+    } else if (key == "inherit") {
+        parsed.inheritance = read_inheritance(line, fields[1]);
+    } else if (key == "version") {
+        if (parse_number(fields[1]) != 1) {
+            line.fail("format version {} needs a newer iotree", fields[1]);
+        }
+    } else if (const auto on = parse_switch(fields[1])) {
+        parsed.*switches.at(key) = *on;
+    } else {
+        line.fail("expected yes or no, not '{}'", fields[1]);
+    }
+}
+
+// Found from the program, so that any prefix, an initramfs and the build folder all work.
+std::string shipped_classes() {
+    const std::string programs = directory_of(real_path("/proc/self/exe"));
+    const std::string built = programs + "/classes";
+    return path_exists(built) ? built : directory_of(programs) + "/share/iotree/classes";
+}
+
+} // namespace
+
+bool MatchRule::matches(const std::string& syspath) const {
+    return matches_pattern(kernel, base_name(syspath)) &&
+           std::all_of(attributes.begin(), attributes.end(), [&](const auto& wanted) {
+               const std::string value = read_attribute(syspath + '/' + wanted.first);
+               return !value.empty() && matches_pattern(wanted.second, value);
+           });
+}
+
+const DeviceClass* Classes::find(std::string_view name) const {
+    const auto found = std::find_if(list.begin(), list.end(),
+                                    [&](const DeviceClass& entry) { return entry.name == name; });
+    return found == list.end() ? nullptr : &*found;
+}
+
+DeviceClass parse_class(const std::string& path, std::string_view bytes) {
+    const std::string file_name = base_name(path);
+    DeviceClass parsed{file_name.substr(0, file_name.rfind('.'))};
+    if (!is_class_name(parsed.name)) {
+        fail("{}: a class's name is lower-case letters, digits and _, and ends in no digit", path);
+    }
+    if (parsed.name == "rdisk") {
+        fail("{}: rdiskN is already the name of a disk's raw node", path);
+    }
+    const TextFile file(path, bytes);
+    for (const Line& line : file.lines()) {
+        read_class_line(line, parsed);
+    }
+    return parsed;
+}
+
+Classes load_classes(const Root& root) {
+    Classes classes;
+    for (const std::string& folder : {root.path("/etc/iotree/classes"), shipped_classes()}) {
+        for (const std::string& name : list_directory(folder)) {
+            if (!name.ends_with(class_file_ending) || name.starts_with('.')) {
+                continue;
+            }
+            try {
+                const std::string path = fmt::format("{}/{}", folder, name);
+                DeviceClass parsed = parse_class(path, read_file(path));
+                if (classes.find(parsed.name) == nullptr) {
+                    classes.list.push_back(std::move(parsed));
+                }
+            } catch (const Error& error) {
+                classes.problems.push_back(fmt::format("{}; the file is not used", error.what()));
+            }
+        }
+    }
+    return classes;
+}
+
+} // namespace iotree

@@ -1,0 +1,45 @@
+// SPDX-License-Identifier: GPL-2.0
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "base/root.hpp"
+#include "numbering/match.hpp"
+
+namespace iotree {
+
+// Which kernel devices are of a class. Everything but the subsystem is a shell pattern.
+struct MatchRule {
+    std::string subsystem;
+    std::string kernel = "*";
+    std::vector<std::pair<std::string, std::string>> attributes{};
+    std::string suffix{}; // the node is another way into the device, such as a tape's "n"
+
+    [[nodiscard]] bool matches(const std::string& syspath) const;
+};
+
+// One file of iotree-class(5).
+struct DeviceClass {
+    std::string name;
+    std::vector<MatchRule> rules{};
+    Inheritance inheritance = Inheritance::never;
+    bool holds_data = false; // gets no name while the table is lost
+    bool has_nodes = true;   // false: numbered, and no link is made
+    bool partitioned = false;
+};
+
+struct Classes {
+    std::vector<DeviceClass> list;     // the administrator's first, since the first match wins
+    std::vector<std::string> problems; // a sentence for each file that was set aside
+
+    [[nodiscard]] const DeviceClass* find(std::string_view name) const;
+};
+
+// Throws LineError.
+DeviceClass parse_class(const std::string& path, std::string_view bytes);
+// The shipped classes, and those of /etc/iotree/classes, which override them by file name. A wrong
+// file overrides nothing.
+Classes load_classes(const Root& root);
+
+} // namespace iotree

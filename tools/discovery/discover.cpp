@@ -1,0 +1,281 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "discovery/discover.hpp"
+
+#include <algorithm>
+#include <unordered_map>
+
+#include <fmt/core.h>
+
+#include "base/file.hpp"
+#include "base/strings.hpp"
+#include "discovery/hardware_path.hpp"
+#include "discovery/identity.hpp"
+#include "discovery/nodes.hpp"
+#include "discovery/sysfs.hpp"
+#include "discovery/udev_events.hpp"
+#include "numbering/path.hpp"
+
+namespace iotree {
+namespace {
+
+constexpr uint64_t sysfs_sector = 512;
+
+std::vector<std::string> devices_of_subsystem(const std::string& sysfs, const std::string& name) {
+    std::string folder = fmt::format("{}/class/{}", sysfs, name);
+    if (!path_exists(folder)) {
+        folder = fmt::format("{}/bus/{}/devices", sysfs, name);
+    }
+    std::vector<std::string> links = list_directory(folder);
+    for (std::string& link : links) {
+        link.insert(0, folder + '/');
+    }
+    return links;
+}
+
+uint64_t size_of(const Node& disk) {
+    return parse_number(read_attribute(disk.syspath + "/size")).value_or(0) * sysfs_sector;
+}
+
+void set_origin(Device& device, const std::string& syspath) {
+    device.syspath = syspath;
+    device.kernel_name = base_name(syspath);
+    device.stamp = std::to_string(creation_order(syspath));
+}
+
+std::optional<Device> read_emulated(const std::string& syspath, bool expected) {
+    Device device;
+    set_origin(device, syspath);
+    device.class_name = read_attribute(syspath + "/io_class");
+    device.driver = read_attribute(syspath + "/mnemonic");
+    device.path = read_attribute(syspath + "/hw_path");
+    device.model = read_attribute(syspath + "/description");
+    device.spec = read_attribute(syspath + "/spec");
+    device.identity = "emul:" + device.spec;
+    if (!is_class_name(device.class_name) || device.spec.empty() || device.path.empty() ||
+        (!expected && read_attribute(syspath + "/state") != "configured")) {
+        return std::nullopt;
+    }
+    device.nodes = nodes_of_emulated(syspath);
+    if (!device.nodes.empty() && device.nodes[0].is_block()) {
+        device.size = size_of(device.nodes[0]);
+    }
+    return device;
+}
+
+// Which of its hardware's ports a node is: as the driver says, or else in the order they were made.
+std::string port_of(const Node& node, const std::string& hardware, const MatchRule& rule) {
+    if (node.subsystem == "net") {
+        for (const char* attribute : {"/phys_port_name", "/dev_port"}) {
+            if (const auto port = read_attribute(node.syspath + attribute);
+                !port.empty() && port != "0") {
+                return path_part(port);
+            }
+        }
+    }
+    const std::string bus = link_name(hardware, "subsystem");
+    if (bus == "usb-serial") {
+        return path_part(read_attribute(hardware + "/port_number"));
+    }
+    if (bus == "serial-base") {
+        return hardware.substr(hardware.rfind('.') + 1);
+    }
+    const std::string folder = directory_of(node.syspath);
+    const uint64_t order = creation_order(node.syspath);
+    const auto siblings = list_directory(folder);
+    return std::to_string(std::count_if(siblings.begin(), siblings.end(), [&](const auto& name) {
+        const std::string sibling = fmt::format("{}/{}", folder, name);
+        return link_name(sibling, "subsystem") == node.subsystem &&
+               creation_order(sibling) < order && rule.matches(sibling);
+    }));
+}
+
+// The controllers through which a namespace that the kernel multipaths is reached, in path order.
+std::vector<std::string> controllers_of(const std::string& subsystem) {
+    std::vector<std::string> controllers;
+    for (const std::string& name : list_directory(subsystem)) {
+        if (matches_pattern("nvme+([0-9])", name)) {
+            controllers.push_back(real_path(fmt::format("{}/{}", subsystem, name)));
+        }
+    }
+    std::sort(controllers.begin(), controllers.end(), [](const auto& a, const auto& b) {
+        return path_sort_key(hardware_path(a)) < path_sort_key(hardware_path(b));
+    });
+    return controllers;
+}
+
+// Sets the paths of a disk, and returns the hardware behind the first.
+std::string locate_disk(Device& device, const Node& node, const std::string& parent) {
+    const std::string bus = link_name(parent, "subsystem");
+    const auto ways = bus == "nvme-subsystem" ? controllers_of(parent) : std::vector{parent};
+    for (const std::string& way : ways) {
+        std::string path = hardware_path(way);
+        if (path.empty()) {
+            continue;
+        }
+        if (bus.starts_with("nvme")) {
+            path += "/ns/" + path_part(read_attribute(node.syspath + "/nsid"));
+        } else if (bus == "virtio") {
+            path += "/virtio";
+        }
+        (device.path.empty() ? device.path : device.other_paths.emplace_back()) = std::move(path);
+    }
+    return ways.empty() ? parent : ways[0];
+}
+
+// Sets the path of a port, and returns which of its hardware's ports it is.
+std::string locate_port(Device& device, const Node& node, const std::string& parent,
+                        const MatchRule& rule) {
+    device.path = hardware_path(parent);
+    if (device.path.empty() || link_name(parent, "subsystem") == "scsi") {
+        return {};
+    }
+    // Firmware lists the built-in UARTs in any order; the I/O port is what stays.
+    if (node.subsystem == "tty" && !device.path.starts_with("/pci/") &&
+        read_attribute(node.syspath + "/io_type") == "0") {
+        device.path = "/isa/" + path_part(lower_case(read_attribute(node.syspath + "/port")));
+        return {};
+    }
+    std::string port = port_of(node, parent, rule);
+    device.path += fmt::format("/{}/{}", device.class_name, port);
+    return port;
+}
+
+// Sets the path of a controller, and returns the card or chip that it is.
+std::string locate_controller(Device& device, const Node& node, const std::string& parent) {
+    const bool is_scsi_host = node.subsystem == "scsi_host";
+    std::string card = is_scsi_host ? parent_device(parent) : parent;
+    if (matches_pattern("ata+([0-9])", base_name(card))) {
+        card = parent_device(card);
+    }
+    // Software initiators hang on nothing.
+    if (!link_name(card, "driver").empty()) {
+        device.path = hardware_path(is_scsi_host ? parent : node.syspath);
+    }
+    return card;
+}
+
+std::optional<Device> read_real(const DeviceClass& kind, const MatchRule& rule,
+                                const std::string& syspath) {
+    std::string hardware = parent_device(syspath);
+    if (hardware.empty() || link_name(hardware, "subsystem") == "iotree") {
+        return std::nullopt;
+    }
+    Node node = read_node(syspath);
+    node.suffix = rule.suffix;
+    Device device;
+    device.class_name = kind.name;
+    std::string port;
+    if (!kind.has_nodes) {
+        hardware = locate_controller(device, node, hardware);
+    } else if (node.is_block()) {
+        hardware = locate_disk(device, node, hardware);
+        device.size = size_of(node);
+    } else {
+        port = locate_port(device, node, hardware, rule);
+    }
+    if (device.path.empty() || node.partition != 0) {
+        return std::nullopt;
+    }
+    identify(device, node, hardware, port);
+    device.keeps_label =
+        kind.partitioned && (device.identity.empty() || device.identity.starts_with("usb:"));
+    set_origin(device, kind.has_nodes ? syspath : hardware);
+    // What was read of a device that is on its way out may be partial, and must not be recorded.
+    if (creation_order(syspath) == 0) {
+        return std::nullopt;
+    }
+    if (kind.has_nodes) {
+        device.nodes.push_back(std::move(node));
+    }
+    return device;
+}
+
+// Gathers devices, joining the kernel devices that are one: a tape's nodes, a SATA card's ports.
+class Gathering {
+public:
+    void add(Device device, const DeviceClass& kind) {
+        const bool is_extra_node = kind.has_nodes && !device.nodes[0].suffix.empty();
+        const auto [home, fresh] =
+            homes_.emplace(fmt::format("{} {}", kind.name, device.path), devices_.size());
+        if (is_extra_node && fresh) {
+            homes_.erase(home); // its plain node has yet to appear
+        } else if (is_extra_node) {
+            devices_[home->second].nodes.push_back(device.nodes[0]);
+        } else if (fresh || kind.has_nodes) {
+            if (kind.partitioned && kind.has_nodes) {
+                const auto parts = nodes_of_disk(device.nodes[0]);
+                device.nodes.insert(device.nodes.end(), parts.begin(), parts.end());
+            }
+            devices_.push_back(std::move(device));
+        }
+    }
+
+    std::vector<Device> take() { return std::move(devices_); }
+
+private:
+    std::vector<Device> devices_;
+    std::unordered_map<std::string, size_t> homes_;
+};
+
+} // namespace
+
+std::vector<Device> discover_devices(const Classes& classes, const std::set<std::string>& expected,
+                                     const std::string& sysfs) {
+    Gathering gathering;
+    std::set<std::string> taken;
+    for (const DeviceClass& kind : classes.list) {
+        auto rules = kind.rules;
+        std::stable_partition(rules.begin(), rules.end(),
+                              [](const MatchRule& rule) { return rule.suffix.empty(); });
+        for (const MatchRule& rule : rules) {
+            for (const std::string& link : devices_of_subsystem(sysfs, rule.subsystem)) {
+                if (!rule.matches(link) || !taken.insert(link).second) {
+                    continue;
+                }
+                if (auto device = read_real(kind, rule, real_path(link))) {
+                    gathering.add(std::move(*device), kind);
+                }
+            }
+        }
+    }
+    std::vector<Device> devices = gathering.take();
+    for (const std::string& link : devices_of_subsystem(sysfs, "iotree")) {
+        const std::string syspath = real_path(link);
+        if (auto device = read_emulated(syspath, expected.contains(syspath))) {
+            devices.push_back(std::move(*device));
+        }
+    }
+    return devices;
+}
+
+std::optional<Device> discover_device(const Classes& classes, const std::string& syspath) {
+    if (const std::string disk = disk_below_map(syspath); !disk.empty()) {
+        return discover_device(classes, disk);
+    }
+    if (const std::string emulated = find_ancestor(syspath, "iotree"); !emulated.empty()) {
+        return read_emulated(emulated, true);
+    }
+    const std::string subsystem = link_name(syspath, "subsystem");
+    for (const DeviceClass& kind : classes.list) {
+        for (const MatchRule& rule : kind.rules) {
+            if (rule.subsystem == subsystem && rule.matches(syspath)) {
+                return read_real(kind, rule, syspath);
+            }
+        }
+    }
+    return std::nullopt;
+}
+
+void fill_label(Device& device) {
+    if (!device.keeps_label) {
+        return;
+    }
+    device.awaits_probe = !udev_has_seen(device.syspath);
+    if (device.awaits_probe || device.size == 0) {
+        device.label.reset();
+    } else {
+        device.label = udev_property(device.syspath, "ID_PART_TABLE_UUID");
+    }
+}
+
+} // namespace iotree

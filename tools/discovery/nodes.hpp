@@ -1,0 +1,21 @@
+// SPDX-License-Identifier: GPL-2.0
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "discovery/device.hpp"
+
+namespace iotree {
+
+Node read_node(const std::string& syspath);
+// The disk's partitions, then its multipath map and the map's partitions.
+std::vector<Node> nodes_of_disk(const Node& disk);
+// Every node of an emulated device, the plain one first.
+std::vector<Node> nodes_of_emulated(const std::string& syspath);
+// For a multipath map or one of its partitions, a disk below it; for anything else, empty.
+std::string disk_below_map(const std::string& syspath);
+// The M of a map's partition, or 0.
+unsigned map_partition(const std::string& syspath);
+
+} // namespace iotree

@@ -1,0 +1,25 @@
+// SPDX-License-Identifier: GPL-2.0
+#pragma once
+
+#include <map>
+#include <string>
+#include <string_view>
+
+// Small readers of sysfs. Discovery reads sysfs itself because it also runs before udev has seen
+// any device, and gives empty answers for a device that goes away under it.
+namespace iotree {
+
+using Uevent = std::map<std::string, std::string, std::less<>>;
+
+Uevent read_uevent(const std::string& syspath);
+// The last part of where a link such as "driver" or "subsystem" leads.
+std::string link_name(const std::string& syspath, std::string_view link);
+// The device above, past any folder that only groups a class; empty at the top.
+std::string parent_device(const std::string& syspath);
+// The nearest device of that subsystem at or above this one that has the attribute, or empty.
+std::string find_ancestor(std::string syspath, std::string_view subsystem,
+                          std::string_view attribute = "uevent");
+// Grows with each folder that sysfs makes, and is not used again before a reboot. 0 if it is gone.
+uint64_t creation_order(const std::string& syspath);
+
+} // namespace iotree

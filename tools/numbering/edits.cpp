@@ -1,0 +1,96 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "numbering/edits.hpp"
+
+#include <unordered_set>
+
+#include "base/error.hpp"
+
+namespace iotree {
+namespace {
+
+Record& live_record(Table& table, const std::string& name) {
+    Record* record = table.find(name);
+    if (record == nullptr) {
+        fail("there is no {}; see 'iotree list'", name);
+    }
+    if (record->retired) {
+        fail("{} is a retired number, and belongs to no device", name);
+    }
+    return *record;
+}
+
+Record left_behind(const Record& record, const std::string& now) {
+    return {.class_name = record.class_name,
+            .instance = record.instance,
+            .why = "its device became " + now,
+            .retired = true};
+}
+
+} // namespace
+
+void renumber_record(Table& table, const std::string& name, uint32_t instance, bool swap) {
+    Record& record = live_record(table, name);
+    if (record.instance == instance) {
+        return;
+    }
+    const std::string old_name = record.name();
+    const std::string new_name = record.class_name + std::to_string(instance);
+    Record* holder = table.find(new_name);
+    const bool taken = holder != nullptr && !holder->retired;
+    if (taken && !swap) {
+        fail("{} belongs to the device at {}; exchange the two with --swap", new_name,
+             holder->path);
+    }
+    Record vacated = taken ? *holder : left_behind(record, new_name);
+    if (taken) {
+        vacated.instance = record.instance;
+        vacated.why = "renumbered from " + new_name;
+        vacated.provisional = false;
+    }
+    record.instance = instance;
+    record.why = "renumbered from " + old_name;
+    record.provisional = false;
+    if (holder != nullptr) {
+        *holder = std::move(vacated);
+    } else {
+        table.records.push_back(std::move(vacated));
+    }
+}
+
+void replace_record(Table& table, const std::string& old, const std::string& replacement) {
+    Record* old_record = table.find(old);
+    if (old_record == nullptr) {
+        fail("there is no {}; see 'iotree list'", old);
+    }
+    Record& new_record = live_record(table, replacement);
+    if (old_record == &new_record) {
+        fail("{} cannot replace itself", old);
+    }
+    if (old_record->class_name != new_record.class_name) {
+        fail("{} cannot replace {}: they are of different classes", replacement, old);
+    }
+    Record vacated = left_behind(new_record, old_record->name());
+    new_record.why = fmt::format("replaced the device at {}, and was {} before", old_record->path,
+                                 new_record.name());
+    new_record.instance = old_record->instance;
+    new_record.provisional = false;
+    *old_record = std::move(vacated);
+}
+
+void forget_records(Table& table, const std::vector<std::string>& names, bool release) {
+    const std::unordered_set<std::string> forgotten(names.begin(), names.end());
+    if (release) {
+        std::erase_if(table.records,
+                      [&](const Record& record) { return forgotten.contains(record.name()); });
+        return;
+    }
+    for (Record& record : table.records) {
+        if (!record.retired && forgotten.contains(record.name())) {
+            record.retired = true;
+            record.provisional = false;
+            record.why = "forgotten";
+        }
+    }
+}
+
+} // namespace iotree

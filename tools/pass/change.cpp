@@ -1,0 +1,170 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "pass/change.hpp"
+
+#include <algorithm>
+
+#include <unistd.h>
+
+#include "base/error.hpp"
+#include "base/log.hpp"
+#include "base/strings.hpp"
+#include "discovery/busy.hpp"
+#include "discovery/udev_events.hpp"
+#include "pass/initramfs.hpp"
+#include "pass/runtime.hpp"
+#include "pass/session.hpp"
+
+namespace iotree {
+namespace {
+
+constexpr std::chrono::seconds settle_limit{60};
+
+struct Renaming {
+    const Device* device;
+    std::string was;
+    std::string now; // empty if it is left with none
+};
+
+std::vector<Renaming> find_renamings(const Snapshot& after) {
+    std::vector<Renaming> renamings;
+    const Bindings bindings = after.devices().empty() ? Bindings() : read_bindings();
+    for (const Entry& entry : after.entries()) {
+        for (const Device* device : entry.devices) {
+            Renaming renaming{device, bound_name(bindings, device->stamp),
+                              entry.record != nullptr ? entry.record->name() : ""};
+            if (!renaming.was.empty() && renaming.was != renaming.now) {
+                renamings.push_back(std::move(renaming));
+            }
+        }
+    }
+    return renamings;
+}
+
+void refuse_busy(const std::vector<Renaming>& renamings) {
+    if (renamings.empty()) {
+        return;
+    }
+    const DeviceUsers users;
+    for (const Renaming& renaming : renamings) {
+        if (const std::string use = users.use_of(*renaming.device); !use.empty()) {
+            fail("{} ({}) is {}; nothing was changed (--force renames it all the same)",
+                 renaming.was, renaming.device->kernel_name, use);
+        }
+    }
+}
+
+bool is_same_device(const Record* a, const Record* b) {
+    const auto is_live = [](const Record* record) { return record != nullptr && !record->retired; };
+    if (!is_live(a) || !is_live(b)) {
+        return is_live(a) == is_live(b);
+    }
+    return a->identity == b->identity && a->label == b->label &&
+           (!a->identity.empty() || a->path == b->path);
+}
+
+// The names that the boot is set up to use and that no longer lead where they did.
+std::vector<std::string> changed_boot_names(const Root& root, const Table& before,
+                                            const Table& after,
+                                            const std::vector<Renaming>& renamings) {
+    std::vector<std::string> changed;
+    for (const std::string& name : names_needed_to_boot(root)) {
+        if (!is_same_device(before.find(name), after.find(name)) ||
+            std::any_of(renamings.begin(), renamings.end(), [&](const Renaming& renaming) {
+                return renaming.was == name || renaming.now == name;
+            })) {
+            changed.push_back(name);
+        }
+    }
+    return changed;
+}
+
+// Commits, keeping the initramfs's copy of the table in step, or leaves both as they were.
+void commit_for_boot(Session& session, const Root& root, const ChangeOptions& options,
+                     const std::vector<Renaming>& renamings) {
+    const Table before = session.stored();
+    const auto changed = changed_boot_names(root, before, session.table(), renamings);
+    const bool can_rebuild = root.is_live() && has_initramfs();
+    if (!changed.empty() && !can_rebuild && (root.is_live() || !options.force)) {
+        fail("the boot needs {}, and the initramfs that names it cannot be rebuilt: {}",
+             join(changed, " and "),
+             root.is_live() ? "there is none in /boot" : "use --force, and rebuild it yourself");
+    }
+    session.commit();
+    const bool moves_boot = std::any_of(renamings.begin(), renamings.end(), [](const auto& r) {
+        return holds_boot_filesystem(*r.device);
+    });
+    if (can_rebuild && (moves_boot || !changed.empty())) {
+        try {
+            rebuild_initramfs();
+        } catch (const Error& error) {
+            const bool edited_by_hand = session.stored().generation == before.generation;
+            session.table() = before;
+            session.number();
+            session.commit();
+            fail("the initramfs could not be rebuilt, so {}: {}",
+                 edited_by_hand ? "it still has the old names" : "nothing was changed",
+                 error.what());
+        }
+    }
+    for (const std::string& name : changed) {
+        log_warning(fmt::format("{} is no longer the device that it was: before you reboot, check "
+                                "root=, resume= and /etc/fstab",
+                                name));
+    }
+}
+
+ChangeResult change_under_lock(const Root& root, const ChangeOptions& options,
+                               const TableEdit& edit) {
+    Session session(root, {.dry_run = options.dry_run, .replaces_table = options.replaces_table});
+    session.number();
+    if (edit) {
+        edit(session.table(), session.snapshot());
+        session.number();
+    }
+    if (options.provisional) {
+        for (Record& record : session.table().records) {
+            record.provisional = true;
+        }
+    }
+    const Snapshot after = session.snapshot();
+    const auto renamings = find_renamings(after);
+    if (edit && !options.force) {
+        refuse_busy(renamings);
+    }
+    ChangeResult result{session.changes()};
+    const size_t numbered = result.changes.size();
+    for (const auto& [device, was, now] : renamings) {
+        result.changes.push_back(fmt::format("{} is now {} ({} at {})", was,
+                                             now.empty() ? "unnamed" : now, device->kernel_name,
+                                             device->path));
+    }
+    if (!options.dry_run) {
+        try {
+            commit_for_boot(session, root, options, renamings);
+        } catch (const SystemError&) {
+            session.publish(); // a read-only or full disk still names the known devices
+            throw;
+        }
+        std::for_each(result.changes.begin() + static_cast<long>(numbered), result.changes.end(),
+                      log_notice);
+        session.publish();
+    }
+    result.had_trouble = session.had_trouble();
+    return result;
+}
+
+} // namespace
+
+ChangeResult change_table(const Root& root, const ChangeOptions& options, const TableEdit& edit) {
+    const bool touches_udev = root.is_live() && !options.dry_run && ::geteuid() == 0;
+    if (touches_udev) {
+        settle_udev(settle_limit); // a disk with no serial is judged by what udev reads from it
+    }
+    ChangeResult result = change_under_lock(root, options, edit);
+    if (touches_udev && !settle_udev(settle_limit)) {
+        log_warning("udev is still busy: the links may take a little longer");
+    }
+    return result;
+}
+
+} // namespace iotree

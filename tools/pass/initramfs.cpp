@@ -1,0 +1,80 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "pass/initramfs.hpp"
+
+#include <algorithm>
+
+#include <sys/stat.h>
+#include <sys/sysmacros.h>
+
+#include "base/error.hpp"
+#include "base/file.hpp"
+#include "base/mounts.hpp"
+#include "base/process.hpp"
+#include "base/strings.hpp"
+
+namespace iotree {
+namespace {
+
+// disk3 from /dev/io/disk3p1, or from root=/dev/io/disk3p1 with its key.
+void note_name(std::set<std::string>& names, std::string_view text, std::string_view key = "") {
+    constexpr std::string_view folder = "/dev/io/";
+    const size_t start = text.find(folder);
+    if (text.starts_with(key) && start != std::string_view::npos) {
+        text.remove_prefix(start + folder.size());
+        const size_t number = text.find_first_of("0123456789");
+        names.emplace(text.substr(0, text.find_first_not_of("0123456789", number)));
+    }
+}
+
+} // namespace
+
+std::set<std::string> names_needed_to_boot(const Root& root) {
+    std::set<std::string> names;
+    for (const Mount& mount : read_mounts(root.path("/etc/fstab"))) {
+        if (mount.directory == "/" || mount.directory == "/usr") {
+            note_name(names, mount.source);
+        }
+    }
+    const std::string resume = read_attribute(root.path("/etc/initramfs-tools/conf.d/resume"));
+    for (const std::string_view line : split(resume, '\n')) {
+        note_name(names, trim(line), "RESUME=");
+    }
+    const std::string command_line = root.is_live() ? read_attribute("/proc/cmdline") : "";
+    for (const std::string_view word : split(command_line, ' ')) {
+        for (const std::string_view key : {"root=", "mount.usr=", "resume="}) {
+            note_name(names, word, key);
+        }
+    }
+    return names;
+}
+
+bool holds_boot_filesystem(const Device& device) {
+    return std::any_of(device.nodes.begin(), device.nodes.end(), [](const Node& node) {
+        const auto holds = [&](const char* directory) {
+            struct stat status {};
+            return ::stat(directory, &status) == 0 && status.st_dev == node.number;
+        };
+        return node.is_block() && (holds("/") || holds("/usr") ||
+                                   read_attribute("/sys/power/resume") ==
+                                       fmt::format("{}:{}", major(node.number), minor(node.number)));
+    });
+}
+
+bool has_initramfs() {
+    const auto names = list_directory("/boot");
+    return std::any_of(names.begin(), names.end(), [](const std::string& name) {
+        return name.starts_with("initrd.img-") || name.starts_with("initramfs-");
+    });
+}
+
+void rebuild_initramfs() {
+    using Words = std::vector<std::string>;
+    const Words command = path_exists("/usr/sbin/update-initramfs")
+                              ? Words{"/usr/sbin/update-initramfs", "-u", "-k", "all"}
+                              : Words{"dracut", "--force", "--regenerate-all"};
+    if (const int status = run_program(command); status != 0) {
+        fail("'{}' failed with status {}", join(command, " "), status);
+    }
+}
+
+} // namespace iotree

@@ -1,0 +1,23 @@
+// SPDX-License-Identifier: GPL-2.0
+#pragma once
+
+#include <set>
+#include <string>
+
+#include "base/root.hpp"
+#include "discovery/device.hpp"
+
+// The initramfs holds a copy of the table, to find the root, /usr and the resume device by name.
+namespace iotree {
+
+// The devices (disk0) that the kernel command line, fstab or the initramfs's settings give for
+// those three by one of our names.
+std::set<std::string> names_needed_to_boot(const Root& root);
+// Whether one of the three is on this device now, by whatever name.
+bool holds_boot_filesystem(const Device& device);
+
+// Whether /boot has images that rebuild_initramfs() would rebuild.
+bool has_initramfs();
+void rebuild_initramfs();
+
+} // namespace iotree

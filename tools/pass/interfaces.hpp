@@ -1,0 +1,27 @@
+// SPDX-License-Identifier: GPL-2.0
+#pragma once
+
+#include <set>
+#include <string>
+#include <vector>
+
+#include "discovery/device.hpp"
+#include "pass/runtime.hpp"
+
+// Network interfaces have no node, so their names are given over netlink.
+namespace iotree {
+
+struct InterfaceName {
+    const Node* node;
+    std::string was;  // our name for it so far, if any
+    std::string name; // and from now on, if any
+};
+
+// Gives each its altname or, with `rename`, makes that its name if it is down. Returns a sentence
+// for each name that could not be given.
+std::vector<std::string> name_interfaces(const std::vector<InterfaceName>& interfaces, bool rename);
+
+// The names of interfaces that someone else has called as we would, such as a switch's lan0.
+std::set<std::string> foreign_interface_names(const Bindings& bindings);
+
+} // namespace iotree

@@ -1,0 +1,46 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "pass/machine.hpp"
+
+#include "discovery/discover.hpp"
+
+namespace iotree {
+
+std::vector<Device> sight_devices(const Classes& classes, const Bindings& bindings,
+                                  const std::set<std::string>& expected) {
+    std::vector<Device> devices = discover_devices(classes, expected);
+    for (Device& device : devices) {
+        fill_label(device);
+        if (const auto bound = bindings.find(device.stamp); bound != bindings.end()) {
+            device.held = bound->second.key;
+        }
+    }
+    return devices;
+}
+
+Matching match_machine(Table& table, const std::vector<Device>& devices, const Classes& classes,
+                       Reach reach, std::set<std::string> reserved) {
+    MatchOptions options{.reach = reach, .reserved = std::move(reserved)};
+    for (const DeviceClass& kind : classes.list) {
+        options.inheritance[kind.name] = kind.inheritance;
+        if (table.after_loss && kind.holds_data) {
+            options.withheld.insert(kind.name);
+        }
+    }
+    std::vector<const Sighting*> sightings;
+    sightings.reserve(devices.size());
+    for (const Device& device : devices) {
+        sightings.push_back(&device);
+    }
+    return match_devices(table, sightings, options);
+}
+
+std::vector<std::string> names_from(const Table& table, const Matching& matching) {
+    std::vector<std::string> names;
+    names.reserve(matching.records.size());
+    for (const size_t index : matching.records) {
+        names.push_back(index == no_record ? "" : table.records[index].name());
+    }
+    return names;
+}
+
+} // namespace iotree

@@ -1,0 +1,25 @@
+// SPDX-License-Identifier: GPL-2.0
+#pragma once
+
+#include <set>
+#include <string>
+#include <vector>
+
+#include "discovery/classes.hpp"
+#include "discovery/device.hpp"
+#include "pass/runtime.hpp"
+
+// Brings the present devices and the matching rules together.
+namespace iotree {
+
+// The present devices with their labels, each holding the record that it is bound to.
+std::vector<Device> sight_devices(const Classes& classes, const Bindings& bindings,
+                                  const std::set<std::string>& expected = {});
+
+// While the table is marked as lost, devices that hold data get no record.
+Matching match_machine(Table& table, const std::vector<Device>& devices, const Classes& classes,
+                       Reach reach, std::set<std::string> reserved = {});
+// Beside the devices; empty for one with no record.
+std::vector<std::string> names_from(const Table& table, const Matching& matching);
+
+} // namespace iotree

@@ -1,0 +1,23 @@
+// SPDX-License-Identifier: GPL-2.0
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "discovery/device.hpp"
+#include "pass/runtime.hpp"
+
+namespace iotree {
+
+enum class Announce {
+    nothing,    // the coldplug is still to come
+    changes,    // devices whose name is new or different
+    everything, // also any device whose links are not as they should be
+};
+
+// Makes udev and the network interfaces show the names in `now`, which was `before` until then.
+// Returns a sentence for each name that could not be given.
+std::vector<std::string> publish_names(const std::vector<Device>& devices, const Bindings& before,
+                                       const Bindings& now, Announce announce, bool rename_lan);
+
+} // namespace iotree

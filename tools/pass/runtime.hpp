@@ -1,0 +1,31 @@
+// SPDX-License-Identifier: GPL-2.0
+#pragma once
+
+#include <map>
+#include <string>
+
+#include "numbering/sighting.hpp"
+
+// What iotree keeps under /run/iotree between its own runs. None of it outlasts a boot.
+namespace iotree {
+
+inline const std::string runtime_folder = "/run/iotree";
+// Exists once the boot pass has had its turn; until then the rules leave unknown devices to it.
+inline const std::string hotplug_flag = runtime_folder + "/hotplug";
+// Why the last pass could not name every device.
+inline const std::string unnamed_reason_file = runtime_folder + "/why-unnamed";
+
+// The name that a present device was given, and the record on disk that gave it.
+struct Binding {
+    std::string name;
+    RecordKey key;
+    std::string syspath;
+};
+using Bindings = std::map<std::string, Binding>; // by Device::stamp
+
+Bindings read_bindings();
+void write_bindings(const Bindings& bindings);
+// Empty if the device has none.
+std::string bound_name(const Bindings& bindings, const std::string& stamp);
+
+} // namespace iotree

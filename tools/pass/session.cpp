@@ -1,0 +1,355 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "pass/session.hpp"
+
+#include <algorithm>
+#include <unordered_set>
+
+#include "base/error.hpp"
+#include "base/file.hpp"
+#include "base/log.hpp"
+#include "pass/interfaces.hpp"
+#include "pass/machine.hpp"
+#include "pass/name_index.hpp"
+#include "pass/publish.hpp"
+#include "pass/udev_files.hpp"
+#include "store/lock.hpp"
+#include "store/settings.hpp"
+#include "store/store.hpp"
+
+namespace iotree {
+
+struct Session::State {
+    State(const Root& tree, const SessionOptions& chosen)
+        : root(tree), options(chosen), lock(options.dry_run ? Fd() : lock_table(root)),
+          signature(table_signature()), store(root), settings(load_settings(root)),
+          classes(load_classes(root)), bindings(root.is_live() ? read_bindings() : Bindings()) {}
+
+    [[nodiscard]] bool may_write() const {
+        return !options.dry_run && options.occasion != Occasion::early;
+    }
+
+    void report(std::string_view problem) {
+        log_warning(problem);
+        trouble = true;
+    }
+
+    // Runs something whose failure must not stop numbering.
+    template <typename Work> void contain(const Work& work) {
+        try {
+            work();
+        } catch (const std::exception& error) {
+            report(error.what());
+        }
+    }
+
+    void load();
+    void face_loss();
+    void adopt_edits();
+    void drop_absent_provisional();
+    void bind(const Table& source);
+    void fall_back_on_disk();
+
+    Root root;
+    SessionOptions options;
+    Fd lock;
+    std::string signature;
+    Store store;
+    Settings settings;
+    Classes classes;
+    Bindings bindings; // as last published
+
+    Table table;
+    std::vector<DriverMajors> majors_at_start;
+    std::set<std::string> expected;
+    std::vector<Device> devices;
+    std::vector<size_t> records; // beside the devices
+    Bindings next_bindings;
+    std::vector<Change> changes;
+    std::vector<std::string> made_for_expected;
+    std::string unwritable; // why nothing can be committed
+    bool numbered = false;
+    bool committed = false; // the table is as on disk
+    bool trouble = false;
+};
+
+void Session::State::load() {
+    if (store.is_lost() || store.table().after_loss) {
+        face_loss();
+        return;
+    }
+    trouble = store.first().state == CopyState::wrong_edit;
+    if (may_write()) {
+        try {
+            const bool rewrites = !store.first().current || !store.second().current;
+            store.mend();
+            signature = rewrites ? table_signature() : signature;
+        } catch (const Error& error) {
+            unwritable = error.what();
+            report(unwritable);
+        }
+    } else if (options.dry_run && !store.first().current && !store.table().records.empty()) {
+        log_warning(store.first().problem);
+    }
+    table = store.table();
+    if (options.occasion != Occasion::early) {
+        adopt_edits();
+    }
+}
+
+// The boot pass starts a table for the classes that hold no data, so that the machine can be
+// reached over its network and serial lines. It must not while the second copy may yet turn up.
+void Session::State::face_loss() {
+    table = store.table();
+    table.after_loss = !options.replaces_table;
+    if (options.replaces_table || options.occasion == Occasion::early) {
+        return;
+    }
+    const bool may_start =
+        options.occasion == Occasion::boot && store.second().state != CopyState::unreachable;
+    if (store.is_lost() && !may_start) {
+        if (root.is_live() && may_write()) {
+            update_file(unnamed_reason_file, store.loss(), Durability::volatile_);
+        }
+        throw Error(store.loss());
+    }
+    log_error(store.loss());
+    trouble = true;
+}
+
+void Session::State::adopt_edits() {
+    for (const View& view : registered_views()) {
+        if (view.adopt_edits != nullptr) {
+            contain([&] {
+                Table edited = table;
+                view.adopt_edits(root, edited);
+                table = std::move(edited);
+            });
+        }
+    }
+}
+
+// The first boot after a reset may be a clone's, which has no use for the original's devices.
+void Session::State::drop_absent_provisional() {
+    const auto is_provisional = [](const Record& record) { return record.provisional; };
+    if (std::none_of(table.records.begin(), table.records.end(), is_provisional)) {
+        return;
+    }
+    Table scratch = table;
+    for (const size_t index : match_machine(scratch, devices, classes, Reach::known).records) {
+        if (index != no_record) {
+            table.records[index].provisional = false;
+        }
+    }
+    std::erase_if(table.records, is_provisional);
+}
+
+void Session::State::bind(const Table& source) {
+    next_bindings.clear();
+    for (size_t index = 0; index < devices.size(); ++index) {
+        if (records[index] != no_record) {
+            const Record& record = source.records[records[index]];
+            next_bindings[devices[index].stamp] = {
+                record.name(), {record.path, record.identity, record.label}, devices[index].syspath};
+        }
+    }
+}
+
+// Nothing was committed, so only what is on disk may give names. Devices are bound to their records
+// as they stand there, which is where the next session will look for them.
+void Session::State::fall_back_on_disk() {
+    table = store.table();
+    for (Device& device : devices) {
+        const auto bound = bindings.find(device.stamp);
+        device.held = bound == bindings.end() ? std::nullopt : std::optional(bound->second.key);
+    }
+    const Reach reach = options.before_coldplug ? Reach::in_place : Reach::known;
+    records = match_machine(table, devices, classes, reach).records;
+    bind(store.table());
+    changes.clear();
+}
+
+Session::Session(const Root& root, const SessionOptions& options) {
+    set_journal(root.is_live() && !options.dry_run);
+    state_ = std::make_unique<State>(root, options);
+    if (options.occasion == Occasion::boot || options.occasion == Occasion::command) {
+        for (const auto* problems : {&state_->settings.problems, &state_->classes.problems}) {
+            for (const std::string& problem : *problems) {
+                state_->report(problem);
+            }
+        }
+    }
+    state_->load();
+    state_->majors_at_start = state_->table.majors;
+}
+
+Session::~Session() = default;
+
+Table& Session::table() {
+    state_->committed = false;
+    return state_->table;
+}
+
+const Table& Session::stored() const {
+    return state_->store.table();
+}
+
+void Session::expect(const std::string& syspath) {
+    state_->expected.insert(real_path(syspath));
+}
+
+void Session::number() {
+    State& s = *state_;
+    std::set<std::string> reserved;
+    if (s.root.is_live()) {
+        s.devices = sight_devices(s.classes, s.numbered ? s.next_bindings : s.bindings, s.expected);
+        reserved = foreign_interface_names(s.bindings);
+    }
+    s.numbered = true;
+    s.committed = false;
+    if (s.options.occasion == Occasion::early) {
+        s.fall_back_on_disk();
+        return;
+    }
+    if (s.options.occasion == Occasion::boot) {
+        s.drop_absent_provisional();
+    }
+    const size_t known = s.table.records.size();
+    Matching matching = match_machine(s.table, s.devices, s.classes, Reach::all, std::move(reserved));
+    s.records = std::move(matching.records);
+    s.changes.insert(s.changes.end(), matching.changes.begin(), matching.changes.end());
+    for (size_t index = 0; index < s.devices.size(); ++index) {
+        if (s.records[index] != no_record && s.records[index] >= known &&
+            s.expected.contains(s.devices[index].syspath)) {
+            s.made_for_expected.push_back(s.table.records[s.records[index]].name());
+        }
+    }
+    s.bind(s.table);
+}
+
+const Record* Session::record_of(const std::string& syspath) const {
+    const State& s = *state_;
+    const std::string resolved = real_path(syspath);
+    for (size_t index = 0; index < s.devices.size(); ++index) {
+        if (s.devices[index].syspath == resolved && s.records[index] != no_record) {
+            return &s.table.records[s.records[index]];
+        }
+    }
+    return nullptr;
+}
+
+Snapshot Session::snapshot() const {
+    std::vector<std::string> names;
+    for (const Device& device : state_->devices) {
+        names.push_back(bound_name(state_->next_bindings, device.stamp));
+    }
+    return {state_->table, state_->devices, names};
+}
+
+std::vector<std::string> Session::changes() const {
+    // An edit between two calls of number() may have undone some.
+    std::set<std::pair<std::string, std::string>> standing;
+    for (const auto& [stamp, bound] : state_->next_bindings) {
+        standing.emplace(bound.name, bound.key.path);
+    }
+    std::vector<std::string> sentences;
+    for (const Change& change : state_->changes) {
+        if (standing.erase({change.name, change.path}) != 0) {
+            sentences.push_back(change.sentence);
+        }
+    }
+    return sentences;
+}
+
+void Session::commit() {
+    State& s = *state_;
+    if (!s.may_write()) {
+        return;
+    }
+    Table sorted = s.table;
+    sorted.sort();
+    if (s.store.is_lost() || !sorted.same_content(s.store.table())) {
+        try {
+            if (!s.unwritable.empty()) {
+                throw Error(s.unwritable);
+            }
+            s.store.commit(std::move(sorted));
+        } catch (const Error& error) {
+            s.unwritable = error.what();
+            throw;
+        }
+        s.signature = table_signature();
+        for (const std::string& sentence : changes()) {
+            log_notice(sentence);
+        }
+        s.changes.clear();
+    }
+    s.committed = true;
+    // Files that follow the table may be all that is left of a lost one.
+    for (const View& view : registered_views()) {
+        if (view.committed != nullptr && !s.table.after_loss && s.unwritable.empty()) {
+            s.contain([&] { view.committed(s.root, s.store.table()); });
+        }
+    }
+}
+
+void Session::publish() {
+    State& s = *state_;
+    if (!s.root.is_live() || s.options.dry_run) {
+        return;
+    }
+    if (!s.numbered) {
+        s.devices = sight_devices(s.classes, s.bindings, s.expected);
+    }
+    if (!s.numbered || (!s.committed && s.options.occasion != Occasion::early)) {
+        s.fall_back_on_disk();
+    }
+    write_subsystem_flags(s.classes);
+    write_name_index(s.table, s.signature);
+    const std::string reason = s.table.after_loss ? s.store.loss() : s.unwritable;
+    if (reason.empty()) {
+        remove_file(unnamed_reason_file);
+    } else {
+        update_file(unnamed_reason_file, reason, Durability::volatile_);
+    }
+    Announce announce =
+        s.options.occasion == Occasion::hotplug ? Announce::changes : Announce::everything;
+    if (s.options.before_coldplug) {
+        announce = Announce::nothing;
+    }
+    for (const std::string& problem :
+         publish_names(s.devices, s.bindings, s.next_bindings, announce, s.settings.rename_lan)) {
+        s.report(problem);
+    }
+    s.bindings = s.next_bindings;
+
+    const Snapshot published = snapshot();
+    for (const View& view : registered_views()) {
+        if (view.published != nullptr) {
+            s.contain([&] { view.published(published, s.options.occasion); });
+        }
+    }
+}
+
+void Session::withdraw() {
+    State& s = *state_;
+    const std::unordered_set<std::string> made(s.made_for_expected.begin(),
+                                               s.made_for_expected.end());
+    std::erase_if(s.table.records, [&](const Record& record) { return made.contains(record.name()); });
+    s.table.majors = s.majors_at_start;
+    s.expected.clear();
+    s.made_for_expected.clear();
+    number();
+    commit();
+    for (const std::string& name : made) {
+        if (s.table.find(name) == nullptr) {
+            log_notice(name + " is withdrawn: its device could not be configured");
+        }
+    }
+    publish();
+}
+
+bool Session::had_trouble() const {
+    return state_->trouble;
+}
+
+} // namespace iotree

@@ -1,0 +1,138 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "pass/snapshot.hpp"
+
+#include <algorithm>
+#include <functional>
+#include <unordered_map>
+
+#include <sys/stat.h>
+
+#include "base/error.hpp"
+#include "base/log.hpp"
+#include "base/strings.hpp"
+#include "numbering/path.hpp"
+#include "pass/machine.hpp"
+#include "store/store.hpp"
+
+namespace iotree {
+namespace {
+
+template <typename Test> bool any_node(const Entry& entry, const Test& test) {
+    return std::any_of(entry.devices.begin(), entry.devices.end(), [&](const Device* device) {
+        return std::any_of(device->nodes.begin(), device->nodes.end(), test);
+    });
+}
+
+bool has_our_name(const Entry& entry, const std::string& link) {
+    return entry.record != nullptr &&
+           ("/dev/io/" + entry.record->name() == link || any_node(entry, [&](const Node& node) {
+                return node.link(entry.record->name()) == link;
+            }));
+}
+
+bool has_other_name(const Entry& entry, const std::string& text, const struct stat& file) {
+    const bool is_node = S_ISBLK(file.st_mode) || S_ISCHR(file.st_mode);
+    return std::any_of(entry.devices.begin(), entry.devices.end(),
+                       [&](const Device* device) {
+                           return device->kernel_name == text || device->path == text;
+                       }) ||
+           any_node(entry, [&](const Node& node) {
+               return node.kernel_name == text || (is_node && node.number == file.st_rdev &&
+                                                   node.is_block() == S_ISBLK(file.st_mode));
+           });
+}
+
+} // namespace
+
+std::string_view Entry::state() const {
+    if (record == nullptr) {
+        return "unnamed";
+    }
+    if (record->retired) {
+        return "retired";
+    }
+    return devices.empty() ? "absent" : "present";
+}
+
+Snapshot::Snapshot(Table table, std::vector<Device> devices, const std::vector<std::string>& names)
+    : table_(std::move(table)), devices_(std::move(devices)) {
+    table_.sort();
+    std::multimap<std::string, size_t> in_path_order;
+    for (size_t index = 0; index < devices_.size(); ++index) {
+        in_path_order.emplace(path_sort_key(devices_[index].path), index);
+    }
+    std::unordered_map<std::string, std::vector<const Device*>> by_name;
+    for (const auto& [key, index] : in_path_order) {
+        by_name[names[index]].push_back(&devices_[index]);
+    }
+    entries_.reserve(table_.records.size());
+    for (const Record& record : table_.records) {
+        Entry& entry = entries_.emplace_back(&record);
+        if (const auto found = by_name.find(record.name()); found != by_name.end()) {
+            entry.devices = std::move(found->second);
+        }
+    }
+    for (const Device* device : by_name[""]) {
+        entries_.push_back({nullptr, {device}});
+    }
+}
+
+const Entry& Snapshot::resolve(const std::string& text) const {
+    const std::string link = text.starts_with('/') ? text : "/dev/io/" + text;
+    struct stat file {};
+    if (text.find('/') != std::string::npos && ::stat(text.c_str(), &file) != 0) {
+        file = {};
+    }
+    const std::function<bool(const Entry&)> tests[] = {
+        [&](const Entry& entry) { return has_our_name(entry, link); },
+        [&](const Entry& entry) { return has_other_name(entry, text, file); },
+        [&](const Entry& entry) {
+            return entry.record != nullptr && !entry.record->retired &&
+                   (entry.record->identity == "emul:" + text ||
+                    (entry.record->path == text && !entry.record->displaced));
+        },
+        [&](const Entry& entry) { return !entry.devices.empty() && entry.device()->spec == text; },
+    };
+    for (const auto& test : tests) {
+        const auto found = std::find_if(entries_.begin(), entries_.end(), test);
+        if (found != entries_.end() && !text.empty()) {
+            return *found;
+        }
+    }
+    fail("no device is called '{}'; see 'iotree list'", text);
+}
+
+const Record& Snapshot::resolve_record(const std::string& text) const {
+    const Entry& entry = resolve(text);
+    if (entry.record == nullptr) {
+        fail("{} has no number; 'iotree show {}' says why", text, text);
+    }
+    return *entry.record;
+}
+
+Snapshot read_snapshot(const Root& root) {
+    const Store store(root);
+    if (store.is_lost() || store.table().after_loss) {
+        log_error(store.loss());
+    } else if (!store.first().current && store.second().state == CopyState::sound) {
+        log_warning(fmt::format("{}; showing {}", store.first().problem, store.second().path));
+    }
+    if (!root.is_live()) {
+        return {store.table(), {}, {}};
+    }
+    const Classes classes = load_classes(root);
+    std::vector<Device> devices = sight_devices(classes, read_bindings());
+    Table scratch = store.table();
+    const auto names = names_from(scratch, match_machine(scratch, devices, classes, Reach::known));
+    return {store.table(), std::move(devices), names};
+}
+
+Table read_table(const Root& root) {
+    const Store store(root);
+    if (store.is_lost()) {
+        throw Error(store.loss());
+    }
+    return store.table();
+}
+
+} // namespace iotree

@@ -1,0 +1,91 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "pass/udev_files.hpp"
+
+#include <algorithm>
+#include <map>
+
+#include <fmt/core.h>
+
+#include "base/file.hpp"
+#include "discovery/sysfs.hpp"
+#include "discovery/udev_events.hpp"
+#include "pass/runtime.hpp"
+
+namespace iotree {
+namespace {
+
+using Files = std::map<std::string, std::string>;
+
+// Removes first, so that no name is in two files at once.
+void make_folder_hold(const std::string& folder, const Files& files) {
+    for (const std::string& name : list_directory(folder)) {
+        const std::string path = fmt::format("{}/{}", folder, name);
+        const auto wanted = files.find(name);
+        if (wanted == files.end() || read_file_if_present(path) != wanted->second) {
+            remove_file(path);
+        }
+    }
+    for (const auto& [name, content] : files) {
+        const std::string path = fmt::format("{}/{}", folder, name);
+        if (!path_exists(path)) {
+            replace_file(path, content, Durability::volatile_);
+        }
+    }
+}
+
+// A stale file cannot reach another device: the kernel never uses a disk's sequence number again,
+// and an emulated device's kernel name is its identity.
+std::string device_file_name(const Device& device) {
+    if (!device.spec.empty()) {
+        return "emulated-" + device.kernel_name;
+    }
+    if (device.nodes.empty() || !device.nodes[0].is_block()) {
+        return {};
+    }
+    const std::string sequence = read_attribute(device.syspath + "/diskseq");
+    // Since it was discovered, another disk may have come to have its kernel name.
+    const bool same = std::to_string(creation_order(device.syspath)) == device.stamp;
+    return same && !sequence.empty() ? "disk-" + sequence : "";
+}
+
+} // namespace
+
+std::string udev_properties(const Device& device, const std::string& name) {
+    return fmt::format("IOTREE_NAME={}\nIOTREE_CLASS={}\n{}", name, device.class_name,
+                       device.keeps_label ? "IOTREE_KEEPS_LABEL=1\n" : "");
+}
+
+void write_device_files(const std::vector<Device>& devices, const std::vector<std::string>& names) {
+    Files files;
+    for (size_t index = 0; index < devices.size(); ++index) {
+        const std::string file = names[index].empty() ? "" : device_file_name(devices[index]);
+        if (!file.empty()) {
+            files[file] = udev_properties(devices[index], names[index]) + "IOTREE_BOUND=1\n";
+        }
+    }
+    make_folder_hold(runtime_folder + "/devices", files);
+}
+
+void write_subsystem_flags(const Classes& classes) {
+    Files files;
+    for (const DeviceClass& kind : classes.list) {
+        for (const MatchRule& rule : kind.rules) {
+            files[(kind.has_nodes ? "named-" : "counted-") + rule.subsystem];
+        }
+    }
+    make_folder_hold(runtime_folder + "/subsystems", files);
+}
+
+bool udev_disagrees(const Device& device, const std::string& name) {
+    return std::any_of(device.nodes.begin(), device.nodes.end(), [&](const Node& node) {
+        return udev_property(node.syspath, "IOTREE_NAME") != name && udev_has_seen(node.syspath);
+    });
+}
+
+void trigger_nodes(const Device& device) {
+    for (const Node& node : device.nodes) {
+        trigger_device(node.syspath);
+    }
+}
+
+} // namespace iotree

@@ -1,0 +1,233 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "store/native.hpp"
+
+#include <algorithm>
+#include <array>
+#include <limits>
+
+#include "base/strings.hpp"
+#include "base/text.hpp"
+
+namespace iotree {
+namespace {
+
+constexpr std::string_view format_name = "iotree-instances";
+constexpr uint64_t format_version = 1;
+constexpr uint64_t max_major = 65535;
+// Leaves room to count on.
+constexpr uint64_t max_generation = std::numeric_limits<int64_t>::max();
+
+constexpr std::string_view preamble =
+    "# Which device has which number; see iotree-instances(5). An edit takes effect at the\n"
+    "# next 'iotree scan' or boot. Comments are not kept: write x-note=\"...\" on a line.\n"
+    "#\n"
+    "# class, number, driver, hardware path, and what else is known\n";
+
+constexpr std::array text_fields{
+    std::pair{std::string_view("id"), &Record::identity},
+    std::pair{std::string_view("label"), &Record::label},
+    std::pair{std::string_view("model"), &Record::model},
+    std::pair{std::string_view("why"), &Record::why},
+};
+constexpr std::array flag_fields{
+    std::pair{std::string_view("retired"), &Record::retired},
+    std::pair{std::string_view("shared"), &Record::shared},
+    std::pair{std::string_view("displaced"), &Record::displaced},
+    std::pair{std::string_view("provisional"), &Record::provisional},
+};
+// Extras are marked, so that a mistyped key of our own is an error and not an extra.
+constexpr std::string_view extra_mark = "x-";
+
+using Fields = std::vector<std::string>;
+
+std::pair<std::string_view, std::string_view> split_pair(std::string_view field) {
+    const size_t equals = std::min(field.find('='), field.size());
+    return {field.substr(0, equals), field.substr(std::min(equals + 1, field.size()))};
+}
+
+void read_extra(const Line& line, const std::string& field, Extras& extras,
+                const std::vector<std::string>& known) {
+    const auto [key, value] = split_pair(field);
+    if (!key.starts_with(extra_mark) || key.size() == field.size() || key == extra_mark ||
+        key.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789._-") != std::string::npos) {
+        line.fail("unknown field '{}'{}", field, suggestion(key, known));
+    }
+    extras.emplace_back(key.substr(extra_mark.size()), value);
+}
+
+void read_record_field(const Line& line, const std::string& field, Record& record) {
+    const auto [key, value] = split_pair(field);
+    for (const auto& [name, member] : text_fields) {
+        if (key == name && key.size() < field.size()) {
+            if (!(record.*member).empty()) {
+                line.fail("{}= is given twice", key);
+            }
+            record.*member = value;
+            return;
+        }
+    }
+    for (const auto& [name, member] : flag_fields) {
+        if (field == name) {
+            record.*member = true;
+            return;
+        }
+    }
+    static const std::vector<std::string> known{"id=",     "label=", "model=",    "why=",
+                                                "retired", "shared", "displaced", "provisional"};
+    read_extra(line, field, record.extras, known);
+}
+
+Record read_record(const Line& line, Fields& fields) {
+    if (!is_class_name(fields[0])) {
+        line.fail("'{}' is not a class: expected a line like 'disk 3 sd /pci/...'", fields[0]);
+    }
+    if (fields.size() < 4) {
+        line.fail("expected a class, a number, a driver and a hardware path");
+    }
+    Record record{
+        .class_name = std::move(fields[0]),
+        .instance = static_cast<uint32_t>(line.number_in(fields[1], "the number", max_instance)),
+        .driver = std::move(fields[2]),
+        .path = std::move(fields[3])};
+    if (record.path.starts_with("id=") || record.path.starts_with("model=")) {
+        line.fail("the driver or the hardware path is missing; write \"\" for none");
+    }
+    for (size_t index = 4; index < fields.size(); ++index) {
+        read_record_field(line, fields[index], record);
+    }
+    return record;
+}
+
+DriverMajors read_majors(const Line& line, const Fields& fields) {
+    DriverMajors majors{fields[1]};
+    for (size_t index = 2; index < fields.size(); ++index) {
+        const auto [key, value] = split_pair(fields[index]);
+        if (key == "block" || key == "char") {
+            (key == "block" ? majors.block : majors.character) =
+                static_cast<int>(line.number_in(value, "the major", max_major));
+        } else {
+            read_extra(line, fields[index], majors.extras, {"block", "char"});
+        }
+    }
+    return majors;
+}
+
+// Checks that the file is a table, of our version, and whole, before any line is judged.
+void check_frame(const TextFile& file) {
+    const auto& lines = file.lines();
+    if (lines.empty()) {
+        fail("{} {}", file.name(), file.comments().empty() ? "is empty" : "holds only comments");
+    }
+    if (!lines[0].text().starts_with(format_name)) {
+        fail("{}: this is not an instance table: it does not start with '{} {}'", lines[0].where(),
+             format_name, format_version);
+    }
+    const Fields header = lines[0].fields();
+    const auto version = header.size() == 2 ? parse_number(header[1]) : std::nullopt;
+    if (version > format_version) {
+        throw NewerFormatError(fmt::format("{}: format version {} needs a newer iotree",
+                                           lines[0].where(), *version));
+    }
+    const auto is_end = [](const Line& line) {
+        return trim(line.text().substr(0, line.text().find('#'))) == "end";
+    };
+    const auto end = std::find_if(lines.begin(), lines.end(), is_end);
+    if (end == lines.end()) {
+        fail("{}: the file is cut short: there is no 'end' line", lines.back().where());
+    }
+    if (version != format_version) {
+        lines[0].fail("expected '{} {}'", format_name, format_version);
+    }
+    if (end + 1 != lines.end()) {
+        end[1].fail("this line comes after 'end'; move it above");
+    }
+}
+
+void append_extras(std::string& text, const Extras& extras) {
+    for (const auto& [key, value] : extras) {
+        text += fmt::format(" {}{}={}", extra_mark, key, quote_if_needed(value));
+    }
+}
+
+void append_record(std::string& text, const Record& record) {
+    // Quotes keep a class called "major" or "set" from reading as that keyword.
+    const bool keyword = record.class_name == "major" || record.class_name == "set";
+    text += fmt::format("{} {} {} {}", keyword ? quote(record.class_name) : record.class_name,
+                        record.instance, quote_if_needed(record.driver),
+                        quote_if_needed(record.path));
+    for (const auto& [name, member] : flag_fields) {
+        if (record.*member) {
+            text.append(" ").append(name);
+        }
+    }
+    for (const auto& [name, member] : text_fields) {
+        if (!(record.*member).empty()) {
+            text.append(" ").append(name).append("=").append(quote_if_needed(record.*member));
+        }
+    }
+    append_extras(text, record.extras);
+    text += '\n';
+}
+
+} // namespace
+
+Table parse_native(const std::string& name, std::string_view bytes) {
+    const TextFile file(name, bytes);
+    check_frame(file);
+    Table table;
+    std::vector<const Line*> record_lines;
+    for (size_t at = 1; at + 1 < file.lines().size(); ++at) {
+        const Line& line = file.lines()[at];
+        Fields fields = line.fields();
+        const std::string_view keyword = line.text().starts_with('"') ? "" : fields[0].c_str();
+        if (keyword == "generation" && fields.size() == 2) {
+            table.generation = line.number_in(fields[1], "the generation", max_generation);
+        } else if (keyword == "after-loss" && fields.size() == 1) {
+            table.after_loss = true;
+        } else if (keyword == "major" && fields.size() >= 2) {
+            table.majors.push_back(read_majors(line, fields));
+        } else if (keyword == "set" && fields.size() == 2) {
+            read_extra(line, fields[1], table.extras, {});
+        } else if (table.records.size() == max_records) {
+            line.fail("more records than the limit of {}", max_records);
+        } else {
+            table.records.push_back(read_record(line, fields));
+            record_lines.push_back(&line);
+        }
+    }
+    if (const auto clash = find_clash(table.records)) {
+        record_lines[clash->second]->fail("{} (see line {})", clash->cause,
+                                          record_lines[clash->first]->number());
+    }
+    return table;
+}
+
+std::string format_native(const Table& table) {
+    std::string text = fmt::format("{} {}\ngeneration {}\n{}", format_name, format_version,
+                                   table.generation, preamble);
+    if (table.after_loss) {
+        text += "after-loss\n";
+    }
+    for (const Record& record : table.records) {
+        append_record(text, record);
+    }
+    for (const DriverMajors& majors : table.majors) {
+        text += "major " + quote_if_needed(majors.driver);
+        if (majors.block != no_major) {
+            text += fmt::format(" block={}", majors.block);
+        }
+        if (majors.character != no_major) {
+            text += fmt::format(" char={}", majors.character);
+        }
+        append_extras(text, majors.extras);
+        text += '\n';
+    }
+    for (const auto& extra : table.extras) {
+        text += "set";
+        append_extras(text, {extra});
+        text += '\n';
+    }
+    return text + "end\n";
+}
+
+} // namespace iotree
