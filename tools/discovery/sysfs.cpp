@@ -12,15 +12,18 @@
 
 namespace iotree {
 
-Uevent read_uevent(const std::string& syspath) {
+Uevent parse_uevent(std::string_view text) {
     Uevent uevent;
-    const std::string text = read_attribute(syspath + "/uevent");
     for (const std::string_view line : split(text, '\n')) {
         if (const size_t equals = line.find('='); equals != std::string_view::npos) {
             uevent.emplace(line.substr(0, equals), line.substr(equals + 1));
         }
     }
     return uevent;
+}
+
+Uevent read_uevent(const std::string& syspath) {
+    return parse_uevent(read_attribute(syspath + "/uevent"));
 }
 
 std::string link_name(const std::string& syspath, std::string_view link) {

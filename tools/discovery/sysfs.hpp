@@ -11,6 +11,8 @@ namespace iotree {
 
 using Uevent = std::map<std::string, std::string, std::less<>>;
 
+// KEY=value lines.
+Uevent parse_uevent(std::string_view text);
 Uevent read_uevent(const std::string& syspath);
 // The last part of where a link such as "driver" or "subsystem" leads.
 std::string link_name(const std::string& syspath, std::string_view link);

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "discovery/udev_events.hpp"
 
+#include <algorithm>
 #include <memory>
 
 #include <libudev.h>
@@ -22,6 +23,11 @@ udev* udev_context() {
 
 UdevHandle<udev_device> open_udev_device(const std::string& syspath) {
     return {::udev_device_new_from_syspath(udev_context(), syspath.c_str()), ::udev_device_unref};
+}
+
+std::string property_of(udev_device* device, const char* key) {
+    const char* value = device != nullptr ? ::udev_device_get_property_value(device, key) : nullptr;
+    return value != nullptr ? value : "";
 }
 
 } // namespace
@@ -77,10 +83,16 @@ bool udev_has_seen(const std::string& syspath) {
     return device && ::udev_device_get_is_initialized(device.get()) > 0;
 }
 
-std::string udev_property(const std::string& syspath, const char* key) {
+bool udev_holds_other_than(const std::string& syspath, const Uevent& properties) {
     const auto device = open_udev_device(syspath);
-    const char* value = device ? ::udev_device_get_property_value(device.get(), key) : nullptr;
-    return value != nullptr ? value : "";
+    return device && ::udev_device_get_is_initialized(device.get()) > 0 &&
+           std::any_of(properties.begin(), properties.end(), [&](const auto& wanted) {
+               return property_of(device.get(), wanted.first.c_str()) != wanted.second;
+           });
+}
+
+std::string udev_property(const std::string& syspath, const char* key) {
+    return property_of(open_udev_device(syspath).get(), key);
 }
 
 } // namespace iotree

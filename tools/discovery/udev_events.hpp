@@ -5,6 +5,8 @@
 #include <functional>
 #include <string>
 
+#include "discovery/sysfs.hpp"
+
 namespace iotree {
 
 bool udev_is_running();
@@ -16,6 +18,8 @@ bool settle_udev(std::chrono::milliseconds limit);
 bool wait_for_udev(const std::function<bool()>& condition, std::chrono::milliseconds limit);
 // Whether udev has finished an event for the device.
 bool udev_has_seen(const std::string& syspath);
+// False for a device that udev has yet to see. An empty value stands for a missing property.
+bool udev_holds_other_than(const std::string& syspath, const Uevent& properties);
 // The property in udev's database; empty if the device or the property is not there.
 std::string udev_property(const std::string& syspath, const char* key);
 

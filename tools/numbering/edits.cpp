@@ -28,7 +28,7 @@ Record left_behind(const Record& record, const std::string& now) {
 
 } // namespace
 
-void renumber_record(Table& table, const std::string& name, uint32_t instance, bool swap) {
+void renumber_record(Table& table, const std::string& name, uint32_t instance) {
     Record& record = live_record(table, name);
     if (record.instance == instance) {
         return;
@@ -37,10 +37,6 @@ void renumber_record(Table& table, const std::string& name, uint32_t instance, b
     const std::string new_name = record.class_name + std::to_string(instance);
     Record* holder = table.find(new_name);
     const bool taken = holder != nullptr && !holder->retired;
-    if (taken && !swap) {
-        fail("{} belongs to the device at {}; exchange the two with --swap", new_name,
-             holder->path);
-    }
     Record vacated = taken ? *holder : left_behind(record, new_name);
     if (taken) {
         vacated.instance = record.instance;

@@ -8,9 +8,9 @@
 // What an administrator may do to the table. Each throws Error before it changes anything.
 namespace iotree {
 
-// Gives the device that number. If another device has it, the two change numbers when `swap` is
-// set. The number that is left behind is retired, so that an old fstab line reaches no new device.
-void renumber_record(Table& table, const std::string& name, uint32_t instance, bool swap);
+// Gives the device that number. If another device has it, the two swap. A number that is left
+// free is retired, so that an old fstab line reaches no new device.
+void renumber_record(Table& table, const std::string& name, uint32_t instance);
 // The device called `replacement` takes over `old`, whose device is forgotten.
 void replace_record(Table& table, const std::string& old, const std::string& replacement);
 // Retires the number, or with `release` frees it for the next new device.

@@ -52,6 +52,7 @@ public:
         offer(&ClassMatcher::match_relabelled);
         offer(&ClassMatcher::follow_identity);
         if (options_.reach == Reach::all) {
+            offer(&ClassMatcher::take_reserved);
             offer(&ClassMatcher::inherit);
             offer(&ClassMatcher::allocate);
         }
@@ -203,6 +204,15 @@ private:
         }
     }
 
+    void take_reserved(const Unit& unit) {
+        const size_t index = find_at(unit.paths, [](const Record& record) { return record.reserved; });
+        if (index != no_record) {
+            claim(unit, index);
+            records_[index].why = "the number was reserved for this place";
+            report(records_[index], records_[index].why);
+        }
+    }
+
     void inherit(const Unit& unit) {
         const auto policy = options_.inheritance.find(class_name_);
         if (policy == options_.inheritance.end() || policy->second == Inheritance::never) {
@@ -282,6 +292,7 @@ private:
         }
         record.label = seen.label.value_or(record.label);
         record.displaced = false;
+        record.reserved = false;
         if (shared_.contains(record.identity)) {
             record.shared = true;
         }

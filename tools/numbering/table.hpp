@@ -33,6 +33,7 @@ struct Record {
     bool shared = false;      // its identity was seen on another device too
     bool displaced = false;   // another device has been in its place since it was last seen
     bool provisional = false; // made by `reset`: dropped if absent at the next boot
+    bool reserved = false;    // known by its path alone: the first unknown device there takes it
     Extras extras{};
 
     [[nodiscard]] std::string name() const { return class_name + std::to_string(instance); }

@@ -15,18 +15,24 @@
 namespace iotree {
 namespace {
 
-// disk3 from /dev/io/disk3p1, or from root=/dev/io/disk3p1 with its key.
 void note_name(std::set<std::string>& names, std::string_view text, std::string_view key = "") {
-    constexpr std::string_view folder = "/dev/io/";
-    const size_t start = text.find(folder);
-    if (text.starts_with(key) && start != std::string_view::npos) {
-        text.remove_prefix(start + folder.size());
-        const size_t number = text.find_first_of("0123456789");
-        names.emplace(text.substr(0, text.find_first_not_of("0123456789", number)));
+    if (std::string name = device_in_link(text); !name.empty() && text.starts_with(key)) {
+        names.insert(std::move(name));
     }
 }
 
 } // namespace
+
+std::string device_in_link(std::string_view text) {
+    constexpr std::string_view folder = "/dev/io/";
+    constexpr std::string_view digits = "0123456789";
+    const size_t start = text.find(folder);
+    if (start == std::string_view::npos) {
+        return {};
+    }
+    text.remove_prefix(start + folder.size());
+    return std::string(text.substr(0, text.find_first_not_of(digits, text.find_first_of(digits))));
+}
 
 std::set<std::string> names_needed_to_boot(const Root& root) {
     std::set<std::string> names;

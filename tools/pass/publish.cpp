@@ -6,39 +6,47 @@
 #include "pass/udev_files.hpp"
 
 namespace iotree {
+namespace {
 
-std::vector<std::string> publish_names(const std::vector<Device>& devices, const Bindings& before,
+const Binding& binding_of(const Bindings& bindings, const Device& device) {
+    static const Binding none{};
+    const auto found = bindings.find(device.stamp);
+    return found == bindings.end() ? none : found->second;
+}
+
+} // namespace
+
+Publication publish_names(const std::vector<Device>& devices, const Bindings& before,
                                        const Bindings& now, Announce announce, bool rename_lan) {
-    std::vector<std::string> names;
-    names.reserve(devices.size());
-    for (const Device& device : devices) {
-        names.push_back(bound_name(now, device.stamp));
-    }
-    write_device_files(devices, names);
+    write_device_files(devices, now);
     write_bindings(now);
     if (announce == Announce::nothing) {
         return {};
     }
 
+    Publication done;
     std::vector<InterfaceName> interfaces;
     const bool udev_listens = udev_is_running();
-    for (size_t index = 0; index < devices.size(); ++index) {
-        const Device& device = devices[index];
-        const std::string was = bound_name(before, device.stamp);
-        if (device.nodes.empty() || (was == names[index] && announce == Announce::changes)) {
+    for (const Device& device : devices) {
+        const Binding& was = binding_of(before, device);
+        const Binding& is = binding_of(now, device);
+        const bool changed = was.properties != is.properties;
+        if (device.nodes.empty() || (!changed && announce == Announce::changes)) {
             continue;
         }
         if (device.nodes[0].ifindex != 0) {
-            interfaces.push_back({device.nodes.data(), was, names[index]});
+            interfaces.push_back({device.nodes.data(), was.name, is.name});
         }
         // An event that udev is in the middle of may have read the old name. One that read none
         // runs the allocator, which looks again.
-        const bool renamed = !was.empty() && was != names[index];
-        if (udev_listens && (renamed || udev_disagrees(device, names[index]))) {
+        const bool renamed = changed && !was.name.empty();
+        if (udev_listens && (renamed || udev_disagrees(device, is.properties))) {
             trigger_nodes(device);
+ done.triggered.insert(device.stamp);
         }
     }
-    return name_interfaces(interfaces, rename_lan);
+    done.problems = name_interfaces(interfaces, rename_lan);
+ return done;
 }
 
 } // namespace iotree

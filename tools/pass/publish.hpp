@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #pragma once
 
+#include <set>
 #include <string>
 #include <vector>
 
@@ -15,9 +16,13 @@ enum class Announce {
     everything, // also any device whose links are not as they should be
 };
 
+struct Publication {
+    std::set<std::string> triggered{};   // by Device::stamp
+    std::vector<std::string> problems{}; // a sentence for each name that could not be given
+};
+
 // Makes udev and the network interfaces show the names in `now`, which was `before` until then.
-// Returns a sentence for each name that could not be given.
-std::vector<std::string> publish_names(const std::vector<Device>& devices, const Bindings& before,
+Publication publish_names(const std::vector<Device>& devices, const Bindings& before,
                                        const Bindings& now, Announce announce, bool rename_lan);
 
 } // namespace iotree

@@ -10,8 +10,8 @@
 namespace iotree {
 
 inline const std::string runtime_folder = "/run/iotree";
-// Exists once the boot pass has had its turn; until then the rules leave unknown devices to it.
-inline const std::string hotplug_flag = runtime_folder + "/hotplug";
+// Exists until the boot pass has its turn; the rules leave unknown devices to it meanwhile.
+inline const std::string booting_flag = runtime_folder + "/booting";
 // Why the last pass could not name every device.
 inline const std::string unnamed_reason_file = runtime_folder + "/why-unnamed";
 
@@ -20,6 +20,7 @@ struct Binding {
     std::string name;
     RecordKey key;
     std::string syspath;
+    std::string properties{}; // KEY=value lines for udev
 };
 using Bindings = std::map<std::string, Binding>; // by Device::stamp
 

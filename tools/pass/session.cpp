@@ -48,6 +48,7 @@ struct Session::State {
     void drop_absent_provisional();
     void bind(const Table& source);
     void fall_back_on_disk();
+    void describe_for_udev();
 
     Root root;
     SessionOptions options;
@@ -64,9 +65,12 @@ struct Session::State {
     std::vector<Device> devices;
     std::vector<size_t> records; // beside the devices
     Bindings next_bindings;
+    Publication publication;
     std::vector<Change> changes;
     std::vector<std::string> made_for_expected;
     std::string unwritable; // why nothing can be committed
+    bool first_pass = options.occasion == Occasion::boot && path_exists(booting_flag);
+    bool edit_pending = false; // a view's file has an edit that only the boot pass can commit
     bool numbered = false;
     bool committed = false; // the table is as on disk
     bool trouble = false;
@@ -91,9 +95,8 @@ void Session::State::load() {
         log_warning(store.first().problem);
     }
     table = store.table();
-    if (options.occasion != Occasion::early) {
-        adopt_edits();
-    }
+    adopt_edits();
+    edit_pending = options.before_coldplug && !table.same_content(store.table());
 }
 
 // The boot pass starts a table for the classes that hold no data, so that the machine can be
@@ -157,7 +160,7 @@ void Session::State::bind(const Table& source) {
 // Nothing was committed, so only what is on disk may give names. Devices are bound to their records
 // as they stand there, which is where the next session will look for them.
 void Session::State::fall_back_on_disk() {
-    table = store.table();
+    table = edit_pending ? Table() : store.table();
     for (Device& device : devices) {
         const auto bound = bindings.find(device.stamp);
         device.held = bound == bindings.end() ? std::nullopt : std::optional(bound->second.key);
@@ -166,6 +169,26 @@ void Session::State::fall_back_on_disk() {
     records = match_machine(table, devices, classes, reach).records;
     bind(store.table());
     changes.clear();
+}
+
+void Session::State::describe_for_udev() {
+    std::vector<std::function<std::string(const Record&)>> describers;
+    for (const View& view : registered_views()) {
+        if (view.udev_properties != nullptr) {
+            contain([&] { describers.push_back(view.udev_properties(table)); });
+        }
+    }
+    std::erase(describers, nullptr);
+    for (size_t index = 0; index < devices.size(); ++index) {
+        if (records[index] == no_record) {
+            continue;
+        }
+        Binding& bound = next_bindings[devices[index].stamp];
+        bound.properties = udev_properties(devices[index], bound.name);
+        for (const auto& describe : describers) {
+            bound.properties += describe(table.records[records[index]]);
+        }
+    }
 }
 
 Session::Session(const Root& root, const SessionOptions& options) {
@@ -210,7 +233,7 @@ void Session::number() {
         s.fall_back_on_disk();
         return;
     }
-    if (s.options.occasion == Occasion::boot) {
+    if (s.first_pass) {
         s.drop_absent_provisional();
     }
     const size_t known = s.table.records.size();
@@ -303,6 +326,7 @@ void Session::publish() {
     if (!s.numbered || (!s.committed && s.options.occasion != Occasion::early)) {
         s.fall_back_on_disk();
     }
+    s.describe_for_udev();
     write_subsystem_flags(s.classes);
     write_name_index(s.table, s.signature);
     const std::string reason = s.table.after_loss ? s.store.loss() : s.unwritable;
@@ -316,8 +340,8 @@ void Session::publish() {
     if (s.options.before_coldplug) {
         announce = Announce::nothing;
     }
-    for (const std::string& problem :
-         publish_names(s.devices, s.bindings, s.next_bindings, announce, s.settings.rename_lan)) {
+    s.publication = publish_names(s.devices, s.bindings, s.next_bindings, announce, s.settings.rename_lan);
+    for (const std::string& problem : s.publication.problems) {
         s.report(problem);
     }
     s.bindings = s.next_bindings;
@@ -346,6 +370,10 @@ void Session::withdraw() {
         }
     }
     publish();
+}
+
+const std::set<std::string>& Session::triggered() const {
+ return state_->publication.triggered;
 }
 
 bool Session::had_trouble() const {

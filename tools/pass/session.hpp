@@ -2,6 +2,7 @@
 #pragma once
 
 #include <memory>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -52,6 +53,8 @@ public:
     void commit();
     // Hands the names to udev, triggers the devices whose name changed, and tells the views.
     void publish();
+    // The stamps of the devices that the last publish() triggered.
+    [[nodiscard]] const std::set<std::string>& triggered() const;
     // Takes back the records that this session made for expected devices, and the majors that it
     // added, after a failed configure; commits and publishes.
     void withdraw();

@@ -55,12 +55,13 @@ std::string udev_properties(const Device& device, const std::string& name) {
                        device.keeps_label ? "IOTREE_KEEPS_LABEL=1\n" : "");
 }
 
-void write_device_files(const std::vector<Device>& devices, const std::vector<std::string>& names) {
+void write_device_files(const std::vector<Device>& devices, const Bindings& bindings) {
     Files files;
-    for (size_t index = 0; index < devices.size(); ++index) {
-        const std::string file = names[index].empty() ? "" : device_file_name(devices[index]);
+    for (const Device& device : devices) {
+        const auto bound = bindings.find(device.stamp);
+        const std::string file = bound == bindings.end() ? "" : device_file_name(device);
         if (!file.empty()) {
-            files[file] = udev_properties(devices[index], names[index]) + "IOTREE_BOUND=1\n";
+            files[file] = bound->second.properties + "IOTREE_BOUND=1\n";
         }
     }
     make_folder_hold(runtime_folder + "/devices", files);
@@ -76,9 +77,11 @@ void write_subsystem_flags(const Classes& classes) {
     make_folder_hold(runtime_folder + "/subsystems", files);
 }
 
-bool udev_disagrees(const Device& device, const std::string& name) {
+bool udev_disagrees(const Device& device, const std::string& properties) {
+    Uevent wanted = parse_uevent(properties);
+    wanted.emplace("IOTREE_NAME", "");
     return std::any_of(device.nodes.begin(), device.nodes.end(), [&](const Node& node) {
-        return udev_property(node.syspath, "IOTREE_NAME") != name && udev_has_seen(node.syspath);
+        return udev_holds_other_than(node.syspath, wanted);
     });
 }
 

@@ -6,6 +6,7 @@
 
 #include "discovery/classes.hpp"
 #include "discovery/device.hpp"
+#include "pass/runtime.hpp"
 
 // The files under /run/iotree that 61-iotree.rules reads in place of starting a program.
 namespace iotree {
@@ -13,12 +14,13 @@ namespace iotree {
 // KEY=value lines for IMPORT. They hold our own names only, never text from the device.
 std::string udev_properties(const Device& device, const std::string& name);
 // One file for each disk and emulated device that has a name, and no others.
-void write_device_files(const std::vector<Device>& devices, const std::vector<std::string>& names);
+void write_device_files(const std::vector<Device>& devices, const Bindings& bindings);
 // Tells the rules which subsystems the classes cover.
 void write_subsystem_flags(const Classes& classes);
 
-// Whether udev has processed one of the device's nodes and has another name for it, or none.
-bool udev_disagrees(const Device& device, const std::string& name);
+// Whether udev has processed one of the device's nodes and holds other properties for it than
+// these, or holds a name where there should be none.
+bool udev_disagrees(const Device& device, const std::string& properties);
 void trigger_nodes(const Device& device);
 
 } // namespace iotree

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 #pragma once
 
+#include <functional>
+#include <string>
 #include <vector>
 
 #include "base/root.hpp"
@@ -28,6 +30,9 @@ struct View {
     void (*committed)(const Root& root, const Table& table) = nullptr;
     // udev has been given the names, and may not have made the links yet. Live system only.
     void (*published)(const Snapshot& snapshot, Occasion occasion) = nullptr;
+    // Called once a publish. The result gives KEY=value lines to add to a present device's udev
+    // properties, each ending in a newline; the device is triggered when they change.
+    std::function<std::string(const Record&)> (*udev_properties)(const Table& table) = nullptr;
 };
 
 // `const ViewRegistration name({...});` at file scope adds a view.

@@ -34,6 +34,7 @@ constexpr std::array flag_fields{
     std::pair{std::string_view("shared"), &Record::shared},
     std::pair{std::string_view("displaced"), &Record::displaced},
     std::pair{std::string_view("provisional"), &Record::provisional},
+    std::pair{std::string_view("reserved"), &Record::reserved},
 };
 // Extras are marked, so that a mistyped key of our own is an error and not an extra.
 constexpr std::string_view extra_mark = "x-";
@@ -73,7 +74,7 @@ void read_record_field(const Line& line, const std::string& field, Record& recor
         }
     }
     static const std::vector<std::string> known{"id=",     "label=", "model=",    "why=",
-                                                "retired", "shared", "displaced", "provisional"};
+                                                "retired", "shared", "displaced", "provisional", "reserved"};
     read_extra(line, field, record.extras, known);
 }
 

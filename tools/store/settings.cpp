@@ -8,7 +8,7 @@
 namespace iotree {
 namespace {
 
-constexpr uint64_t max_probe_wait = 600;
+constexpr uint64_t max_probe_wait = 120;
 
 bool read_switch(const Line& line, const std::string& value) {
     const auto on = parse_switch(value);

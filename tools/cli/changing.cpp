@@ -1,0 +1,28 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "cli/changing.hpp"
+
+#include <fmt/core.h>
+
+#include "base/strings.hpp"
+
+namespace iotree {
+
+Option force_option() {
+    return {"--force", "", "change the name of a mounted or open device too"};
+}
+
+Option dry_run_option() {
+    return {"-n,--dry-run", "", "show what would change, and change nothing"};
+}
+
+int run_change(const Arguments& arguments, const TableEdit& edit, ChangeOptions options) {
+    options.force = arguments.has("--force");
+    options.dry_run = arguments.has("--dry-run");
+    const ChangeResult result = change_table(arguments.root, options, edit);
+    for (const std::string& change : result.changes) {
+        fmt::print("{}\n", printable(change));
+    }
+    return result.had_trouble ? 1 : 0;
+}
+
+} // namespace iotree

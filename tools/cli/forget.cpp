@@ -1,0 +1,72 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "base/error.hpp"
+#include "base/log.hpp"
+#include "cli/changing.hpp"
+#include "numbering/edits.hpp"
+
+namespace iotree {
+namespace {
+
+std::vector<std::string> names_to_forget(const Arguments& arguments, const Snapshot& machine) {
+    std::vector<std::string> names;
+    for (const std::string& text : arguments.values("NAME")) {
+        const Entry& entry = machine.resolve(text);
+        const Record& record = machine.resolve_record(text);
+        if (!entry.devices.empty() && !arguments.has("--force")) {
+            fail("{} is present, as {}: remove it first, or use --force to give it a new number",
+                 record.name(), entry.device()->kernel_name);
+        }
+        if (record.retired && !arguments.has("--release")) {
+            fail("{} is retired already; --release frees the number", record.name());
+        }
+        names.push_back(record.name());
+    }
+    if (arguments.has("--absent")) {
+        for (const Entry& entry : machine.entries()) {
+            if (entry.devices.empty() && (!entry.record->retired || arguments.has("--release"))) {
+                names.push_back(entry.record->name());
+            }
+        }
+    }
+    return names;
+}
+
+int run_forget(const Arguments& arguments) {
+    if (arguments.has("NAME") == arguments.has("--absent")) {
+        fail_usage("give either names or --absent; see 'iotree forget --help'");
+    }
+    if (arguments.has("--absent") && !arguments.root.is_live()) {
+        fail_usage("--absent cannot tell which of another tree's devices are there");
+    }
+    const bool release = arguments.has("--release");
+    std::vector<std::string> names;
+    const int status = run_change(arguments, [&](Table& table, const Snapshot& machine) {
+        names = names_to_forget(arguments, machine);
+        forget_records(table, names, release);
+    });
+    for (const std::string& name : names) {
+        const std::string line = fmt::format("{} is {}", name, release ? "released" : "retired");
+        log_notice(line);
+        if (arguments.has("--absent") || arguments.has("--dry-run")) {
+            fmt::print("{}\n", line);
+        }
+    }
+    return status;
+}
+
+const CommandRegistration forget_command({
+    .name = "forget",
+    .summary = "forget a device that is gone for good",
+    .description = "Retires the device's number: no other device is given it, so an old fstab line "
+                   "cannot reach a new disk. Should the device come back, it takes a new number.",
+    .operands = {{"NAME", "the devices to forget", Count::any, Value::device}},
+    .options = {{"--absent", "", "every device that is not here now"},
+                {"--release", "", "free the number for the next new device"},
+                {"--force", "", "forget a device that is present, even mounted or open"},
+                dry_run_option()},
+    .examples = {"iotree forget disk3", "iotree forget --absent", "iotree forget --release disk3"},
+    .run = run_forget,
+});
+
+} // namespace
+} // namespace iotree

@@ -1,0 +1,23 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "cli/changing.hpp"
+
+namespace iotree {
+namespace {
+
+int run_scan(const Arguments& arguments) {
+    return run_change(arguments, {});
+}
+
+const CommandRegistration scan_command({
+    .name = "scan",
+    .summary = "number new devices, and apply edits to the table",
+    .description = "Matches the present devices to the table, numbers the new ones, restores a "
+                   "damaged copy of the table, applies edits and puts every link right. Prints a "
+                   "line for each change. Exits with 1 if an edit was refused.",
+    .options = {dry_run_option()},
+    .examples = {"iotree scan", "iotree scan --dry-run"},
+    .run = run_scan,
+});
+
+} // namespace
+} // namespace iotree

@@ -1,0 +1,78 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <sys/sysmacros.h>
+
+#include "base/columns.hpp"
+#include "base/error.hpp"
+#include "base/strings.hpp"
+#include "cli/command.hpp"
+#include "cli/entry_view.hpp"
+
+namespace iotree {
+namespace {
+
+std::string how_it_is_known(const Record& record) {
+    if (record.retired) {
+        return "nothing: the number is not given out again until 'iotree forget --release'";
+    }
+    if (!record.identity.empty() && !record.shared) {
+        return "its identity, wherever it is plugged in";
+    }
+    const std::string_view lack = record.shared ? "its identity is shared" : "it has no identity";
+    return fmt::format("{}, since {}",
+                       record.label.empty() ? "its place" : "its partition table, then its place",
+                       lack);
+}
+
+std::vector<Row> describe_entry(const Entry& entry) {
+    const EntryView view = view_entry(entry);
+    std::vector<Row> rows;
+    const auto add = [&](const char* label, const std::string& value) {
+        if (!value.empty()) {
+            rows.push_back({label, value});
+        }
+    };
+    add("Name:", view.name);
+    add("Class:", view.class_name);
+    add("State:", view.state);
+    add("Kernel name:", view.kernel_name);
+    if (view.node != nullptr && !view.node->devnode.empty()) {
+        add("Node:", fmt::format("{} ({}:{})", view.node->devnode, major(view.node->number),
+                                 minor(view.node->number)));
+    }
+    add("Links:", join(view.links, " "));
+    add("Spec:", view.spec);
+    add("Driver:", view.driver);
+    add("Model:", view.model);
+    add("Size:", view.size != 0 ? format_size(view.size) : "");
+    for (const std::string& path : view.paths) {
+        add("Path:", path);
+    }
+    add("Identity:", view.identity);
+    if (entry.record != nullptr) {
+        add("Partition table:", entry.record->label);
+        add("Known by:", how_it_is_known(*entry.record));
+    }
+    add("Why:", explain_entry(entry));
+    return rows;
+}
+
+int run_show(const Arguments& arguments) {
+    const Snapshot machine = read_snapshot(arguments.root);
+    const Entry& entry = machine.resolve(arguments.value("NAME"));
+    fmt::print("{}", arguments.has("--json") ? entries_as_json({&entry})
+                                             : format_columns(describe_entry(entry)));
+    return 0;
+}
+
+const CommandRegistration show_command({
+    .name = "show",
+    .summary = "show one device, and why it has its number",
+    .operands = {{"NAME", "our name, the kernel's, a node, a hardware path or a spec", Count::one,
+                  Value::device}},
+    .options = {{"--json", "", "print JSON, as 'iotree list' does"}},
+    .examples = {"iotree show disk3", "iotree show sdb"},
+    .run = run_show,
+});
+
+} // namespace
+} // namespace iotree

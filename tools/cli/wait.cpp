@@ -1,0 +1,62 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <net/if.h>
+
+#include "base/error.hpp"
+#include "base/file.hpp"
+#include "cli/command.hpp"
+#include "discovery/udev_events.hpp"
+#include "pass/runtime.hpp"
+
+namespace iotree {
+namespace {
+
+constexpr uint64_t default_wait = 90;
+constexpr uint64_t longest_wait = 86'400;
+
+bool name_is_there(const std::string& name) {
+    if (!real_path("/dev/io/" + name).empty()) {
+        return true;
+    }
+    if (name.starts_with("ctlr")) {
+        for (const auto& [stamp, bound] : read_bindings()) {
+            if (bound.name == name) {
+                return true;
+            }
+        }
+    }
+    return ::if_nametoindex(name.c_str()) != 0;
+}
+
+int run_wait(const Arguments& arguments) {
+    const std::chrono::seconds limit(arguments.number("--timeout", longest_wait, default_wait));
+    const auto deadline = std::chrono::steady_clock::now() + limit;
+    std::vector<std::string> names = arguments.values("NAME");
+    for (std::string& name : names) {
+        name = name.starts_with("/dev/io/") ? base_name(name) : name;
+        if (name.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789_-") != std::string::npos ||
+            name.find_first_of("0123456789") == std::string::npos) {
+            fail_usage("'{}' is not a name like disk3, disk3p1 or lan0", name);
+        }
+    }
+    for (const std::string& name : names) {
+        const auto left = std::chrono::ceil<std::chrono::milliseconds>(
+            deadline - std::chrono::steady_clock::now());
+        if (!wait_for_udev([&] { return name_is_there(name); }, left)) {
+            fail("{} has not appeared within {} s; see 'iotree list'", name, limit.count());
+        }
+    }
+    return 0;
+}
+
+const CommandRegistration wait_command({
+    .name = "wait",
+    .summary = "wait until a name is there",
+    .operands = {{"NAME", "names such as disk3, disk3p1 or lan0", Count::some, Value::device}},
+    .options = {{"-t,--timeout", "SECONDS", "give up, with status 1, after this long (90)"}},
+    .examples = {"iotree wait disk3p1 && mount /dev/io/disk3p1 /srv", "iotree wait -t 5 serial1"},
+    .run = run_wait,
+    .live_only = true,
+});
+
+} // namespace
+} // namespace iotree

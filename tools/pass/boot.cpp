@@ -1,0 +1,157 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "pass/boot.hpp"
+
+#include <algorithm>
+#include <filesystem>
+#include <thread>
+
+#include "base/error.hpp"
+#include "base/file.hpp"
+#include "base/log.hpp"
+#include "discovery/udev_events.hpp"
+#include "pass/initramfs.hpp"
+#include "pass/machine.hpp"
+#include "pass/pass.hpp"
+#include "store/native.hpp"
+#include "store/settings.hpp"
+#include "store/store.hpp"
+
+namespace iotree {
+namespace {
+
+using Clock = std::chrono::steady_clock;
+using std::chrono::milliseconds;
+
+// Longer than the second for which usb-storage says nothing before it scans.
+constexpr milliseconds quiet_time{2000};
+constexpr milliseconds link_time{10'000};
+
+std::string initramfs_flag() {
+    return runtime_folder + "/initramfs";
+}
+
+milliseconds time_until(Clock::time_point deadline) {
+    return std::max(std::chrono::ceil<milliseconds>(deadline - Clock::now()), milliseconds(1));
+}
+
+// Whether every real device is in its place and no other is there: nothing to wait for, then.
+bool machine_is_as_recorded() {
+    const Classes classes = load_classes(Root());
+    const auto devices = sight_devices(classes, read_bindings());
+    Table table = Store(Root()).table();
+    const auto matched = match_machine(table, devices, classes, Reach::in_place).records;
+    std::vector<bool> present(table.records.size());
+    for (const size_t index : matched) {
+        if (index == no_record) {
+            return false;
+        }
+        present[index] = true;
+    }
+    for (size_t index = 0; index < present.size(); ++index) {
+        const Record& record = table.records[index];
+        if (!present[index] && !record.retired && !record.displaced &&
+            !record.identity.starts_with("emul:")) {
+            return false;
+        }
+    }
+    return true;
+}
+
+// udev can be idle while a driver is still probing, so this also waits for the kernel to fall quiet.
+void wait_for_probing(Clock::time_point deadline) {
+    std::string last_event = read_attribute("/sys/kernel/uevent_seqnum");
+    auto quiet_since = Clock::now();
+    if (!settle_udev(time_until(deadline)) || machine_is_as_recorded()) {
+        return;
+    }
+    while (Clock::now() < deadline) {
+        if (std::string event = read_attribute("/sys/kernel/uevent_seqnum"); event != last_event) {
+            last_event = std::move(event);
+            settle_udev(time_until(deadline));
+            quiet_since = Clock::now();
+        } else if (Clock::now() - quiet_since >= quiet_time) {
+            return;
+        }
+        std::this_thread::sleep_for(milliseconds(100));
+    }
+}
+
+void announce_loss() {
+    try {
+        // The one way to the console that a quiet boot does not silence.
+        write_attribute("/dev/kmsg", "<2>iotree: " + Store(Root()).loss().substr(0, 900) + "\n");
+    } catch (const Error& error) {
+        log_warning(error.what());
+    }
+}
+
+} // namespace
+
+void pack_table(const std::string& folder) {
+    const Store store{Root()};
+    if (store.is_lost() || store.table().after_loss) {
+        throw Error(store.loss());
+    }
+    Table table = store.table();
+    std::erase_if(table.records, [](const Record& record) { return record.class_name != "disk"; });
+    replace_file(Root(folder).path(first_copy_path), format_native(table), Durability::volatile_,
+                 0444);
+    if (!names_needed_to_boot(Root()).empty()) {
+        replace_file(folder + "/etc/iotree/needed", "", Durability::volatile_);
+    }
+}
+
+void name_in_initramfs() {
+    update_file(initramfs_flag(), "", Durability::volatile_);
+    update_file(booting_flag, "", Durability::volatile_);
+    settle_udev(link_time);
+    run_pass({.occasion = Occasion::early});
+    settle_udev(link_time);
+}
+
+void clear_initramfs_names() {
+    if (!path_exists(initramfs_flag())) {
+        return;
+    }
+    // udev's note of which devices claim each link would bring the links back.
+    for (const std::string& link : list_directory("/run/udev/links")) {
+        if (link.starts_with("io\\x2f") || link.starts_with("\\x2fio\\x2f")) {
+            std::filesystem::remove_all("/run/udev/links/" + link);
+        }
+    }
+    std::filesystem::remove_all("/dev/io");
+    std::filesystem::remove_all(runtime_folder);
+}
+
+void prepare_coldplug() {
+    clear_initramfs_names();
+    update_file(booting_flag, "", Durability::volatile_);
+    run_pass({.occasion = Occasion::early, .before_coldplug = true});
+}
+
+bool run_boot_pass() {
+    const std::chrono::seconds bound(load_settings(Root()).probe_wait);
+    const SessionOptions boot{.occasion = Occasion::boot};
+    if (path_exists(booting_flag)) {
+        try {
+            wait_for_probing(Clock::now() + bound);
+        } catch (const Error& error) {
+            log_warning(error.what());
+        }
+    }
+    const std::string events_before = read_attribute("/sys/kernel/uevent_seqnum");
+    const bool udev_was_idle = !path_exists("/run/udev/queue");
+    const PassResult result = run_pass(boot);
+    if (!udev_was_idle || read_attribute("/sys/kernel/uevent_seqnum") != events_before) {
+        settle_udev(std::max<milliseconds>(bound, link_time));
+        // An event that was under way saw neither a name nor leave to run the allocator.
+        run_pass(boot);
+        settle_udev(link_time);
+    }
+    if (result.table_lost) {
+        announce_loss();
+    }
+    return !result.table_lost;
+}
+
+} // namespace iotree

@@ -1,0 +1,115 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "pass/hotplug.hpp"
+
+#include <algorithm>
+
+#include "base/error.hpp"
+#include "base/file.hpp"
+#include "discovery/discover.hpp"
+#include "discovery/nodes.hpp"
+#include "discovery/sysfs.hpp"
+#include "pass/name_index.hpp"
+#include "pass/pass.hpp"
+#include "pass/udev_files.hpp"
+#include "store/lock.hpp"
+#include "store/settings.hpp"
+
+namespace iotree {
+namespace {
+
+// The binding of a device, or of the device that an extra node (nst0) is another way into.
+const Binding* find_binding(const Bindings& bindings, const Device& device) {
+    if (const auto found = bindings.find(device.stamp); found != bindings.end()) {
+        return &found->second;
+    }
+    if (device.nodes.empty() || device.nodes[0].suffix.empty()) {
+        return nullptr;
+    }
+    const auto sibling = std::find_if(bindings.begin(), bindings.end(), [&](const auto& entry) {
+        return directory_of(entry.second.syspath) == directory_of(device.syspath) &&
+               std::to_string(creation_order(entry.second.syspath)) == entry.first;
+    });
+    return sibling == bindings.end() ? nullptr : &sibling->second;
+}
+
+bool any_has_gone(const Bindings& bindings) {
+    return std::any_of(bindings.begin(), bindings.end(), [](const auto& entry) {
+        return std::to_string(creation_order(entry.second.syspath)) != entry.first;
+    });
+}
+
+// Queues for the lock, since the process that has it is probably numbering this device too: that
+// is how a burst of hotplugs comes to share a few commits.
+Bindings bindings_after_current_pass() {
+    const Fd lock = lock_table(Root());
+    return read_bindings();
+}
+
+} // namespace
+
+std::string look_up_node(const std::string& syspath, const std::string& label) {
+    auto device = discover_device(load_classes(Root()), syspath);
+    if (!device) {
+        return "IOTREE_BOUND=1\n"; // of no class: there is nothing to allocate
+    }
+    std::string properties;
+    const Bindings bindings = read_bindings();
+    if (const Binding* bound = find_binding(bindings, *device)) {
+        properties = bound->properties + "IOTREE_BOUND=1\n";
+    } else {
+        if (device->keeps_label) {
+            device->label = device->size == 0 ? std::nullopt : std::optional(label);
+        }
+        const std::string name = look_up_name(*device);
+        if (name.empty()) {
+            return {};
+        }
+        properties = udev_properties(*device, name);
+    }
+    if (!device->spec.empty() || device->nodes.empty()) {
+        return properties; // an emulated node brings its own prefix and suffix
+    }
+    if (const unsigned partition = map_partition(syspath); partition != 0) {
+        properties += fmt::format("IOTREE_SUFFIX=p{}\n", partition);
+    } else if (!device->nodes[0].suffix.empty()) {
+        properties += fmt::format("IOTREE_SUFFIX={}\n", device->nodes[0].suffix);
+    } else if (device->nodes[0].ifindex != 0 && load_settings(Root()).rename_lan) {
+        properties += "IOTREE_RENAME=1\n";
+    }
+    return properties;
+}
+
+void handle_event(const std::string& syspath, bool removed) {
+    const SessionOptions hotplug{.occasion = Occasion::hotplug};
+    if (removed) {
+        if (any_has_gone(bindings_after_current_pass())) {
+            run_pass(hotplug);
+        }
+        return;
+    }
+    auto device = discover_device(load_classes(Root()), syspath);
+    if (!device) {
+        return;
+    }
+    fill_label(*device);
+    Bindings bindings = bindings_after_current_pass();
+    const Binding* bound = find_binding(bindings, *device);
+    if (bound == nullptr || (device->label && bound->key.label != *device->label) ||
+        (!device->identity.empty() && bound->key.identity != device->identity)) {
+        const auto triggered = run_pass(hotplug).triggered;
+        if (triggered.contains(device->stamp)) {
+ return;
+ }
+        bindings = read_bindings();
+        bound = find_binding(bindings, *device);
+    }
+    if (device->spec.empty() && !device->nodes.empty() && device->nodes[0].is_block()) {
+        const auto parts = nodes_of_disk(device->nodes[0]);
+        device->nodes.insert(device->nodes.end(), parts.begin(), parts.end());
+    }
+    if (bound != nullptr && udev_disagrees(*device, bound->properties)) {
+        trigger_nodes(*device);
+    }
+}
+
+} // namespace iotree

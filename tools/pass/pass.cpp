@@ -1,0 +1,38 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "pass/pass.hpp"
+
+#include "base/error.hpp"
+#include "base/file.hpp"
+#include "base/log.hpp"
+#include "pass/runtime.hpp"
+
+namespace iotree {
+
+PassResult run_pass(const SessionOptions& options) {
+    Session session(Root(), options);
+    if (options.occasion == Occasion::boot) {
+        // From here on a new device is either seen by this pass or runs the allocator itself.
+        remove_file(booting_flag);
+    }
+    session.number();
+    std::string failure;
+    try {
+        session.commit();
+    } catch (const Error& error) {
+        failure = error.what();
+    }
+    session.publish();
+    if (!failure.empty()) {
+        log_warning(failure + "; known devices keep their names");
+        const Snapshot machine = session.snapshot();
+        for (const Entry& entry : machine.entries()) {
+            if (entry.record == nullptr) {
+                log_warning(fmt::format("{} at {} has no name, since its number cannot be stored",
+                                        entry.device()->kernel_name, entry.device()->path));
+            }
+        }
+    }
+    return {session.stored().after_loss, session.triggered()};
+}
+
+} // namespace iotree

@@ -1,0 +1,20 @@
+// SPDX-License-Identifier: GPL-2.0
+#pragma once
+
+#include <set>
+#include <string>
+
+#include "pass/session.hpp"
+
+namespace iotree {
+
+struct PassResult {
+    bool table_lost = false;
+    std::set<std::string> triggered{}; // by Device::stamp
+};
+
+// Numbers the running machine with nobody watching. If the table cannot be written, the known
+// devices are named all the same, and the log says why each new one is not.
+PassResult run_pass(const SessionOptions& options);
+
+} // namespace iotree
