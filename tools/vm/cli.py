@@ -2,15 +2,159 @@
 """The command line of tools/vm/vm."""
 
 import argparse
+import functools
+import os
+import shlex
+import stat
+import sys
+from collections.abc import Callable
 
-from . import debian, kernels
+from . import debian, kernels, kselftests, payload, scenarios
+from .errors import VmError
+from .guest import TIMEOUT, Guest, State
+from .host import say, step
+from .report import Report, failure
+
+Arguments = argparse.Namespace
+
+
+def _boot(guest: Guest, args: Arguments) -> None:
+    """Options that are not given stay as they were."""
+    given = {key: getattr(args, key) for key in ("qemu", "append", "cpus", "memory")}
+    options = guest.state.boot | {key: value for key, value in given.items() if value is not None}
+    with step(f"building and booting {guest.folder.name}"):
+        result = guest.boot(kernel=args.kernel, **options)
+    if result != "running":
+        say(f"systemd says: {result}\n{guest.run('systemctl --failed --no-legend')}")
+
+
+def up(args: Arguments) -> None:
+    """start a new guest that stays, in place of any of that name"""
+    state = State(args.kernel or "6.1", args.packages.split(), detached=True)
+    _boot(Guest(args.name, state), args)
+
+
+def reboot(args: Arguments) -> None:
+    """build, and boot a guest's disk again"""
+    guest = Guest(args.name)
+    if args.force:
+        guest.power_cut()
+    _boot(guest, args)
+
+
+def down(args: Arguments) -> None:
+    """end a guest and discard its disks"""
+    Guest(args.name).destroy()
+
+
+def _sync(guest: Guest) -> None:
+    if any(name.endswith(".ko") for name in guest.sync()):
+        if guest.attempt("[ ! -d /sys/module/iotree ] || rmmod iotree").status:
+            say("The old module is in use and is still loaded.")
+
+
+def sync(args: Arguments) -> None:
+    """build, copy in what changed, and unload the module if it did"""
+    _sync(Guest(args.name))
+
+
+def execute(args: Arguments) -> int:
+    """run a bash script, or a command with its arguments, in a guest"""
+    guest = Guest(args.name)
+    script = args.command[0] if len(args.command) == 1 else shlex.join(args.command)
+    mode = os.fstat(0).st_mode
+    stdin = sys.stdin.buffer.read() if args.stdin or stat.S_ISREG(mode) else b""
+    echo = (functools.partial(os.write, 1), functools.partial(os.write, 2))
+    status = guest.attempt(script, stdin, args.timeout, echo).status
+    guest.check_kernel()
+    return status
+
+
+def test(args: Arguments) -> int:
+    """sync, and run kselftests in a guest"""
+    guest = Guest(args.name)
+    collections = [kselftests.find(selector) for selector in args.tests]
+    guest.state.collections = sorted({*guest.state.collections, *(c.name for c in collections)})
+    _sync(guest)
+    report = Report(args.verbose)
+    for collection in collections:
+        for program in collection.tests:
+            if not kselftests.run_test(guest, collection, program, report, args.env):
+                return report.finish()
+    if args.leaks:
+        try:
+            guest.check_leaks()
+        except VmError as error:
+            report.add("leaks", [failure("leaks", error)])
+    return report.finish()
+
+
+def scenario(args: Arguments) -> int:
+    """run scenarios of selftests/boot/, each in a new guest"""
+    report = Report(args.verbose)
+    for found in [one for selector in args.names for one in scenarios.find(selector)]:
+        found.run(args.kernel or "6.1", payload.build_once, report, args.keep)
+    return report.finish()
+
+
+def path(args: Arguments) -> None:
+    """print where the cache has a kernel's build tree, or the Linux source"""
+    print(kernels.get(args.kernel or "6.1").kdir if args.what == "kdir" else debian.linux_source())
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="vm", description="Test guests for iotree.")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    def command(name: str, action: Callable[[Arguments], int | None], guest: bool = False,
+                kernel: bool = False, verbose: bool = False) -> argparse.ArgumentParser:
+        sub = commands.add_parser(name, help=action.__doc__, description=action.__doc__)
+        sub.set_defaults(action=action)
+        if guest:
+            sub.add_argument("name", help="the guest")
+        if kernel:
+            sub.add_argument("--kernel", choices=kernels.NAMES)
+        if verbose:
+            sub.add_argument("-v", "--verbose", action="store_true", help="list what passed too")
+        return sub
+
+    starting = command("up", up, guest=True, kernel=True)
+    starting.add_argument("--packages", default=" ".join(payload.PACKAGES),
+                          help="install only these; iotree-dkms is the module alone")
+    restarting = command("reboot", reboot, guest=True, kernel=True)
+    restarting.add_argument("--force", action="store_true", help="cut the power first")
+    for sub in (starting, restarting):
+        sub.epilog = "Arguments after -- go to QEMU."
+        sub.add_argument("--append", help="kernel arguments")
+        sub.add_argument("--cpus", type=int)
+        sub.add_argument("--memory", type=int, metavar="MIB")
+    command("down", down, guest=True)
+    command("sync", sync, guest=True)
+    sub = command("exec", execute, guest=True)
+    sub.add_argument("-i", "--stdin", action="store_true", help="pass on a piped standard input")
+    sub.add_argument("--timeout", type=float, default=TIMEOUT, metavar="SECONDS")
+    sub.add_argument("command", nargs=argparse.REMAINDER)
+    sub = command("test", test, guest=True, verbose=True)
+    sub.add_argument("tests", nargs="+", metavar="COLLECTION[:TEST]")
+    sub.add_argument("-e", "--env", action="append", default=[], metavar="NAME=VALUE")
+    sub.add_argument("--leaks", action="store_true", help="ask the debug kernel's kmemleak after")
+    sub = command("scenario", scenario, kernel=True, verbose=True)
+    sub.add_argument("names", nargs="+", metavar="FILE[:FUNCTION]")
+    sub.add_argument("--keep", action="store_true", help="leave the guest running afterwards")
+    command("path", path, kernel=True).add_argument("what", choices=("kdir", "source"))
+    return parser
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(prog="vm")
-    path = parser.add_subparsers(required=True).add_parser("path")
-    path.add_argument("what", choices=("kdir", "source"))
-    path.add_argument("--kernel", choices=kernels.NAMES, default="6.1")
-    args = parser.parse_args()
-    print(kernels.get(args.kernel).kdir if args.what == "kdir" else debian.linux_source())
-    return 0
+    words, qemu = sys.argv[1:], None
+    if words[:1] in (["up"], ["reboot"]) and "--" in words:
+        words, qemu = words[:words.index("--")], words[words.index("--") + 1:]
+    args = _parser().parse_args(words, Arguments(qemu=qemu))
+    try:
+        status: int | None = args.action(args)
+    except VmError as error:
+        say(f"vm: {error.kind}: {error}")
+        return 1
+    except KeyboardInterrupt:
+        return 130
+    return status or 0

@@ -4,6 +4,7 @@
 import functools
 import re
 import shutil
+import struct
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -123,3 +124,22 @@ def get(name: str) -> Kernel:
     if name not in NAMES:
         raise SetupError(f"there is no kernel '{name}'; choose from {', '.join(NAMES)}")
     return Kernel(name, _debug() if name == "debug" else _stock(name))
+
+
+def quick_image(kernel: Kernel) -> Path:
+    """The kernel unpacked, for QEMU's PVH entry: an emulated CPU takes seconds to unpack it."""
+    if kernel.name == "debug":
+        return kernel.image
+
+    def build(folder: Path) -> None:
+        image = kernel.image.read_bytes()
+        # See Documentation/arch/x86/boot.rst. The last four bytes give the unpacked size.
+        offset, length = struct.unpack_from("<II", image, 0x248)
+        start = (image[0x1f1] + 1) * 512 + offset
+        packer = "xz" if image.startswith(b"\xfd7zXZ", start) else "zstd"
+        packed = folder / f"vmlinux.{packer[:3]}"
+        packed.write_bytes(image[start:start + length - 4])
+        run([packer, "-d", packed])
+
+    doing = f"unpacking the {kernel.name} kernel"
+    return cached("vmlinux", kernel.folder.name, doing, build) / "vmlinux"

@@ -1,0 +1,25 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Finds the kernel's complaints in a guest's console log."""
+
+import re
+from collections.abc import Sequence
+
+REPORT = re.compile(
+    r"WARNING:|BUG:|kernel BUG at|Oops|general protection fault, |general protection fault:"
+    r"|Kernel panic|UBSAN:|INFO: task .* blocked|INFO: trying to register|rcu: INFO:"
+    r"|new suspected memory leaks|invoked oom-killer|page allocation failure|nobody cared"
+    r"|cannot create duplicate filename|^.{0,16}BUG \S+ \(")
+PANIC = "Kernel panic"
+
+
+def first_report(text: str, allowed: Sequence[str]) -> str | None:
+    """The first report that no pattern of allowed matches, with the lines that follow it."""
+    lines = text.splitlines()
+    for number, line in enumerate(lines):
+        if REPORT.search(line) and not any(re.search(pattern, line) for pattern in allowed):
+            return "\n".join(lines[number:number + 70])
+    return None
+
+
+def tail(text: str) -> str:
+    return "\n".join(text.splitlines()[-30:])
