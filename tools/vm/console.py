@@ -13,11 +13,11 @@ PANIC = "Kernel panic"
 
 
 def first_report(text: str, allowed: Sequence[str]) -> str | None:
-    """The first report that no pattern of allowed matches, with the lines that follow it."""
+    """The first report that no pattern of allowed matches, with the lines around it."""
     lines = text.splitlines()
     for number, line in enumerate(lines):
         if REPORT.search(line) and not any(re.search(pattern, line) for pattern in allowed):
-            return "\n".join(lines[number:number + 70])
+            return "\n".join(lines[max(number - 3, 0):number + 70])
     return None
 
 

@@ -30,6 +30,8 @@ KERNEL_ARGUMENTS = (
     # These only save time.
     " mitigations=off nokaslr cryptomgr.notests audit=0 apparmor=0 lsm=capability"
     " init_on_alloc=0 rodata=off"
+    # QEMU translates a library again for each address that it is loaded at.
+    " norandmaps"
 )
 
 Builder = Callable[[kernels.Kernel, Sequence[str], Sequence[str]], payload.Payload]

@@ -10,25 +10,43 @@ import socket
 import subprocess
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
+from . import kernels
+from .cache import cached
 from .errors import BootError, CommandFailed, GuestDied, Hang
 
 AGENT_PORTS = 4
 
 
+def _try_kvm(folder: Path) -> None:
+    """Boot a kernel as far as its panic for want of a root."""
+    command = ["qemu-system-x86_64", "-accel", "kvm", "-nodefaults", "-display", "none",
+               "-m", "256", "-no-reboot", "-serial", "stdio", "-append", "console=ttyS0 panic=-1",
+               "-kernel", str(kernels.quick_image(kernels.get("6.1")))]
+    with suppress(subprocess.TimeoutExpired):
+        if b"Unable to mount root" in subprocess.run(command, input=b"", capture_output=True,
+                                                     timeout=10).stdout:
+            (folder / "works").touch()
+
+
 @functools.cache
 def has_kvm() -> bool:
-    return os.access("/dev/kvm", os.R_OK | os.W_OK) and os.environ.get("IOTREE_KVM") != "no"
+    """Some nested hosts offer a /dev/kvm that cannot run Linux, so it is tried once a boot."""
+    if not os.access("/dev/kvm", os.R_OK | os.W_OK) or os.environ.get("IOTREE_KVM") == "no":
+        return False
+    if not {"vmx", "svm"} & set(Path("/proc/cpuinfo").read_text().split()):
+        return False
+    boot = Path("/proc/sys/kernel/random/boot_id").read_text()
+    return (cached("kvm", boot, "trying KVM", _try_kvm) / "works").exists()
 
 
 def _machine(cpus: int, memory: int) -> list[str]:
-    # QEMU tries the accelerators in turn, in case KVM is there but does not work.
-    words = "-accel kvm " if has_kvm() else ""
-    words += (
-        f"-accel tcg,thread=multi,tb-size=256 -smp {cpus} -m {memory}"
+    accelerator = "kvm" if has_kvm() else "tcg,thread=multi,tb-size=256"
+    words = (
+        f"-accel {accelerator} -smp {cpus} -m {memory}"
         " -machine q35,sata=off,smbus=off,vmport=off,i8042=off"
         " -nodefaults -no-user-config -display none -no-reboot"
         " -qmp unix:qmp.sock,server=on,wait=off"
