@@ -13,9 +13,16 @@
 #include "base/error.hpp"
 #include "base/fd.hpp"
 #include "base/strings.hpp"
+#include "base/sync.hpp"
 
 namespace iotree {
 namespace {
+
+[[noreturn]] void fail_too_large(const std::string& name, size_t limit) {
+    fail("{} is larger than the limit of {} bytes", name, limit);
+}
+
+} // namespace
 
 void sync_directory(const std::string& path) {
     const Fd directory(::open(path.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
@@ -24,12 +31,6 @@ void sync_directory(const std::string& path) {
         fail_errno("cannot sync {}", path);
     }
 }
-
-[[noreturn]] void fail_too_large(const std::string& name, size_t limit) {
-    fail("{} is larger than the limit of {} bytes", name, limit);
-}
-
-} // namespace
 
 std::string read_all(int fd, const std::string& name, size_t limit) {
     std::string content;

@@ -3,6 +3,7 @@
 #include <sys/sysmacros.h>
 
 #include "cli/entry_view.hpp"
+#include "cli/health.hpp"
 
 namespace iotree {
 namespace {
@@ -38,14 +39,60 @@ EntryJson entry_as_json(const Entry& entry) {
     return json;
 }
 
+EntryJson health_as_json(const Health& health) {
+    EntryJson json{{"iodn", health.iodn},
+                   {"powered", health.powered},
+                   {"options", EntryJson::object()},
+                   {"counters", EntryJson::object()},
+                   {"faults", EntryJson::array()},
+                   {"error_log", EntryJson::array()}};
+    for (const std::string& option : health.options) {
+        json["options"][option.substr(0, option.find('='))] = option.substr(option.find('=') + 1);
+    }
+    for (const auto& [name, count] : health.counters) {
+        json["counters"][name] = count;
+    }
+    for (const FaultRule& rule : health.faults) {
+        json["faults"].push_back({{"id", rule.id}, {"fired", rule.fired}, {"rule", rule.text}});
+    }
+    for (const LoggedError& error : health.errors) {
+        json["error_log"].push_back({{"time_ns", error.time_ns},
+                                     {"op", error.operation},
+                                     {"offset", error.offset},
+                                     {"length", error.length},
+                                     {"status", error.status},
+                                     {"result", describe_status(error.status)}});
+    }
+    return json;
+}
+
+std::string as_one_line(const EntryJson& json) {
+    return json.dump(-1, ' ', true, EntryJson::error_handler_t::replace);
+}
+
 } // namespace
+
+std::string entry_with_health_as_json(const Entry& entry, const std::optional<Health>& health) {
+    EntryJson json = entry_as_json(entry);
+    json["emulation"] = health ? health_as_json(*health) : EntryJson();
+    return fmt::format("{{\"version\": 1, \"devices\": [\n  {}\n]}}\n", as_one_line(json));
+}
+
+std::string faults_as_json(const std::vector<std::pair<std::string, FaultRule>>& rules) {
+    EntryJson json{{"version", 1}, {"faults", EntryJson::array()}};
+    for (const auto& [spec, rule] : rules) {
+        json["faults"].push_back(
+            {{"device", spec}, {"id", rule.id}, {"fired", rule.fired}, {"rule", rule.text}});
+    }
+    return as_one_line(json) + '\n';
+}
 
 std::string entries_as_json(const std::vector<const Entry*>& entries) {
     // A device a line, so that memory does not grow with a tree of the whole table.
     std::string text = R"({"version": 1, "devices": [)";
     for (const Entry* entry : entries) {
         text += entry == entries.front() ? "\n  " : ",\n  ";
-        text += entry_as_json(*entry).dump(-1, ' ', true, EntryJson::error_handler_t::replace);
+        text += as_one_line(entry_as_json(*entry));
     }
     return text + "\n]}\n";
 }

@@ -6,6 +6,7 @@
 #include "base/strings.hpp"
 #include "cli/command.hpp"
 #include "cli/entry_view.hpp"
+#include "cli/health.hpp"
 
 namespace iotree {
 namespace {
@@ -23,7 +24,7 @@ std::string how_it_is_known(const Record& record) {
                        lack);
 }
 
-std::vector<Row> describe_entry(const Entry& entry) {
+std::vector<Row> describe_entry(const Entry& entry, const std::optional<Health>& health) {
     const EntryView view = view_entry(entry);
     std::vector<Row> rows;
     const auto add = [&](const char* label, const std::string& value) {
@@ -53,20 +54,28 @@ std::vector<Row> describe_entry(const Entry& entry) {
         add("Known by:", how_it_is_known(*entry.record));
     }
     add("Why:", explain_entry(entry));
+    if (health) {
+        const std::vector<Row> more = describe_health(*health);
+        rows.insert(rows.end(), more.begin(), more.end());
+    }
     return rows;
 }
 
 int run_show(const Arguments& arguments) {
     const Snapshot machine = read_snapshot(arguments.root);
     const Entry& entry = machine.resolve(arguments.value("NAME"));
-    fmt::print("{}", arguments.has("--json") ? entries_as_json({&entry})
-                                             : format_columns(describe_entry(entry)));
+    const std::optional<Health> health = read_health(entry);
+    fmt::print("{}", arguments.has("--json") ? entry_with_health_as_json(entry, health)
+                                             : format_columns(describe_entry(entry, health)));
     return 0;
 }
 
 const CommandRegistration show_command({
     .name = "show",
     .summary = "show one device, and why it has its number",
+    .description = "Shows one device, how it is known and why it has its number. For root, an "
+                   "emulated device also shows its options, its RAS counters, its fault rules and "
+                   "its latest errors.",
     .operands = {{"NAME", "our name, the kernel's, a node, a hardware path or a spec", Count::one,
                   Value::device}},
     .options = {{"--json", "", "print JSON, as 'iotree list' does"}},

@@ -130,6 +130,16 @@ Hardware query_hardware(const Control& control, uint32_t iodn) {
     return describe_hardware(control, iodn, 0);
 }
 
+void require_idle(const Control& control, uint32_t iodn, std::string_view consequence) {
+    const Hardware hardware = query_hardware(control, iodn);
+    if (hardware.opens != 0 || hardware.mappings != 0) {
+        throw Refusal(IOT_EBUSY_HAS_OPEN_UNITS,
+                      fmt::format("{} is busy ({}), {}", hardware.spec,
+                                  hardware.mappings != 0 ? "mapped" : "mounted or open",
+                                  consequence));
+    }
+}
+
 std::vector<Hardware> list_hardware(const Control& control) {
     std::vector<Hardware> all;
     try {

@@ -51,6 +51,8 @@ void remove_hardware(const Control& control, uint32_t iodn);
 void pull_hardware(const Control& control, uint32_t iodn);
 
 Hardware query_hardware(const Control& control, uint32_t iodn);
+// Throws Refusal, in a sentence that ends with `consequence`, if it is open or mapped.
+void require_idle(const Control& control, uint32_t iodn, std::string_view consequence);
 // By IODN.
 std::vector<Hardware> list_hardware(const Control& control);
 // The key=value words that it was plugged in with, its profile's included.

@@ -28,6 +28,7 @@ Model query_model(const Control& control, uint32_t index) {
                 .block = (query.flags & CF_DRV_BLOCK) != 0,
                 .character = (query.flags & CF_DRV_CHAR) != 0,
                 .has_media = (query.flags & CF_DRV_MEDIA) != 0,
+                .takes_dumps = (query.flags & CF_DRV_DUMP) != 0,
                 .needs_major = query.minors != 0};
     for (const std::string_view line : split(options, '\n')) {
         if (const auto cells = split(line, '\t'); cells.size() >= 4) {
@@ -36,6 +37,17 @@ Model query_model(const Control& control, uint32_t index) {
         }
     }
     return model;
+}
+
+std::string suggest_key(const std::vector<std::string>& words,
+                        const std::vector<std::string>& keys) {
+    for (const std::string& word : words) {
+        const std::string key = word.substr(0, word.find('='));
+        if (std::find(keys.begin(), keys.end(), key) == keys.end()) {
+            return suggestion(key, keys);
+        }
+    }
+    return {};
 }
 
 } // namespace
@@ -63,18 +75,22 @@ const Model& find_model(const std::vector<Model>& models, const std::string& mne
     return *found;
 }
 
+std::string suggest_fault_word(const Model& model, const std::string& rule) {
+    std::vector<std::string> known{"clear", "op",   "start", "length", "every", "chance",
+                                   "seed",  "count", "heal", "soft",   "time",  "rate"};
+    for (const std::string_view kind : split(model.faults, ' ')) {
+        known.emplace_back(kind);
+    }
+    const auto words = split(rule, ' ');
+    return suggest_key({words.begin(), words.end()}, known);
+}
+
 std::string suggest_option(const Model& model, const std::vector<std::string>& options) {
     std::vector<std::string> keys{"profile"};
     for (const ModelOption& option : model.options) {
         keys.push_back(option.key);
     }
-    for (const std::string& option : options) {
-        const std::string key = option.substr(0, option.find('='));
-        if (std::find(keys.begin(), keys.end(), key) == keys.end()) {
-            return suggestion(key, keys);
-        }
-    }
-    return {};
+    return suggest_key(options, keys);
 }
 
 std::string suggest_mnemonic(const std::vector<Model>& models, std::string_view typed) {

@@ -25,6 +25,7 @@ struct Model {
     bool block = false;
     bool character = false;
     bool has_media = false;
+    bool takes_dumps = false;
     bool needs_major = false;
     std::vector<ModelOption> options{};
 };
@@ -35,6 +36,8 @@ const Model& find_model(const std::vector<Model>& models, const std::string& mne
 
 // " (did you mean 'size'?)" for the first of the key=value words whose key the model lacks.
 std::string suggest_option(const Model& model, const std::vector<std::string>& options);
+// The same for the kind and the keys of a fault rule.
+std::string suggest_fault_word(const Model& model, const std::string& rule);
 // The same for a mnemonic.
 std::string suggest_mnemonic(const std::vector<Model>& models, std::string_view typed);
 

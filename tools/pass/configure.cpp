@@ -72,7 +72,14 @@ public:
     }
 
     [[nodiscard]] const std::vector<ConfiguredDevice>& devices() const { return devices_; }
-    [[nodiscard]] const std::vector<AwaitedLink>& links() const { return links_; }
+
+    void wait() const {
+        // udev would take away the link of the device's last life just after we had seen it.
+        if (has_stale_link_) {
+            settle_udev(naming_patience);
+        }
+        await_links(links_);
+    }
 
     // Returns false for a failure that is to be lived with.
     template <typename Step> bool attempt(const Step& step) const {
@@ -156,6 +163,7 @@ private:
             if (record == nullptr) {
                 fail("{} was given no number; 'iotree check' may tell why", item.parsed.spec);
             }
+            has_stale_link_ = has_stale_link_ || path_exists(Node().link(record->name()));
             const uint32_t major = majors_[item.parsed.mnemonic];
             bind_driver(*control_, item.parsed.iodn, major, major != 0 ? record->instance : 0);
             item.bound_here = true;
@@ -211,6 +219,7 @@ private:
     std::map<size_t, size_t> item_of_request_;
     std::map<std::string, uint32_t> majors_;
     bool has_numbered_ = false;
+    bool has_stale_link_ = false;
     std::vector<ConfiguredDevice> devices_;
     std::vector<AwaitedLink> links_;
 };
@@ -225,8 +234,8 @@ std::vector<ConfiguredDevice> configure_devices(const MachineDefinition& machine
         configuration.attempt([&] { load_module(module); });
     }
     configuration.run(machine);
-    if (options.wait && !configuration.links().empty()) {
-        await_links(configuration.links());
+    if (options.wait) {
+        configuration.wait();
     }
     return configuration.devices();
 }

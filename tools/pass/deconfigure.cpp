@@ -12,6 +12,7 @@
 #include "discovery/udev_events.hpp"
 #include "pass/emulated.hpp"
 #include "pass/session.hpp"
+#include "pass/udev_files.hpp"
 
 namespace iotree {
 namespace {
@@ -51,17 +52,6 @@ std::vector<Hardware> choose_for_removal(const Control& control, HardwareByIodn 
     return doomed;
 }
 
-void require_idle(const Control& control, uint32_t iodn) {
-    const Hardware hardware = query_hardware(control, iodn);
-    if (hardware.opens != 0 || hardware.mappings != 0) {
-        throw Refusal(IOT_EBUSY_HAS_OPEN_UNITS,
-                      fmt::format("{} is busy: it is {}; release it first, or use --force to pull "
-                                  "it out",
-                                  hardware.spec,
-                                  hardware.mappings != 0 ? "mapped" : "mounted or open"));
-    }
-}
-
 std::vector<std::string> links_of(const Snapshot& snapshot, const std::vector<Hardware>& doomed) {
     std::set<std::string_view> specs;
     for (const Hardware& hardware : doomed) {
@@ -77,6 +67,15 @@ std::vector<std::string> links_of(const Snapshot& snapshot, const std::vector<Ha
         }
     }
     return links;
+}
+
+void remove_one(const Control& control, const Hardware& hardware, bool force) {
+    remove_emulated_file(base_name(hardware.syspath));
+    if (force) {
+        pull_hardware(control, hardware.iodn);
+    } else {
+        despite_udev([&] { remove_hardware(control, hardware.iodn); });
+    }
 }
 
 // Tells the views that devices have gone. They are gone whether or not this works.
@@ -134,7 +133,7 @@ void deconfigure_devices(const std::vector<std::string>& names, const Deconfigur
     const std::vector<Hardware> doomed = choose_for_removal(control, std::move(named), options);
     if (!options.force) {
         for (const Hardware& hardware : doomed) {
-            despite_udev([&] { require_idle(control, hardware.iodn); });
+            despite_udev([&] { require_idle(control, hardware.iodn, "so release it first, or use --force"); });
         }
     }
     std::vector<std::string> links;
@@ -142,10 +141,11 @@ void deconfigure_devices(const std::vector<std::string>& names, const Deconfigur
         links = links_of(finder.snapshot(), doomed);
     }
     for (const Hardware& hardware : doomed) {
-        if (options.force) {
-            pull_hardware(control, hardware.iodn);
-        } else {
-            despite_udev([&] { remove_hardware(control, hardware.iodn); });
+        try {
+            remove_one(control, hardware, options.force);
+        } catch (const Error&) {
+            publish_removal();
+            throw;
         }
     }
     publish_removal();

@@ -10,6 +10,15 @@ const Snapshot& EmulatedFinder::snapshot() {
     return *snapshot_;
 }
 
+const Device* EmulatedFinder::device_of(const Hardware& hardware) {
+    for (const Device& device : snapshot().devices()) {
+        if (device.spec == hardware.spec) {
+            return &device;
+        }
+    }
+    return nullptr;
+}
+
 Hardware EmulatedFinder::find(const std::string& name) {
     std::string spec = name;
     if (name.find_first_of("()") == std::string::npos) {

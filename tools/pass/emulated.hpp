@@ -16,6 +16,8 @@ public:
 
     // Throws for a real device, and for one that is not plugged in.
     Hardware find(const std::string& name);
+    // With its nodes; null while it has no driver.
+    const Device* device_of(const Hardware& hardware);
     // Read when it is first needed.
     const Snapshot& snapshot();
 

@@ -67,6 +67,10 @@ void write_device_files(const std::vector<Device>& devices, const Bindings& bind
     make_folder_hold(runtime_folder + "/devices", files);
 }
 
+void remove_emulated_file(const std::string& kernel_name) {
+    remove_file(fmt::format("{}/devices/emulated-{}", runtime_folder, kernel_name));
+}
+
 void write_subsystem_flags(const Classes& classes) {
     Files files;
     for (const DeviceClass& kind : classes.list) {

@@ -15,6 +15,8 @@ namespace iotree {
 std::string udev_properties(const Device& device, const std::string& name);
 // One file for each disk and emulated device that has a name, and no others.
 void write_device_files(const std::vector<Device>& devices, const Bindings& bindings);
+// Before an emulated device is removed on purpose, lest udev answer with a pass of its own.
+void remove_emulated_file(const std::string& kernel_name);
 // Tells the rules which subsystems the classes cover.
 void write_subsystem_flags(const Classes& classes);
 

@@ -1,0 +1,78 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# iotree fault, trace and powerfail, and the counters in iotree show.
+
+# shellcheck source=selftests/tools/lib.sh
+. ./lib.sh
+
+test_a_bad_range_is_listed_counted_traced_and_cleared() {
+	dev=$(iotree configure 'sd(scsi(0),3)' size=8M retries=0)
+	raw=${dev/disk/rdisk}
+	id=$(iotree fault "$dev" bad start=4M length=4K)
+	iotree trace --errors --count 1 --seconds 120 "$dev" >"$scratch/trace" &
+	wait_until test -s "$scratch/trace"
+
+	read_page "$raw" 1023 >/dev/null
+	assert_fails 1 'Input/output error' read_page "$raw" 1024
+	wait $!
+	assert_matches "$(<"$scratch/trace")" 'sd\(scsi\(0\),3\) +done +read +4194304 +0 +hard error'
+	assert_matches "$(iotree fault)" "sd\(scsi\(0\),3\) +$id +1 +bad start=4M length=4K"
+	shown=$(iotree show "$dev")
+	assert_matches "$shown" 'Failures: +1 errors'
+	assert_contains "$shown" 'read of 4096 bytes at 4194304: hard error'
+	assert_contains "$(iotree show --json "$dev")" '"errors":1,'
+
+	refused 1 "did you mean 'latency'" iotree fault "$dev" latncy time=1ms
+	refused 1 "no fault rule with the ID '99'" iotree fault "$dev" clear "$id" 99
+	iotree fault "$dev" clear "$id"
+	read_page "$raw" 1024 >/dev/null
+	assert_fails 1 '"faults":[]' iotree fault --json "$dev"
+}
+
+test_ext4_recovers_and_only_a_program_that_omits_fsync_loses_data() {
+	dev=$(iotree configure 'sd(scsi(0),3)' size=32M cache=yes)
+	mkfs.ext4 -q -E lazy_itable_init=0,lazy_journal_init=0 "$dev"
+	mount_scratch -o commit=600 "$dev"
+	head -c 64k /dev/urandom >"$scratch/data"
+	dd if=/dev/zero of="$scratch/mnt/careless" bs=64k count=1 conv=fsync status=none
+	dd if="$scratch/data" of="$scratch/mnt/careful" bs=64k conv=fsync status=none
+	# O_DIRECT takes this as far as the disk's cache, so it is the disk that loses it.
+	dd if="$scratch/data" of="$scratch/mnt/careless" bs=64k oflag=direct conv=notrunc status=none
+	cmp "$scratch/data" "$scratch/mnt/careless"
+
+	assert_equal "$(iotree powerfail "$dev")" 'unflushed sectors: 128 lost'
+	umount "$scratch/mnt"
+	assert_contains "$(dumpe2fs -h "$dev" 2>&1)" needs_recovery
+	mount_scratch "$dev"
+	cmp "$scratch/data" "$scratch/mnt/careful"
+	head -c 64k /dev/zero | cmp - "$scratch/mnt/careless"
+	umount "$scratch/mnt"
+	e2fsck -fn "$dev"
+}
+
+# Prints the sum of what a torn write leaves on a blank disk.
+tear() {
+	blkdiscard -f "$dev" 2>/dev/null
+	sync "$dev"
+	dd if="$scratch/data" of="$raw" bs=64k status=none
+	assert_matches "$(iotree powerfail --seed "$1" "$dev")" ' [1-9][0-9]* lost, [1-9][0-9]* kept'
+	dd if="$raw" bs=64k count=1 status=none | cksum
+}
+
+test_a_seed_repeats_a_torn_write() {
+	dev=$(iotree configure 'sd(scsi(0),3)' size=1M cache=yes)
+	raw=${dev/disk/rdisk}
+	head -c 64k /dev/urandom >"$scratch/data"
+	first=$(tear 7)
+	again=$(tear 7)
+	other=$(tear 8)
+	assert_equal "$again" "$first"
+	[[ $other != "$first" ]]
+
+	iotree powerfail --off 'scsi(0)'
+	assert_fails 1 'dd: ' read_page "$raw" 0
+	iotree powerfail --on
+	read_page "$raw" 0 >/dev/null
+}
+
+run_tests

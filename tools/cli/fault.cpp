@@ -1,0 +1,104 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <algorithm>
+
+#include "base/columns.hpp"
+#include "base/strings.hpp"
+#include "cli/command.hpp"
+#include "cli/health.hpp"
+#include "kernel/models.hpp"
+#include "pass/emulated.hpp"
+
+namespace iotree {
+namespace {
+
+int print_faults(const Control& control, const std::vector<Hardware>& devices, bool as_json) {
+    std::vector<Row> rows{{"DEVICE", "ID", "FIRED", "RULE"}};
+    std::vector<std::pair<std::string, FaultRule>> rules;
+    for (const Hardware& device : devices) {
+        for (const FaultRule& rule : list_faults(control, device.iodn)) {
+            rows.push_back(
+                {device.spec, std::to_string(rule.id), std::to_string(rule.fired), rule.text});
+            rules.emplace_back(device.spec, rule);
+        }
+    }
+    if (as_json) {
+        fmt::print("{}", faults_as_json(rules));
+    } else if (!rules.empty()) {
+        fmt::print("{}", format_columns(rows));
+    }
+    return rules.empty() ? 1 : 0;
+}
+
+void clear_rules(const Control& control, const Hardware& device,
+                 const std::vector<std::string>& ids) {
+    if (ids.empty()) {
+        clear_faults(control, device.iodn, 0);
+    }
+    std::vector<FaultRule> rules = list_faults(control, device.iodn);
+    std::vector<uint32_t> chosen;
+    for (const std::string& id : ids) {
+        const auto rule = std::find_if(rules.begin(), rules.end(), [&](const FaultRule& held) {
+            return parse_number(id) == held.id;
+        });
+        if (rule == rules.end()) {
+            fail("{} has no fault rule with the ID '{}'", device.spec, id);
+        }
+        chosen.push_back(rule->id);
+        rules.erase(rule);
+    }
+    for (const uint32_t id : chosen) {
+        clear_faults(control, device.iodn, id);
+    }
+}
+
+uint32_t add_rule(const Control& control, const Hardware& device, const std::string& rule) {
+    try {
+        return add_fault(control, device.iodn, rule);
+    } catch (const Refusal& refusal) {
+        const auto models = list_models(control);
+        fail("{}{}", refusal.what(), suggest_fault_word(find_model(models, device.mnemonic), rule));
+    }
+}
+
+int run_fault(const Arguments& arguments) {
+    const Control control = Control::open();
+    if (!arguments.has("NAME")) {
+        return print_faults(control, list_hardware(control), arguments.has("--json"));
+    }
+    const Hardware device = EmulatedFinder(control).find(arguments.value("NAME"));
+    const std::vector<std::string> words = arguments.values("RULE");
+    if (words.empty()) {
+        return print_faults(control, {device}, arguments.has("--json"));
+    }
+    if (words[0] == "clear") {
+        clear_rules(control, device, {words.begin() + 1, words.end()});
+    } else {
+        fmt::print("{}\n", add_rule(control, device, join(words, " ")));
+    }
+    return 0;
+}
+
+const CommandRegistration fault_command({
+    .name = "fault",
+    .summary = "make an emulated device fail, or list or clear its fault rules",
+    .description =
+        "With a rule, adds it to the live device and prints its ID. With 'clear', removes the "
+        "rules whose IDs follow, or all. With neither, lists the rules and how often they fired. "
+        "A rule is a kind and its keys. Kinds: bad (a range fails; heal=yes lets a write mend "
+        "it), error (soft=yes is worth a retry), latency time=T, bandwidth rate=BYTES, hang (until "
+        "the time-out), corrupt (silently), drop (the data is lost) and offline. These keys narrow "
+        "a rule: op=read|write|flush|discard, start=BYTES, length=BYTES, every=N, chance=P% with "
+        "seed=N, and count=N. A rule on a controller acts on all its units.",
+    .operands = {{"NAME", "an emulated device or controller", Count::optional, Value::device},
+                 {"RULE", "KIND [key=value...], or clear [ID...]", Count::any}},
+    .options = {{"--json", "", "list as JSON"}},
+    .examples = {"iotree fault disk3 bad start=1M length=4K heal=yes",
+                 "iotree fault disk3 error op=write chance=5% seed=1",
+                 "iotree fault disk3 latency time=20ms", "iotree fault serial0 drop every=100",
+                 "iotree fault disk3 clear"},
+    .run = run_fault,
+    .live_only = true,
+});
+
+} // namespace
+} // namespace iotree

@@ -1,0 +1,182 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "kernel/media.hpp"
+
+#include <fcntl.h>
+#include <sys/ioctl.h>
+
+#include <iotree/tape.h>
+
+#include "base/log.hpp"
+#include "base/strings.hpp"
+#include "cli/command.hpp"
+#include "cli/progress.hpp"
+#include "discovery/udev_events.hpp"
+#include "kernel/interruption.hpp"
+#include "kernel/models.hpp"
+#include "pass/deconfigure.hpp"
+#include "pass/emulated.hpp"
+
+namespace iotree {
+namespace {
+
+constexpr std::chrono::seconds media_patience{120};
+
+Hardware find_drive(const Control& control, EmulatedFinder& finder, const std::string& name) {
+    Hardware drive = finder.find(name);
+    if (!find_model(list_models(control), drive.mnemonic).has_media) {
+        fail("{} has no medium to save or load", name);
+    }
+    return drive;
+}
+
+// Any bytes make a raw image, so the kernel cannot tell that they were meant otherwise.
+void refuse_other_formats(const ImageReader& image, const Hardware& drive) {
+    if (const auto format = container_format(image.read(0, 16)); !format.empty()) {
+        fail("{} is in {} format; unpack or convert it first, or use --raw to load it as it is",
+             image.name(), format);
+    }
+    if (drive.class_name == "tape") {
+        return;
+    }
+    if (image.size() == 0) {
+        fail("{} is empty; use --raw to blank {} with it", image.name(), drive.spec);
+    }
+    if (lower_case(image.name()).ends_with(".tap")) {
+        fail("{} is named as a tape image, and {} is no tape; use --raw to load it anyway",
+             image.name(), drive.spec);
+    }
+}
+
+// A disk's partitions are read again at its next open, and udev then finds what is on them.
+void announce_medium(const Device& device) {
+    for (const Node& node : device.nodes) {
+        if (node.is_block() && node.partition == 0) {
+            const Fd opened(::open(node.devnode.c_str(), O_RDONLY | O_CLOEXEC));
+            trigger_device(node.syspath);
+            if (udev_is_running()) {
+                settle_udev(media_patience);
+            }
+        }
+    }
+}
+
+int run_media_save(const Arguments& arguments) {
+    const Control control = Control::open();
+    EmulatedFinder finder(control);
+    const Hardware drive = find_drive(control, finder, arguments.value("NAME"));
+    try {
+        despite_udev([&] { require_idle(control, drive.iodn, "so the image may be inconsistent"); });
+    } catch (const Refusal& refusal) {
+        log_warning(refusal.what());
+    }
+    // Outlives the image, whose unfinished file must be removed. A stream leaves nothing behind,
+    // and may block for ever.
+    std::optional<Interruption> interruption;
+    ImageWriter image(arguments.value("FILE"));
+    if (!image.is_stream()) {
+        interruption.emplace();
+    }
+    Progress progress("saving " + arguments.value("NAME"), arguments.has("--progress"));
+    save_medium(control, drive.iodn, image, [&](uint64_t done, uint64_t total) {
+        progress.update(done, total);
+        if (interruption) {
+            interruption->check();
+        }
+    });
+    return 0;
+}
+
+int run_media_load(const Arguments& arguments) {
+    const Control control = Control::open();
+    EmulatedFinder finder(control);
+    const Hardware drive = find_drive(control, finder, arguments.value("NAME"));
+    despite_udev([&] { require_idle(control, drive.iodn, "so its medium cannot be changed"); });
+    const ImageReader image(arguments.value("FILE"));
+    if (!arguments.has("--raw")) {
+        refuse_other_formats(image, drive);
+    }
+    try {
+        Progress progress("loading " + arguments.value("NAME"), arguments.has("--progress"));
+        stage_medium(control, drive.iodn, image,
+                     [&](uint64_t done, uint64_t total) { progress.update(done, total); });
+        despite_udev([&] { commit_medium(control, drive.iodn); });
+    } catch (const Refusal& refusal) {
+        fail("cannot load {}: {}", image.name(), refusal.what());
+    }
+    if (const Device* device = finder.device_of(drive)) {
+        announce_medium(*device);
+    }
+    return 0;
+}
+
+int set_protection(const std::string& name, uint32_t on) {
+    const Control control = Control::open();
+    EmulatedFinder finder(control);
+    const Hardware drive = finder.find(name);
+    if (const Device* device = finder.device_of(drive); device != nullptr && drive.mnemonic == "st") {
+        for (const Node& node : device->nodes) {
+            if (node.suffix == "n") {
+                const Fd tape(::open(node.devnode.c_str(), O_RDONLY | O_NONBLOCK | O_CLOEXEC));
+                if (!tape || ::ioctl(tape.get(), IOT_TAPE_SET_PROTECTED, &on) != 0) {
+                    fail_errno("cannot reach the write ring of {}, which may be in use", name);
+                }
+                return 0;
+            }
+        }
+    }
+    fail("{} is not a tape; a disk is protected by its option readonly=yes", name);
+}
+
+const CommandRegistration media_save_command({
+    .name = "media save",
+    .summary = "copy an emulated disk or tape to an image file",
+    .description =
+        "A disk becomes a sparse raw image, and a tape a SIMH .tap file with its records and "
+        "filemarks. The time taken depends on the data, not on the size of the disk. Fault rules "
+        "do not apply, and a tape does not move. An existing file is replaced only once the new "
+        "one is whole.",
+    .operands = {{"NAME", "an emulated disk or tape", Count::one, Value::device},
+                 {"FILE", "the image; - is standard output", Count::one, Value::file}},
+    .options = {{"--progress", "", "show progress even when not on a terminal"}},
+    .examples = {"iotree media save disk3 disk3.img", "iotree media save tape0 - | xz > t.tap.xz"},
+    .run = run_media_save,
+    .live_only = true,
+});
+
+const CommandRegistration media_load_command({
+    .name = "media load",
+    .summary = "replace what is on an emulated disk or tape with an image file",
+    .description =
+        "A disk takes a raw image up to its own size, and reads as zeros beyond it; its partitions "
+        "are then read again. A tape takes a SIMH .tap file, and is left rewound. The device must "
+        "not be in use. If the file is bad or too large, or the load is interrupted, the medium "
+        "stays as it was.",
+    .operands = {{"NAME", "an emulated disk or tape", Count::one, Value::device},
+                 {"FILE", "the image; - is standard input", Count::one, Value::file}},
+    .options = {{"--raw", "", "take the bytes as they are, even if they look compressed"},
+                {"--progress", "", "show progress even when not on a terminal"}},
+    .examples = {"iotree media load disk3 disk3.img", "xzcat t.tap.xz | iotree media load tape0 -"},
+    .run = run_media_load,
+    .live_only = true,
+});
+
+const CommandRegistration media_protect_command({
+    .name = "media protect",
+    .summary = "take the write ring out of an emulated tape",
+    .operands = {{"NAME", "an emulated tape", Count::one, Value::device}},
+    .examples = {"iotree media protect tape0"},
+    .run = [](const Arguments& arguments) { return set_protection(arguments.value("NAME"), 1); },
+    .live_only = true,
+});
+
+const CommandRegistration media_unprotect_command({
+    .name = "media unprotect",
+    .summary = "put the write ring back in an emulated tape",
+    .operands = {{"NAME", "an emulated tape", Count::one, Value::device}},
+    .examples = {"iotree media unprotect tape0"},
+    .run = [](const Arguments& arguments) { return set_protection(arguments.value("NAME"), 0); },
+    .live_only = true,
+});
+
+} // namespace
+} // namespace iotree

@@ -1,0 +1,87 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <random>
+
+#include <iotree/config.h>
+
+#include "cli/command.hpp"
+#include "pass/emulated.hpp"
+
+namespace iotree {
+namespace {
+
+uint32_t power_flags(const Arguments& arguments) {
+    const bool tears = arguments.has("--tear") || arguments.has("--seed");
+    if (arguments.has("--on")) {
+        if (tears || arguments.has("--off")) {
+            fail_usage("--on only restores the power, and goes with no other option");
+        }
+        return CF_POWER_RESTORE;
+    }
+    return CF_POWER_CUT | (arguments.has("--off") ? 0 : CF_POWER_RESTORE) |
+           (tears ? CF_POWER_TEAR : 0);
+}
+
+int run_powerfail(const Arguments& arguments) {
+    const uint32_t flags = power_flags(arguments);
+    const bool tears = (flags & CF_POWER_TEAR) != 0;
+    const uint64_t seed = tears ? arguments.number("--seed", UINT64_MAX, std::random_device()()) : 0;
+
+    const Control control = Control::open();
+    EmulatedFinder finder(control);
+    std::vector<uint32_t> iodns;
+    for (const std::string& name : arguments.values("NAME")) {
+        iodns.push_back(finder.find(name).iodn);
+    }
+    if (iodns.empty()) {
+        iodns.push_back(0);
+    }
+
+    cf_power total{};
+    for (const uint32_t iodn : iodns) {
+        cf_power call{};
+        call.iodn = iodn;
+        call.flags = flags;
+        call.seed = seed;
+        control.call(CFPOWER, &call);
+        total.devices += call.devices;
+        total.sectors_lost += call.sectors_lost;
+        total.sectors_kept += call.sectors_kept;
+    }
+    if (arguments.has("--json")) {
+        fmt::print(R"({{"version":1,"devices":{},"sectors_lost":{},"sectors_kept":{},"seed":{}}})"
+                   "\n",
+                   total.devices, total.sectors_lost, total.sectors_kept,
+                   tears ? std::to_string(seed) : "null");
+    } else if (tears) {
+        fmt::print("unflushed sectors: {} lost, {} kept (--seed {})\n", total.sectors_lost,
+                   total.sectors_kept, seed);
+    } else if ((flags & CF_POWER_CUT) != 0) {
+        fmt::print("unflushed sectors: {} lost\n", total.sectors_lost);
+    }
+    return 0;
+}
+
+const CommandRegistration powerfail_command({
+    .name = "powerfail",
+    .summary = "cut the power of emulated devices, and restore it",
+    .description =
+        "Cuts the power of the named devices and their units, or of every emulated device, and "
+        "restores it; the drivers then restart them. A disk configured with cache=yes loses what "
+        "was written and not flushed. With --tear some of those sectors reach the medium and "
+        "some do not, and the same seed picks the same ones. Such a disk that is mounted at the "
+        "cut gives I/O errors until it is unmounted, so that the filesystem cannot cover the "
+        "damage. Real devices are never touched.",
+    .operands = {{"NAME", "an emulated device or controller", Count::any, Value::device}},
+    .options = {{"--tear", "", "keep a random part of what was not flushed"},
+                {"--seed", "N", "tear as an earlier run did"},
+                {"--off", "", "leave the power off"},
+                {"--on", "", "only restore the power"},
+                {"--json", "", "print JSON"}},
+    .examples = {"iotree powerfail disk3", "iotree powerfail --tear --seed 7 disk3",
+                 "iotree powerfail --off 'scsi(0)'; sleep 5; iotree powerfail --on 'scsi(0)'"},
+    .run = run_powerfail,
+    .live_only = true,
+});
+
+} // namespace
+} // namespace iotree

@@ -1,0 +1,41 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "cli/progress.hpp"
+
+#include <cstdio>
+
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include "base/strings.hpp"
+
+namespace iotree {
+
+Progress::Progress(std::string label, bool wanted)
+    : label_(std::move(label)), on_terminal_(::isatty(STDERR_FILENO) != 0),
+      shown_(wanted || on_terminal_) {}
+
+Progress::~Progress() {
+    if (line_is_open_) {
+        (void)std::fputc('\n', stderr);
+    }
+}
+
+void Progress::update(uint64_t done, uint64_t total) {
+    const auto now = std::chrono::steady_clock::now();
+    if (!shown_ || (now < next_ && done < total)) {
+        return;
+    }
+    next_ = now + std::chrono::milliseconds(on_terminal_ ? 200 : 2000);
+    const std::string line =
+        fmt::format("{}: {} of {} ({}%)", printable(label_), format_size(done), format_size(total),
+                    done < total ? done * 100 / total : 100);
+    if (on_terminal_) {
+        fmt::print(stderr, "\r{}\033[K", line);
+        line_is_open_ = true;
+    } else {
+        fmt::print(stderr, "{}\n", line);
+    }
+    shown_ = done < total;
+}
+
+} // namespace iotree

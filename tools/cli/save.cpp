@@ -1,0 +1,110 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <set>
+
+#include "base/file.hpp"
+#include "base/log.hpp"
+#include "base/sync.hpp"
+#include "cli/command.hpp"
+#include "kernel/faults.hpp"
+#include "kernel/hardware.hpp"
+#include "kernel/profiles.hpp"
+#include "pass/configure.hpp"
+#include "store/lock.hpp"
+
+namespace iotree {
+namespace {
+
+constexpr const char* saved_machine = "/etc/iotree/machine";
+
+MachineDefinition describe_machine(const Control& control, bool with_faults) {
+    MachineDefinition machine{.profiles = list_profiles(control)};
+    std::set<std::string> modules{"", "iotree"};
+    for (const Hardware& hardware : list_hardware(control)) {
+        DeviceDefinition device{hardware.spec_with_code, given_options(control, hardware.iodn)};
+        if (with_faults) {
+            for (const FaultRule& rule : list_faults(control, hardware.iodn)) {
+                device.faults.push_back({rule.text});
+            }
+        }
+        machine.devices.push_back(std::move(device));
+        const std::string module = base_name(real_path(hardware.syspath + "/driver/module"));
+        if (modules.insert(module).second) {
+            machine.modules.push_back(module);
+        }
+    }
+    return machine;
+}
+
+int run_save(const Arguments& arguments) {
+    const bool with_faults = !arguments.has("--no-faults");
+    if (arguments.has("--print") && arguments.has("--clear")) {
+        fail_usage("give either --print or --clear");
+    }
+    if (arguments.has("--print")) {
+        fmt::print("{}", format_definition(describe_machine(Control::open(), with_faults)));
+        return 0;
+    }
+    set_journal(true);
+    if (arguments.has("--clear")) {
+        const Fd lock = lock_table(Root());
+        if (remove_file(saved_machine)) {
+            sync_directory(directory_of(saved_machine));
+        }
+        return 0;
+    }
+    const Control control = Control::open();
+    // A configure that is under way may yet be undone.
+    const Fd lock = lock_table(Root());
+    const MachineDefinition machine = describe_machine(control, with_faults);
+    update_file(saved_machine, format_definition(machine));
+    log_notice(fmt::format("saved {} emulated devices in {}", machine.devices.size(), saved_machine));
+    return 0;
+}
+
+int run_restore(const Arguments& arguments) {
+    if (!path_exists(saved_machine)) {
+        fail("no machine is saved in {}; see 'iotree save --help'", saved_machine);
+    }
+    const MachineDefinition machine = read_definition(saved_machine);
+    set_journal(true);
+    const size_t restored = configure_devices(machine, {.keep_existing = true,
+                                                        .keep_going = true,
+                                                        .wait = !arguments.has("--no-wait")})
+                                .size();
+    if (restored < machine.devices.size()) {
+        fail("{} of the {} devices in {} could not be restored", machine.devices.size() - restored,
+             machine.devices.size(), saved_machine);
+    }
+    return 0;
+}
+
+const CommandRegistration save_command({
+    .name = "save",
+    .summary = "keep the emulated devices for the next boot",
+    .description =
+        "Writes the emulated devices, their options and fault rules, and the loaded profiles to "
+        "/etc/iotree/machine. Every boot then configures them again, in time for /etc/fstab. "
+        "Their data is not kept: disks and tapes come back blank, and 'iotree media' moves "
+        "their contents.",
+    .options = {{"--no-faults", "", "leave the fault rules out"},
+                {"--print", "", "print the definition, for 'iotree configure --file'"},
+                {"--clear", "", "forget the saved machine"}},
+    .examples = {"iotree save", "iotree save --print > lab.machine", "iotree save --clear"},
+    .run = run_save,
+    .live_only = true,
+});
+
+const CommandRegistration restore_command({
+    .name = "restore",
+    .summary = "configure the emulated devices that were saved",
+    .description = "Configures what /etc/iotree/machine lists; iotree-machine.service runs it at "
+                   "boot. Devices that exist are left as they are. One that fails is reported, "
+                   "and the others are still made.",
+    .options = {{"--no-wait", "", "do not wait for udev to make the names"}},
+    .examples = {"iotree restore"},
+    .run = run_restore,
+    .live_only = true,
+});
+
+} // namespace
+} // namespace iotree
