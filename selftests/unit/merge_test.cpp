@@ -1,0 +1,101 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <gmock/gmock.h>
+#include <gtest/gtest.h>
+
+#include "formats/merge.hpp"
+
+namespace iotree {
+namespace {
+
+using testing::ElementsAre;
+using testing::HasSubstr;
+using testing::IsEmpty;
+
+Record disk_at(uint32_t instance, const std::string& path, const std::string& identity = {}) {
+    return {"disk", instance, "sd", path, identity};
+}
+
+class Merge : public testing::Test {
+protected:
+    // Returns the table's records, as "disk0 /path".
+    std::vector<std::string> merge(std::vector<Record> incoming) {
+        report = merge_tables(table, {.records = std::move(incoming)}, options);
+        EXPECT_FALSE(find_clash(table.records));
+        table.sort();
+        std::vector<std::string> lines;
+        for (const Record& record : table.records) {
+            lines.push_back(record.name() + " " + (record.retired ? "retired" : record.path));
+        }
+        return lines;
+    }
+
+    Table table;
+    MergeOptions options{"f"};
+    MergeReport report;
+};
+
+TEST_F(Merge, SharedDisksTakeTheOtherNodesNumbersAndKeepTheirOwnPaths) {
+    table.records = {disk_at(0, "/a", "wwn:local"), disk_at(1, "/b", "wwn:y"), disk_at(2, "/c", "wwn:x")};
+    const std::vector theirs{disk_at(0, "/a", "wwn:theirs"), disk_at(1, "/b", "wwn:x"),
+                             disk_at(2, "/z", "wwn:y")};
+    EXPECT_THAT(merge(theirs), ElementsAre("disk0 /a", "disk1 /c", "disk2 /b"));
+    EXPECT_THAT(report.warnings, ElementsAre(HasSubstr("disk0 is left out")));
+    merge(theirs);
+    EXPECT_THAT(report.changes, IsEmpty());
+}
+
+TEST_F(Merge, ALocalDiskMakesWayAndNoOldNumberReachesAnotherDiskUnasked) {
+    table.records = {disk_at(0, "/local", "wwn:l"), disk_at(1, "/shared", "wwn:s")};
+    EXPECT_THAT(merge({disk_at(0, "/x", "wwn:s"), disk_at(2, "/y", "wwn:later")}),
+                ElementsAre("disk0 /shared", "disk1 retired", "disk2 /y", "disk3 /local"));
+}
+
+TEST_F(Merge, AfterALossTheBackupsAbsentAndRetiredNumbersOutrankTentativeOnes) {
+    table.records = {disk_at(0, "/a", "wwn:a"), disk_at(1, "/new", "wwn:n"), disk_at(2, "/b", "wwn:b")};
+    options.tentative = {"disk0", "disk1", "disk2"};
+    EXPECT_THAT(merge({disk_at(0, "/away", "wwn:x"),
+                       {.class_name = "disk", .instance = 1, .retired = true},
+                       disk_at(5, "/a", "wwn:a"),
+                       disk_at(6, "/b", "wwn:b")}),
+                ElementsAre("disk0 /away", "disk1 retired", "disk3 /new", "disk5 /a", "disk6 /b"));
+}
+
+TEST_F(Merge, AnotherDiskAtTheSamePathIsNotTheSameDisk) {
+    table.records = {disk_at(0, "/a", "wwn:1")};
+    EXPECT_THAT(merge({disk_at(5, "/a", "wwn:2")}), ElementsAre("disk0 /a", "disk5 /a"));
+    EXPECT_TRUE(table.find("disk5")->displaced);
+}
+
+TEST_F(Merge, TwinsGoByPathAndNotByTheirSerial) {
+    table.records = {disk_at(0, "/a", "serial:1"), disk_at(1, "/b", "serial:1")};
+    EXPECT_THAT(merge({disk_at(1, "/a", "serial:1"), disk_at(0, "/b", "serial:1")}),
+                ElementsAre("disk0 /b", "disk1 /a"));
+}
+
+TEST_F(Merge, ADiskWithNoIdentityGoesByItsPartitionTable) {
+    table.records = {{"disk", 0, "sd", "/a", "", "uuid1"}, {"disk", 1, "sd", "/b", "", "uuid2"}};
+    EXPECT_THAT(merge({{"disk", 7, "sd", "/b", "", "uuid1"}}),
+                ElementsAre("disk0 retired", "disk1 /b", "disk7 /a"));
+}
+
+TEST_F(Merge, AClassicFileGoesByPathAndReservesUnknownPlaces) {
+    table.records = {disk_at(0, "/a", "wwn:1")};
+    options.paths_only = true;
+    EXPECT_THAT(merge({disk_at(3, "/a"), disk_at(4, "/b")}),
+                ElementsAre("disk0 retired", "disk3 /a", "disk4 /b"));
+    EXPECT_EQ(table.find("disk3")->identity, "wwn:1");
+    EXPECT_TRUE(table.find("disk4")->reserved);
+}
+
+TEST_F(Merge, TakesOnlyMajorsThatAreFreeAndOurs) {
+    table.majors = {{"sd", 300, 300}};
+    report = merge_tables(
+        table, {.majors = {{"sd", 301, 301}, {"st", -1, 300}, {"asy", -1, 106}, {"ser", -1, 302}}},
+        options);
+    EXPECT_THAT(table.majors, ElementsAre(DriverMajors{"sd", 300, 300}, DriverMajors{"ser", -1, 302}));
+    EXPECT_THAT(report.warnings, ElementsAre(HasSubstr("has others here"), HasSubstr("sd has one"),
+                                             HasSubstr("from 300 to 383")));
+}
+
+} // namespace
+} // namespace iotree

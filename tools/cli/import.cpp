@@ -1,0 +1,87 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "base/log.hpp"
+#include "base/strings.hpp"
+#include "cli/changing.hpp"
+#include "cli/format_files.hpp"
+#include "formats/merge.hpp"
+#include "store/store.hpp"
+
+namespace iotree {
+namespace {
+
+// The session has numbered the present devices already, in memory.
+std::unordered_set<std::string> names_not_on_disk(const Root& root, const Snapshot& machine) {
+    std::unordered_set<std::string> names;
+    for (const Entry& entry : machine.entries()) {
+        if (entry.record != nullptr && !entry.devices.empty()) {
+            names.insert(entry.record->name());
+        }
+    }
+    if (!names.empty()) {
+        const Store store(root);
+        for (const Record& record : store.table().records) {
+            names.erase(record.name());
+        }
+    }
+    return names;
+}
+
+MergeReport import_listing(Table& table, const Format& format, Listing listing,
+                           const Snapshot& machine, const Arguments& arguments) {
+    const MergeOptions options{listing.file, format.is_classic,
+                               names_not_on_disk(arguments.root, machine)};
+    std::vector<std::string> warnings;
+    borrow_classes(listing, table);
+    Table incoming = settle(format, std::move(listing), warnings);
+    for (const std::string& warning : warnings) {
+        log_warning(warning);
+    }
+    keep_chosen_classes(incoming, arguments);
+    return merge_tables(table, std::move(incoming), options);
+}
+
+int run_import(const Arguments& arguments) {
+    const Format& format = format_named(arguments.value("--format", "native"));
+    Listing listing = list_file(format, arguments.value("FILE", "-"));
+    if (listing.table.records.empty() && listing.table.majors.empty()) {
+        fail("{} holds no records", listing.file);
+    }
+    const ChangeOptions options{.dry_run = arguments.has("--dry-run"),
+                                .force = arguments.has("--force"),
+                                .replaces_table = true};
+    MergeReport report;
+        change_table(arguments.root, options, [&](Table& table, const Snapshot& before) {
+            report = import_listing(table, format, std::move(listing), before, arguments);
+        });
+    for (const std::string& warning : report.warnings) {
+        log_warning(warning);
+    }
+    for (const std::string& change : report.changes) {
+        log_notice(change);
+        fmt::print("{}\n", printable(change));
+    }
+    return 0;
+}
+
+const CommandRegistration import_command({
+    .name = "import",
+    .summary = "take the numbers of an exported table or a classic file",
+    .description =
+        "Gives this machine's devices the numbers that they have in FILE. Devices are recognised "
+        "by identity, wherever they are attached, so the nodes of a cluster can agree on shared "
+        "disks; the classic formats go by path. A device that FILE does not know keeps its number "
+        "unless a known one needs it. Numbers of devices never seen here are kept for them, if "
+        "they are free. This also works when both copies of the table are lost.",
+    .operands = {{"FILE", "the file to read; standard input if it is - or missing", Count::optional,
+                  Value::file}},
+    .options = {format_option("--format", "the format of FILE, native by default"),
+                {"--class", "CLASS", "only the records of this class; may be repeated", {},
+                 Value::class_name},
+                dry_run_option(), force_option()},
+    .examples = {"iotree import --format json --dry-run instances.json",
+                 "ssh node1 iotree export | iotree import --class disk"},
+    .run = run_import,
+});
+
+} // namespace
+} // namespace iotree

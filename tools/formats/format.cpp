@@ -1,0 +1,156 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "formats/format.hpp"
+
+#include <array>
+#include <map>
+#include <unordered_map>
+
+#include "base/error.hpp"
+#include "store/native.hpp"
+
+namespace iotree {
+namespace {
+
+constexpr std::array all_formats{&native_format, &json_format, &path_to_inst_format,
+                                 &ioconfig_format, &ioconfig_conf_format};
+
+Listing list_native(const std::string& file, std::string_view bytes) {
+    Listing listing{.file = file, .table = parse_native(file, bytes)};
+    listing.table.after_loss = false; // the state of a machine, and not part of its numbering
+    return listing;
+}
+
+Rendering render_native(const Table& table) {
+    return {format_native(table)};
+}
+
+// The indexes of the lines that count, by the rules of Solaris.
+std::vector<size_t> winning_lines(const Listing& listing, std::vector<std::string>& warnings) {
+    const auto& records = listing.table.records;
+    std::unordered_map<std::string, size_t> devices(records.size());
+    std::unordered_map<std::string, size_t> numbers(records.size());
+    std::vector<size_t> winners;
+    for (size_t index = 0; index < records.size(); ++index) {
+        const Record& record = records[index];
+        const std::string owner =
+            fmt::format("{} {}:{}", record.class_name, record.driver.size(), record.driver);
+        const auto [device, fresh] = devices.emplace(owner + record.path, index);
+        if (!fresh) {
+            warnings.push_back(fmt::format("{}: ignored: {} already has a number, at {}",
+                                           listing.where(index), record.path,
+                                           listing.where(device->second)));
+            continue;
+        }
+        if (!record.driver.empty()) {
+            const auto number = numbers.emplace(owner + std::to_string(record.instance), index);
+            if (!number.second) {
+                warnings.push_back(fmt::format("{}: ignored: {} {} is already given, at {}",
+                                               listing.where(index), record.driver, record.instance,
+                                               listing.where(number.first->second)));
+                devices.erase(device);
+                continue;
+            }
+        }
+        winners.push_back(index);
+    }
+    return winners;
+}
+
+std::vector<Record> separate_numbers(const Format& format, Listing& listing,
+                                     std::vector<std::string>& warnings) {
+    const std::vector<size_t> winners = winning_lines(listing, warnings);
+    std::unordered_map<std::string, size_t> holders(winners.size());
+    // Spare numbers start above the highest, so that the same line wins when the table is written
+    // out in order and read again.
+    std::map<std::string, uint32_t> spare;
+    for (const size_t index : winners) {
+        const Record& record = listing.table.records[index];
+        holders.emplace(record.name(), index);
+        spare[record.class_name] = std::max(spare[record.class_name], record.instance);
+    }
+    std::vector<Record> records;
+    records.reserve(winners.size());
+    for (const size_t index : winners) {
+        Record& record = records.emplace_back(std::move(listing.table.records[index]));
+        const std::string wanted = record.name();
+        const size_t holder = holders.at(wanted);
+        if (holder == index) {
+            continue;
+        }
+        record.extras.emplace_back(format.own_number_key, std::to_string(record.instance));
+        uint32_t& next = spare[record.class_name];
+        while (!holders.emplace(record.name(), index).second) {
+            next = next == max_instance ? 0 : next + 1;
+            record.instance = next;
+        }
+        warnings.push_back(fmt::format(
+            "{}: {} would be {}, as {} is; numbers are unique within a class, so it is {}",
+            listing.where(index), record.path, wanted, listing.where(holder), record.name()));
+    }
+    return records;
+}
+
+} // namespace
+
+const Format native_format{.name = "native", .list = list_native, .render = render_native};
+
+void Listing::reserve_for(const TextFile& text) {
+    const size_t count = text.lines().size();
+    if (count > max_records) {
+        text.lines()[max_records].fail("more records than the limit of {}", max_records);
+    }
+    table.records.reserve(count);
+    origins.reserve(count);
+}
+
+void Listing::add(Record record, Origin origin) {
+    const bool too_long = std::max(record.path.size(), record.driver.size()) > max_classic_text;
+    table.records.push_back(std::move(record));
+    origins.push_back(origin);
+    if (origins.size() > max_records) {
+        fail("{}: more records than the limit of {}", where(max_records), max_records);
+    }
+    if (too_long) {
+        fail("{}: a path or a driver's name is longer than the limit of {} bytes",
+             where(origins.size() - 1), max_classic_text);
+    }
+}
+
+std::string Listing::where(size_t index) const {
+    if (index >= origins.size()) {
+        return file;
+    }
+    return fmt::format("{}:{}{}", file, is_binary ? " record " : "", origins[index].place);
+}
+
+std::vector<std::string> format_names() {
+    std::vector<std::string> names;
+    names.reserve(all_formats.size());
+    for (const Format* format : all_formats) {
+        names.emplace_back(format->name);
+    }
+    return names;
+}
+
+const Format& format_named(std::string_view name) {
+    for (const Format* format : all_formats) {
+        if (format->name == name) {
+            return *format;
+        }
+    }
+    fail_usage("there is no format called '{}'", name);
+}
+
+Table settle(const Format& format, Listing listing, std::vector<std::string>& warnings) {
+    if (!format.own_number_key.empty()) {
+        listing.table.records = separate_numbers(format, listing, warnings);
+    } else if (!listing.origins.empty()) {
+        if (const auto clash = find_clash(listing.table.records)) {
+            fail("{}: {} (see {})", listing.where(clash->second), clash->cause,
+                 listing.where(clash->first));
+        }
+    }
+    return std::move(listing.table);
+}
+
+} // namespace iotree

@@ -1,0 +1,38 @@
+// SPDX-License-Identifier: GPL-2.0
+#pragma once
+
+#include <array>
+#include <string_view>
+#include <utility>
+
+#include "formats/format.hpp"
+
+// The table as JSON; see iotree-json(5).
+namespace iotree::json_table {
+
+inline constexpr std::string_view title = "iotree-instances";
+inline constexpr uint64_t version = 1;
+// Keeps a record within one line of the native format, however its bytes are escaped there.
+inline constexpr size_t max_record_text = 15000;
+
+inline constexpr std::array text_fields{
+    std::pair{std::string_view("driver"), &Record::driver},
+    std::pair{std::string_view("path"), &Record::path},
+    std::pair{std::string_view("identity"), &Record::identity},
+    std::pair{std::string_view("label"), &Record::label},
+    std::pair{std::string_view("model"), &Record::model},
+    std::pair{std::string_view("why"), &Record::why},
+};
+inline constexpr std::array flag_fields{
+    std::pair{std::string_view("retired"), &Record::retired},
+    std::pair{std::string_view("shared"), &Record::shared},
+    std::pair{std::string_view("displaced"), &Record::displaced},
+    std::pair{std::string_view("provisional"), &Record::provisional},
+    std::pair{std::string_view("reserved"), &Record::reserved},
+};
+
+Listing list(const std::string& file, std::string_view bytes);
+// A string in ASCII; or, as in the journal's JSON, an array of bytes if the text is not UTF-8.
+std::string encode(const std::string& text);
+
+} // namespace iotree::json_table

@@ -1,0 +1,321 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "formats/merge.hpp"
+
+#include <algorithm>
+#include <map>
+#include <unordered_map>
+#include <unordered_set>
+
+#include "formats/placed.hpp"
+#include "formats/reassign.hpp"
+
+namespace iotree {
+namespace {
+
+constexpr size_t unmatched = SIZE_MAX;
+constexpr int first_major = 300;
+constexpr int last_major = 383;
+
+using Names = std::unordered_set<std::string>;
+
+// Evidence that two records are of one device; empty if the record offers none of this kind.
+using Evidence = std::string (*)(const Record&);
+
+std::string evidence_key(const Record& record, std::initializer_list<std::string_view> parts) {
+    std::string key = record.class_name;
+    for (const std::string_view part : parts) {
+        key.append(1, '\0').append(part);
+    }
+    return key;
+}
+
+std::string by_everything(const Record& record) {
+    return evidence_key(record, {record.identity, record.label, record.model, record.path,
+                                 record.driver, record.displaced ? "displaced" : ""});
+}
+
+std::string by_identity(const Record& record) {
+    if (record.identity.empty() || record.shared) {
+        return {};
+    }
+    // Serials are unique only within a model.
+    const bool serial = record.identity.starts_with("serial:") || record.identity.starts_with("usb:");
+    return evidence_key(record, {record.identity, serial ? record.model : std::string_view()});
+}
+
+std::string by_label(const Record& record) {
+    return record.label.empty() ? "" : evidence_key(record, {record.identity, record.label});
+}
+
+std::string by_path_and_driver(const Record& record) {
+    return is_placed(record) ? evidence_key(record, {record.path, record.driver}) : "";
+}
+
+std::string by_path(const Record& record) {
+    return is_placed(record) ? evidence_key(record, {record.path}) : "";
+}
+
+bool may_be_one_device(const Record& ours, const Record& theirs) {
+    const auto agree = [](const std::string& a, const std::string& b) {
+        return a.empty() || b.empty() || a == b;
+    };
+    return agree(ours.identity, theirs.identity) &&
+           (agree(ours.label, theirs.label) || (!by_identity(ours).empty() && !theirs.shared));
+}
+
+class Merger {
+public:
+    Merger(Table& table, Table incoming, const MergeOptions& options)
+        : table_(table), incoming_(std::move(incoming)), options_(options), file_(options.file),
+          partner_(incoming_.records.size(), unmatched), matched_(table.records.size()) {}
+
+    MergeReport run() {
+        for (const Evidence evidence :
+             {by_everything, by_identity, by_label, by_path_and_driver, by_path}) {
+            pair_by(evidence);
+        }
+        renumber_known();
+        add_unknown();
+        merge_majors();
+        merge_extras();
+        return std::move(report_);
+    }
+
+private:
+    // Pairs records whose evidence is unique on both sides.
+    void pair_by(Evidence evidence) {
+        struct Candidates {
+            size_t ours = 0;
+            size_t theirs = 0;
+            size_t our_count = 0;
+            size_t their_count = 0;
+        };
+        std::unordered_map<std::string, Candidates> found;
+        for (size_t index = 0; index < matched_.size(); ++index) {
+            if (!matched_[index] && !table_.records[index].retired) {
+                Candidates& candidates = found[evidence(table_.records[index])];
+                candidates.ours = index;
+                ++candidates.our_count;
+            }
+        }
+        found.erase("");
+        for (size_t index = 0; index < partner_.size() && !found.empty(); ++index) {
+            if (partner_[index] == unmatched && !incoming_.records[index].retired) {
+                if (const auto hit = found.find(evidence(incoming_.records[index]));
+                    hit != found.end()) {
+                    hit->second.theirs = index;
+                    ++hit->second.their_count;
+                }
+            }
+        }
+        for (const auto& [key, pair] : found) {
+            if (pair.our_count == 1 && pair.their_count == 1 &&
+                may_be_one_device(table_.records[pair.ours], incoming_.records[pair.theirs])) {
+                partner_[pair.theirs] = pair.ours;
+                matched_[pair.ours] = true;
+            }
+        }
+    }
+
+    // Takes away the mark of a number that settle() made up, and says whether there was one.
+    static bool unmark(Record& record) {
+        return std::erase_if(record.extras, [](const auto& extra) {
+                   return extra.first == path_to_inst_format.own_number_key ||
+                          extra.first == ioconfig_conf_format.own_number_key;
+               }) > 0;
+    }
+
+    void renumber_known() {
+        std::vector<Request> requests;
+        Names unknown; // of the incoming records that have no partner
+        for (size_t index = 0; index < partner_.size(); ++index) {
+            Record& theirs = incoming_.records[index];
+            const bool made_up = unmark(theirs);
+            const size_t ours = partner_[index];
+            if (ours == unmatched) {
+                unknown.insert(theirs.name());
+            } else if (!made_up && table_.records[ours].instance != theirs.instance) {
+                requests.push_back({ours, theirs.instance, file_});
+            }
+        }
+        make_way(requests, unknown);
+        Names freed; // other numbers that are left behind are retired
+        for (const Request& request : requests) {
+            std::string name = table_.records[request.record].name();
+            if (options_.tentative.contains(name) || unknown.contains(name)) {
+                freed.insert(std::move(name));
+            }
+        }
+        for (auto& change : reassign(table_, requests)) {
+            report_.changes.push_back(std::move(change));
+        }
+        std::erase_if(table_.records, [&](const Record& record) {
+            return record.retired && freed.contains(record.name());
+        });
+    }
+
+    // Asks for spare numbers for the records that are in the way.
+    void make_way(std::vector<Request>& requests, const Names& unknown) {
+        if (requests.empty() && options_.tentative.empty()) {
+            return;
+        }
+        Names wanted;
+        std::vector<bool> moves(table_.records.size());
+        for (const Request& request : requests) {
+            wanted.insert(table_.records[request.record].class_name + std::to_string(request.instance));
+            moves[request.record] = true;
+        }
+        Names taken;
+        for (const Table* table : {&table_, &incoming_}) {
+            for (const Record& record : table->records) {
+                taken.insert(record.name());
+            }
+        }
+        std::map<std::string, uint32_t> spare;
+        for (size_t index = 0; index < moves.size(); ++index) {
+            const Record& record = table_.records[index];
+            const std::string name = record.name();
+            if (moves[index] || !(wanted.contains(name) ||
+                                  (options_.tentative.contains(name) && unknown.contains(name)))) {
+                continue;
+            }
+            if (record.retired) {
+                report_.changes.push_back(name + " was retired, and is handed out again");
+                continue;
+            }
+            uint32_t& next = spare[record.class_name];
+            while (taken.contains(record.class_name + std::to_string(next))) {
+                ++next;
+            }
+            requests.push_back({index, next++, file_ + ", to make way"});
+        }
+    }
+
+    void add_unknown() {
+        std::unordered_map<std::string, size_t> holders;
+        std::unordered_set<std::string> occupied;
+        for (size_t index = 0; index < table_.records.size(); ++index) {
+            holders.emplace(table_.records[index].name(), index);
+            occupied.insert(by_path(table_.records[index]));
+        }
+        occupied.erase("");
+        for (size_t index = 0; index < partner_.size(); ++index) {
+            Record& theirs = incoming_.records[index];
+            if (partner_[index] != unmatched) {
+                continue;
+            }
+            if (const auto holder = holders.find(theirs.name()); holder != holders.end()) {
+                warn_of_holder(theirs, table_.records[holder->second]);
+                continue;
+            }
+            theirs.displaced = theirs.displaced || occupied.contains(by_path(theirs));
+            if (options_.paths_only) {
+                theirs.reserved = !theirs.displaced;
+                theirs.why = "imported from " + file_;
+            }
+            report_.changes.push_back(
+                theirs.retired
+                    ? theirs.name() + " is retired"
+                    : fmt::format("{} is kept for {}", theirs.name(), describe_device(theirs)));
+            table_.records.push_back(std::move(theirs));
+        }
+    }
+
+    void warn_of_holder(const Record& theirs, const Record& ours) {
+        if (!theirs.retired) {
+            report_.warnings.push_back(fmt::format(
+                "{}: {} is left out: {}{} is not known here, and the number {}", file_,
+                theirs.name(), describe_device(theirs),
+                theirs.identity.empty() || theirs.path.empty() ? "" : " (" + theirs.identity + ")",
+                ours.retired ? "is retired" : "belongs to " + describe_device(ours)));
+        }
+    }
+
+    // A driver keeps the majors that it has, since nodes made with mknod depend on them.
+    void merge_majors() {
+        for (const DriverMajors& theirs : incoming_.majors) {
+            const std::string obstacle = obstacle_to(theirs);
+            if (!obstacle.empty()) {
+                report_.warnings.push_back(fmt::format("{}: the majors of {} are left out: {}",
+                                                       file_, theirs.driver, obstacle));
+            } else if (std::none_of(table_.majors.begin(), table_.majors.end(),
+                                    [&](const auto& ours) { return ours.driver == theirs.driver; })) {
+                table_.majors.push_back(theirs);
+                report_.changes.push_back(fmt::format("{} has block major {} and character major {}",
+                                                      theirs.driver, theirs.block, theirs.character));
+            }
+        }
+    }
+
+    [[nodiscard]] std::string obstacle_to(const DriverMajors& theirs) const {
+        const auto usable = [](int major) {
+            return major == no_major || (major >= first_major && major <= last_major);
+        };
+        if (!usable(theirs.block) || !usable(theirs.character) ||
+            std::max(theirs.block, theirs.character) == no_major) {
+            return fmt::format("persistent majors are from {} to {}", first_major, last_major);
+        }
+        for (const DriverMajors& ours : table_.majors) {
+            const bool block = ours.block == theirs.block;
+            const bool character = ours.character == theirs.character;
+            if (ours.driver == theirs.driver) {
+                return block && character ? "" : "it has others here";
+            }
+            if ((block && ours.block != no_major) || (character && ours.character != no_major)) {
+                return ours.driver + " has one of them here";
+            }
+        }
+        return {};
+    }
+
+    void merge_extras() {
+        std::unordered_set<std::string> keys;
+        for (const auto& extra : table_.extras) {
+            keys.insert(extra.first);
+        }
+        for (auto& extra : incoming_.extras) {
+            if (!keys.contains(extra.first)) {
+                table_.extras.push_back(std::move(extra));
+            }
+        }
+    }
+
+    Table& table_;
+    Table incoming_;
+    const MergeOptions& options_;
+    const std::string& file_;
+    std::vector<size_t> partner_; // for each incoming record, ours
+    std::vector<bool> matched_;   // for each of ours
+    MergeReport report_;
+};
+
+} // namespace
+
+void borrow_classes(Listing& listing, const Table& table) {
+    std::unordered_multimap<std::string_view, const Record*> at_path;
+    for (size_t index = 0; index < listing.origins.size(); ++index) {
+        if (!listing.origins[index].class_guessed) {
+            continue;
+        }
+        if (at_path.empty()) {
+            at_path.emplace("", nullptr); // built only once, and only if it is needed
+            for (const Record& ours : table.records) {
+                if (is_placed(ours)) {
+                    at_path.emplace(ours.path, &ours);
+                }
+            }
+        }
+        Record& theirs = listing.table.records[index];
+        const auto [first, last] = at_path.equal_range(theirs.path);
+        if (first != last && std::next(first) == last &&
+            (theirs.driver.empty() || theirs.driver == first->second->driver)) {
+            theirs.class_name = first->second->class_name;
+        }
+    }
+}
+
+MergeReport merge_tables(Table& table, Table incoming, const MergeOptions& options) {
+    return Merger(table, std::move(incoming), options).run();
+}
+
+} // namespace iotree

@@ -1,0 +1,67 @@
+// SPDX-License-Identifier: GPL-2.0
+// Solaris: "physical name" instance "driver binding name"
+#include <algorithm>
+
+#include "formats/classes.hpp"
+#include "formats/placed.hpp"
+
+namespace iotree {
+namespace {
+
+Record read_instance_line(const Line& line) {
+    auto fields = line.fields();
+    if (fields.size() != 3) {
+        line.fail(R"(expected "path" number "driver", and found {} field{})", fields.size(),
+                  fields.size() == 1 ? "" : "s");
+    }
+    const std::string_view text = line.text();
+    if (!text.starts_with('"') || std::count(text.begin(), text.end(), '"') < 4) {
+        line.fail("the path and the driver must each be in double quotes");
+    }
+    if (!fields[0].starts_with('/')) {
+        line.fail("the path '{}' does not start with a slash", fields[0]);
+    }
+    return {.class_name = {},
+            .instance =
+                static_cast<uint32_t>(line.number_in(fields[1], "the instance", max_instance)),
+            .driver = std::move(fields[2]),
+            .path = std::move(fields[0])};
+}
+
+Listing list_path_to_inst(const std::string& name, std::string_view bytes) {
+    const TextFile file(name, bytes);
+    const ClassHeadings headings(file);
+    Listing listing{name};
+    listing.reserve_for(file);
+    for (const Line& line : file.lines()) {
+        Record record = read_instance_line(line);
+        const std::string_view stated = headings.class_at(line);
+        record.class_name = stated.empty() ? class_of_driver(record.driver) : stated;
+        listing.add(std::move(record), {line.number(), stated.empty()});
+    }
+    return listing;
+}
+
+Rendering render_path_to_inst(const Table& table) {
+    Rendering rendering{classic_preamble("path_to_inst(5)")};
+    HeadingWriter headings(rendering.bytes);
+    const Capacity capacity{.drivers = true, .extras_prefix = path_to_inst_format.own_number_key};
+    for (const Record* record : placed_records(table, path_to_inst_format, capacity, rendering)) {
+        headings.enter(record->class_name);
+        rendering.bytes +=
+            fmt::format("{} {} {}\n", quote(record->path),
+                        number_in_format(*record, path_to_inst_format), quote(record->driver));
+    }
+    headings.finish();
+    return rendering;
+}
+
+} // namespace
+
+const Format path_to_inst_format{.name = "path_to_inst",
+                                 .list = list_path_to_inst,
+                                 .render = render_path_to_inst,
+                                 .is_classic = true,
+                                 .own_number_key = "solaris.instance"};
+
+} // namespace iotree

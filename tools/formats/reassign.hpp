@@ -1,0 +1,26 @@
+// SPDX-License-Identifier: GPL-2.0
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "numbering/table.hpp"
+
+namespace iotree {
+
+// A line of some file that wants a record to have a number.
+struct Request {
+    size_t record; // its index in the table
+    uint32_t instance;
+    std::string where; // "FILE:LINE"
+};
+
+// Grants all the requests at once, so that numbers can swap and rotate, or throws and changes
+// nothing. As with `iotree renumber`, a retired number may be asked for, and one that is left
+// behind is retired. Returns a sentence for each change. Indexes into the table do not survive it.
+std::vector<std::string> reassign(Table& table, const std::vector<Request>& requests);
+
+// "the device at PATH", or by its identity if it has no path.
+std::string describe_device(const Record& record);
+
+} // namespace iotree
