@@ -1,0 +1,24 @@
+// SPDX-License-Identifier: GPL-2.0
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "numbering/table.hpp"
+
+namespace iotree {
+
+// A line of the file that `ioinit -f` reads.
+struct Assignment {
+    std::string where;
+    std::string path;
+    std::string class_name;
+    uint32_t instance;
+};
+
+std::vector<Assignment> parse_ioinit_file(const std::string& name, std::string_view bytes);
+// All or none. Returns a sentence for each change.
+std::vector<std::string> apply_assignments(Table& table, const std::vector<Assignment>& assignments);
+
+} // namespace iotree
