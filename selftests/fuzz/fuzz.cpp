@@ -1,0 +1,165 @@
+// SPDX-License-Identifier: GPL-2.0
+// One libFuzzer target for each parser; IOTREE_FUZZ_TARGET chooses it. A parser may refuse its
+// input with an Error. Anything else that it throws, and any broken promise, is a crash.
+#include <cstdio>
+#include <cstdlib>
+#include <map>
+
+#include "admin/ioperms.hpp"
+#include "admin/master.hpp"
+#include "admin/system_file.hpp"
+#include "admin/tunables.hpp"
+#include "classic/edits.hpp"
+#include "classic/ioinit_file.hpp"
+#include "discovery/classes.hpp"
+#include "formats/merge.hpp"
+#include "kernel/definition.hpp"
+#include "kernel/profiles.hpp"
+
+namespace iotree {
+namespace {
+
+void promise(bool kept, const char* what) {
+    if (!kept) {
+        std::fprintf(stderr, "broken promise: %s\n", what);
+        std::abort();
+    }
+}
+
+Table read_quietly(const Format& format, std::string_view bytes) {
+    std::vector<std::string> warnings;
+    return settle(format, format.list("input", bytes), warnings);
+}
+
+Table read_own(const Format& format, std::string_view bytes) noexcept {
+    return read_quietly(format, bytes); // what we wrote must not be refused
+}
+
+Table small_machine() {
+    return {.records = {{"disk", 0, "sd", "/a", "wwn:a"},
+                        {"disk", 1, "sd", "/b"},
+                        {.class_name = "disk", .instance = 2, .retired = true},
+                        {"tape", 0, "st", "/a"}}};
+}
+
+void fuzz_text(std::string_view bytes) {
+    if (bytes.size() < max_line_length / 5) {
+        const TextFile quoted("quoted", quote(bytes));
+        promise(quoted.lines()[0].fields()[0] == bytes, "quoting keeps every byte");
+    }
+    const TextFile file("input", bytes);
+    for (const Line& line : file.lines()) {
+        promise(!line.fields().empty(), "a line has a field");
+    }
+}
+
+template <const Format& format>
+void fuzz_format(std::string_view bytes) {
+    const Table table = read_quietly(format, bytes);
+    for (const std::string& name : format_names()) {
+        const Format& other = format_named(name);
+        const Table back = read_own(other, other.render(table).bytes);
+        promise(other.is_classic || back.same_content(table), "native and json keep everything");
+        promise(&other != &format || back.records.size() == table.records.size(),
+                "a format keeps its own records");
+    }
+    Table machine = small_machine();
+    merge_tables(machine, table, {"input", format.is_classic});
+    promise(!find_clash(machine.records), "an import leaves a sound table");
+}
+
+template <const Format& format>
+void fuzz_edit(std::string_view bytes) {
+    Table machine = small_machine();
+    adopt_edited_files(machine, {{format.list("input", bytes),
+                                  format.list("input", format.render(machine).bytes)}});
+    promise(!find_clash(machine.records), "an edit leaves a sound table");
+}
+
+void fuzz_ioinit(std::string_view bytes) {
+    Table machine = small_machine();
+    apply_assignments(machine, parse_ioinit_file("input", bytes));
+    promise(!find_clash(machine.records), "ioinit leaves a sound table");
+}
+
+// The administrator's files come in sets; a form feed parts two of them.
+std::vector<Source> as_sources(std::string_view bytes) {
+    const size_t feed = std::min(bytes.find('\f'), bytes.size());
+    return {{"sd", std::string(bytes.substr(0, feed))}, {"scsi", std::string(bytes.substr(feed))}};
+}
+
+void fuzz_tunables(std::string_view bytes) {
+    Findings findings;
+    const auto sources = as_sources(bytes);
+    const Tunables tunables({sources[0]}, {sources[1]}, findings);
+    edit_stune(sources[1].bytes, "maxbios", 1);
+}
+
+using Target = void (*)(std::string_view);
+
+const std::map<std::string, Target>& targets() {
+    static const std::map<std::string, Target> all{
+        {"text", fuzz_text},
+        {"native", fuzz_format<native_format>},
+        {"json", fuzz_format<json_format>},
+        {"path_to_inst", fuzz_format<path_to_inst_format>},
+        {"ioconfig", fuzz_format<ioconfig_format>},
+        {"ioconfig.conf", fuzz_format<ioconfig_conf_format>},
+        {"edited-path_to_inst", fuzz_edit<path_to_inst_format>},
+        {"edited-ioconfig.conf", fuzz_edit<ioconfig_conf_format>},
+        {"ioinit", fuzz_ioinit},
+        {"tunables", fuzz_tunables},
+        {"class", [](std::string_view bytes) { parse_class("disk.class", bytes); }},
+        {"machine", [](std::string_view bytes) { parse_definition("input", bytes); }},
+        {"profile", [](std::string_view bytes) { profile_text("input", bytes); }},
+        {"ioperms",
+         [](std::string_view bytes) {
+             Findings findings;
+             parse_ioperms({"input", std::string(bytes)}, Root("/nonexistent"), findings);
+         }},
+        {"master",
+         [](std::string_view bytes) {
+             Findings findings;
+             parse_masters(as_sources(bytes), findings);
+         }},
+        {"system",
+         [](std::string_view bytes) {
+             Findings findings;
+             parse_system_files(as_sources(bytes), findings);
+         }},
+    };
+    return all;
+}
+
+// With no target named, lists them.
+Target chosen_target() {
+    const char* name = std::getenv("IOTREE_FUZZ_TARGET");
+    if (name != nullptr && targets().contains(name)) {
+        return targets().at(name);
+    }
+    for (const auto& target : targets()) {
+        std::puts(target.first.c_str());
+    }
+    std::exit(name == nullptr ? 0 : 2);
+}
+
+Target target = nullptr;
+
+} // namespace
+} // namespace iotree
+
+// NOLINTBEGIN(readability-identifier-naming): libFuzzer's names
+extern "C" int LLVMFuzzerInitialize(int* /*argc*/, char*** /*argv*/) {
+    iotree::target = iotree::chosen_target();
+    return 0;
+}
+
+extern "C" int LLVMFuzzerTestOneInput(const char* data, size_t size) {
+    try {
+        iotree::target({data, size});
+    } catch (const iotree::Error&) {
+        return 0;
+    }
+    return 0;
+}
+// NOLINTEND(readability-identifier-naming)
