@@ -25,6 +25,7 @@ MAKEFLAGS += --no-print-directory --no-builtin-rules
 .DELETE_ON_ERROR:
 .DEFAULT_GOAL := all
 
+CORES := $(shell nproc)
 VM := tools/vm/vm
 NEED := tools/packaging/need-packages
 
@@ -34,7 +35,7 @@ include tools/packaging/install.mk
 include selftests/selftests.mk
 include $(sort $(wildcard tools/*/build.mk tools/packaging/install.d/*.mk))
 
-.PHONY: all tools install uninstall deps demo shell clean help
+.PHONY: all tools install uninstall deps demo shell lint clean help
 
 all: tools module
 
@@ -52,6 +53,10 @@ deps:
 
 demo shell: deps
 	@$(VM) $@ $(if $(KERNEL),--kernel $(KERNEL))
+
+lint:
+	@$(NEED) build guest test lint
+	@$(MAKE) -f tools/lint/lint.mk -k -j$(CORES) -Otarget
 
 clean:
 	rm -rf $(BUILD)

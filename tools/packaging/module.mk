@@ -8,6 +8,7 @@ $(error the headers of guest kernel $(KERNEL) could not be had)
 endif
 # Debugging information is a third of the time that a build takes.
 KCFLAGS ?= -g0 -Werror
+W ?= 1
 else
 KDIR ?= $(wildcard /lib/modules/$(shell uname -r)/build)
 endif
@@ -40,7 +41,8 @@ mirror = mkdir -p $(2) && find $(2) -xtype l -delete && cp -rsf $(abspath $(1))/
 # then the same in every checkout, and ccache can share the objects.
 KBUILD_TREE := $(if $(KERNEL),$(MODULE_BUILD)/$(KERNEL),$(KDIR))
 # $(MAKE) $(call kbuild,FOLDER) builds the module in FOLDER. BTF would need pahole and vmlinux.
-kbuild = -C $(KBUILD_TREE) M=$(abspath $(1)) KCFLAGS='$(KCFLAGS)' CONFIG_DEBUG_INFO_BTF_MODULES=
+kbuild = -C $(KBUILD_TREE) M=$(abspath $(1)) KCFLAGS='$(KCFLAGS)' $(if $(W),W=$(W)) \
+	CONFIG_DEBUG_INFO_BTF_MODULES=
 
 .PHONY: kbuild-tree
 kbuild-tree:
@@ -53,6 +55,13 @@ endif
 $(MODULE): kbuild-tree FORCE
 	@$(call mirror,kmod,$(@D))
 	@$(MAKE) $(call kbuild,$(@D)) IOTREE_INCLUDE=$(CURDIR)/include modules
+
+# Kbuild ignores the status of sparse for warnings, so any output fails.
+.PHONY: sparse
+sparse: kbuild-tree
+	@$(call mirror,kmod,$(dir $(MODULE)))
+	@! { $(MAKE) -s $(call kbuild,$(dir $(MODULE))) IOTREE_INCLUDE=$(CURDIR)/include C=2 \
+		$(SPARSE_FILES) 2>&1 || echo "sparse failed"; } | grep .
 
 module: $(MODULE)
 	@ln -sfr $< $(BUILD)/iotree.ko

@@ -175,7 +175,7 @@ class Guest:
 
     def _wait_for_boot(self) -> str:
         script = ("until [ -S /run/systemd/private ]; do sleep 0.2; done; "
-                  "systemctl is-system-running --wait")
+                  "systemctl is-system-running --wait || true; udevadm settle")
         try:
             result = agent.execute(self.qemu, script, b"", TIMEOUT).out
         except (GuestDied, Hang) as error:

@@ -149,6 +149,9 @@ static void execute(char *request)
 		reply(id, 'x', &code, 1);
 	} else {
 		kill(-child, SIGKILL);
+		/* One that is stuck in the kernel must not take this port with it. */
+		for (int tries = 0; tries < 100 && !waitpid(child, NULL, WNOHANG); tries++)
+			usleep(50000);
 	}
 	close(output[0]);
 	close(errors[0]);

@@ -1,0 +1,45 @@
+# SPDX-License-Identifier: GPL-2.0
+"""The harness must notice what goes wrong in a guest, or no other pass means anything."""
+
+import os
+
+from vm.errors import CommandFailed, GuestDied, Hang, KernelReport
+
+
+def raised(kind, action, *arguments, **options):
+    try:
+        action(*arguments, **options)
+    except kind as error:
+        return str(error)
+    raise AssertionError(f"no {kind.__name__}")
+
+
+def test_failures_are_noticed(vm):
+    vm.state.packages = ()
+    assert vm.boot("-device virtio-scsi-pci,addr=5") == "running"
+
+    with vm.case("binary data goes in and out unchanged"):
+        data = os.urandom(1 << 20)
+        vm.put("/run/data", data)
+        assert vm.get("/run/data") == data
+
+    with vm.case("a failed command is reported with its status and message"):
+        text = raised(CommandFailed, vm.run, "cat /missing | cat; true")
+        assert "status 1" in text and "No such file" in text
+
+    with vm.case("a command that hangs is ended, and the next one works"):
+        raised(Hang, vm.run, "sleep 1000", timeout=1)
+        vm.wait_until("! pgrep -x sleep >/dev/null")
+
+    with vm.case("a kernel warning is reported"):
+        vm.run("echo '<4>WARNING: on purpose' >/dev/kmsg")
+        assert "on purpose" in raised(KernelReport, vm.check_kernel)
+
+    with vm.case("a disk can be plugged and unplugged"):
+        vm.plug("scsi-hd,drive=spare,id=spare")
+        vm.wait_until("[ -b /dev/sda ]")
+        vm.unplug("spare")
+        vm.wait_until("[ ! -b /dev/sda ]")
+
+    with vm.case("a panic is a dead guest"):
+        assert "Kernel panic" in raised(GuestDied, vm.run, "echo c >/proc/sysrq-trigger")

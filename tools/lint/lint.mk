@@ -1,0 +1,79 @@
+# SPDX-License-Identifier: GPL-2.0
+# What "make lint" runs: each checker on those of FILES, or of all files, that are its kind.
+
+BUILD ?= build
+OUT := $(BUILD)/lint
+FILES ?= .
+files := $(wildcard $(shell git ls-files --cached --others --exclude-standard -- $(FILES) \
+	2>/dev/null || find $(FILES) -type f -not -path './$(BUILD)/*' | sed 's,^\./,,'))
+ifeq ($(files),)
+$(error FILES names no source file)
+endif
+
+# $(call run_by,REGEX): the files whose first line names such an interpreter
+run_by = $(shell awk '/^#!.*$1/ { print FILENAME } { nextfile }' $(files))
+
+cpp := $(filter %.cpp %.hpp,$(files))
+c := $(filter %.c %.h,$(files))
+kernel_c := $(filter kmod/% include/%,$(c))
+user_c := $(filter-out $(kernel_c),$(c))
+module_c := $(filter-out kmod/sample/%,$(filter kmod/%.c,$(c)))
+shell := $(sort $(filter %.sh %.bash,$(files)) $(call run_by,[\/ ](ba)?sh))
+python := $(sort $(filter %.py,$(files)) $(call run_by,python))
+typed := $(filter-out selftests/%,$(filter %.py,$(python)))
+pages := $(filter Documentation/man/%,$(files))
+tidy := $(addprefix tidy/,$(sort $(dir $(filter %.cpp,$(cpp)))))
+
+checks := $(tidy) $(if $(module_c),sparse) $(if $(kernel_c),checkpatch-kernel kernel-doc) \
+	$(if $(user_c),checkpatch-user) $(if $(cpp),format) $(if $(shell),shellcheck) \
+	$(if $(python),flake8) $(if $(typed),mypy) $(if $(pages),roff) spdx
+
+.PHONY: all $(checks)
+all: $(checks)
+
+format:
+	@clang-format --dry-run --Werror $(cpp)
+
+# A folder is one translation unit, so that the library headers are parsed once.
+$(tidy): tidy/%:
+	@mkdir -p $(OUT)/$*
+	@printf '#include "%s"\n' $(foreach file,$(filter %.cpp,$(cpp)),\
+		$(if $(filter $*,$(dir $(file))),$(file))) >$(OUT)/$*all.cpp
+	@clang-tidy --quiet --config-file=.clang-tidy $(OUT)/$*all.cpp -- -std=c++20 -Wall -Wextra \
+		-fno-caret-diagnostics -I. -Itools -Iinclude -Iinclude/uapi -DIOTREE_VERSION='""'
+
+LINUX = $(shell tools/vm/vm path source)
+CHECKPATCH = $(LINUX)/scripts/checkpatch.pl --no-tree --terse --no-summary --show-types --file
+
+checkpatch-kernel:
+	@$(CHECKPATCH) $(kernel_c)
+
+# Without the advice to use what only the kernel has.
+checkpatch-user:
+	@$(CHECKPATCH) --ignore PREFER_DEFINED_ATTRIBUTE_MACRO,VOLATILE,STRCPY,STRNCPY,SSCANF_TO_KSTRTO \
+		--ignore ARRAY_SIZE,NAKED_SSCANF,USE_NEGATIVE_ERRNO,ENOSYS $(user_c)
+
+kernel-doc:
+	@$(LINUX)/scripts/kernel-doc -none -Werror $(kernel_c)
+
+# Modules for guests are always compiled with W=1 and -Werror.
+sparse:
+	@$(MAKE) -s KERNEL=6.1 sparse SPARSE_FILES='$(module_c:kmod/%.c=%.o)'
+
+shellcheck:
+	@shellcheck --external-sources --source-path=SCRIPTDIR --format=gcc $(shell)
+
+flake8:
+	@/usr/bin/python3 -m flake8 $(python)
+
+mypy:
+	@MYPYPATH=tools /usr/bin/python3 -m mypy --strict --no-error-summary \
+		--cache-dir=$(OUT)/mypy $(typed)
+
+roff:
+	@! for page in $(pages); do groff -t -man -ww -z $$page 2>&1; done | grep .
+
+spdx:
+	@awk 'FNR <= 2 && /SPDX-License-Identifier/ { nextfile } \
+		FNR == 2 { print FILENAME ": no SPDX line"; missing = 1; nextfile } \
+		END { exit missing }' $(cpp) $(c) $(shell) $(python) $(filter %.mk,$(files)) /dev/null
