@@ -81,11 +81,11 @@ ktap_find_tests() {
 		sort -k2,2n | cut -d' ' -f1
 }
 
-# run_tests [FUNCTION...]: all of them by default; $ONLY picks those whose name holds it
+# Runs the tests, or those whose name holds $ONLY.
 run_tests() {
 	local tests=() name title line folder status number=0 failed=0
 
-	for name in ${*:-$(ktap_find_tests)}; do
+	for name in $(ktap_find_tests); do
 		[[ $name != *"${ONLY:-}"* ]] || tests+=("$name")
 	done
 	folder=$(mktemp -d) || exit

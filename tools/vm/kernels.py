@@ -11,7 +11,7 @@ from pathlib import Path
 from . import debian
 from .cache import cached
 from .errors import SetupError
-from .host import CORES, DATA, read_list, run
+from .host import CORES, read_list, run
 
 HEADER_PACKAGES = {"6.1": "linux-headers-amd64", "6.12": "linux-headers-6.12-amd64"}
 STOCK = tuple(HEADER_PACKAGES)
