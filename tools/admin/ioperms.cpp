@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "admin/ioperms.hpp"
 
+#include <algorithm>
 #include <charconv>
 #include <cstdio>
 #include <memory>
@@ -14,7 +15,8 @@ namespace iotree {
 namespace {
 
 constexpr uint64_t max_account_id = UINT32_MAX - 1;
-constexpr size_t max_ioperms_pattern = 1024;
+constexpr size_t max_ioperms_pattern = 512;
+constexpr long max_ioperms_wildcards = 24; // with the above, keeps a udev rule within its limit
 
 using Stream = std::unique_ptr<FILE, int (*)(FILE*)>;
 
@@ -67,6 +69,11 @@ void check_ioperms_pattern(const Line& line, const std::string& pattern) {
     if (pattern.size() > max_ioperms_pattern) {
         line.fail("the path is longer than the limit of {} bytes", max_ioperms_pattern);
     }
+    if (std::count_if(pattern.begin(), pattern.end(), [](char c) {
+            return c == '*' || c == '?' || c == '[';
+        }) > max_ioperms_wildcards) {
+        line.fail("the path has more than the limit of {} wildcards", max_ioperms_wildcards);
+    }
     for (const char c : pattern) {
         if (static_cast<unsigned char>(c) < ' ' ||
             std::string_view("\"|{}").find(c) != std::string_view::npos) {
@@ -109,11 +116,6 @@ std::vector<Permission> parse_ioperms(const Source& source, const Root& root, Fi
         permissions.push_back({line.where(), fields[0], mode, uid, gid});
     });
     return permissions;
-}
-
-std::vector<Permission> load_ioperms(const Root& root, Findings& findings) {
-    const auto sources = read_source(root.path(ioperms_path), findings);
-    return sources.empty() ? std::vector<Permission>() : parse_ioperms(sources[0], root, findings);
 }
 
 } // namespace iotree

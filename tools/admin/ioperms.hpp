@@ -27,6 +27,5 @@ struct Permission {
 
 // Users and groups are those of `root`.
 std::vector<Permission> parse_ioperms(const Source& source, const Root& root, Findings& findings);
-std::vector<Permission> load_ioperms(const Root& root, Findings& findings);
 
 } // namespace iotree

@@ -1,0 +1,56 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "admin/links.hpp"
+
+#include <array>
+#include <climits>
+#include <cstdio>
+#include <memory>
+#include <span>
+
+#include <fnmatch.h>
+#include <glob.h>
+#include <unistd.h>
+
+#include "base/error.hpp"
+#include "base/file.hpp"
+
+namespace iotree {
+
+std::string link_target(const std::string& path) {
+    std::array<char, PATH_MAX> buffer{};
+    const ssize_t length = ::readlink(path.c_str(), buffer.data(), buffer.size());
+    return {buffer.data(), length < 0 ? 0 : static_cast<size_t>(length)};
+}
+
+void replace_link(const std::string& path, const std::string& target) {
+    const std::string present = link_target(path);
+    if (present == target) {
+        return;
+    }
+    if (present.empty() && path_exists(path)) {
+        fail("{} is in the way, and is no link; remove it", path);
+    }
+    const std::string temporary = fmt::format("{}/.{}.new", directory_of(path), base_name(path));
+    make_directories(directory_of(path));
+    remove_file(temporary);
+    if (::symlink(target.c_str(), temporary.c_str()) != 0 ||
+        ::rename(temporary.c_str(), path.c_str()) != 0) {
+        fail_errno("cannot make the link {}", path);
+    }
+}
+
+std::vector<std::string> expand_wildcards(const std::string& pattern) {
+    glob_t found{};
+    const std::unique_ptr<glob_t, void (*)(glob_t*)> release(&found, ::globfree);
+    if (::glob(pattern.c_str(), GLOB_NOESCAPE | GLOB_NOSORT, nullptr, &found) != 0) {
+        return {};
+    }
+    const std::span paths(found.gl_pathv, found.gl_pathc);
+    return {paths.begin(), paths.end()};
+}
+
+bool matches_wildcards(const std::string& pattern, const std::string& path) {
+    return ::fnmatch(pattern.c_str(), path.c_str(), FNM_PATHNAME | FNM_NOESCAPE) == 0;
+}
+
+} // namespace iotree

@@ -1,0 +1,18 @@
+// SPDX-License-Identifier: GPL-2.0
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace iotree {
+
+// The text of a symbolic link; empty for anything else.
+std::string link_target(const std::string& path);
+// Makes the link and its folder, or changes it in one step. Anything else in its place throws.
+void replace_link(const std::string& path, const std::string& target);
+// What the shell would make of *, ? and [...], with '\' an ordinary character.
+std::vector<std::string> expand_wildcards(const std::string& pattern);
+// Whether expand_wildcards() would find the path, if it existed.
+bool matches_wildcards(const std::string& pattern, const std::string& path);
+
+} // namespace iotree

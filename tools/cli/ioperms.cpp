@@ -1,0 +1,60 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "admin/ioperms.hpp"
+
+#include <cstdlib>
+
+#include "admin/permissions.hpp"
+#include "cli/command.hpp"
+#include "discovery/udev_events.hpp"
+#include "store/lock.hpp"
+#include "pass/snapshot.hpp"
+
+namespace iotree {
+namespace {
+
+int run_ioperms(const Arguments& arguments) {
+    Findings findings;
+    if (arguments.has("--dry-run") || !arguments.root.is_live()) {
+        for (const Source& source : read_source(arguments.root.path(ioperms_path), findings)) {
+            for (const Permission& line : parse_ioperms(source, arguments.root, findings)) {
+                fmt::print("{} {:04o} {} {}\n", quote_if_needed(line.pattern), line.mode, line.owner,
+                           line.group);
+            }
+        }
+    } else {
+        enforce_ioperms(findings);
+        settle_udev(std::chrono::minutes(1));
+    }
+    return findings.report();
+}
+
+int run_udev_ioperms(const Arguments& /*arguments*/) {
+    const char* devnode = std::getenv("DEVNAME");
+    // Names that change between the snapshot and its use would open the wrong device.
+    const Fd lock = lock_table({});
+    apply_permissions(read_snapshot({}), devnode != nullptr ? devnode : "");
+    return 0;
+}
+
+const CommandRegistration ioperms_command({
+    .name = "ioperms",
+    .summary = "apply /etc/ioperms to the device nodes in /dev and /hw",
+    .description =
+        "Gives each device that /etc/ioperms reaches its mode, owner and group now, and has udev "
+        "keep them. This happens by itself at boot and whenever devices are numbered. A wrong line "
+        "is named and makes the exit status 1; the other lines still apply. See ioperms(5).",
+    .options = {{"-n,--dry-run", "", "check the file and print its good lines; change nothing"}},
+    .examples = {"iotree ioperms --dry-run", "iotree ioperms"},
+    .run = run_ioperms,
+});
+
+const CommandRegistration udev_ioperms_command({
+    .name = "udev ioperms",
+    .summary = "apply /etc/ioperms to the event's device",
+    .run = run_udev_ioperms,
+    .live_only = true,
+    .hidden = true,
+});
+
+} // namespace
+} // namespace iotree

@@ -1,0 +1,99 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <algorithm>
+
+#include "admin/tuning.hpp"
+#include "base/columns.hpp"
+#include "cli/command.hpp"
+
+namespace iotree {
+namespace {
+
+std::string number_or(const std::optional<int64_t>& number, const char* otherwise) {
+    return number ? std::to_string(*number) : otherwise;
+}
+
+std::optional<int64_t> maximum_of(const Tunable& tunable) {
+    return tunable.most == INT64_MAX ? std::nullopt : std::optional(tunable.most);
+}
+
+void print_tunable_columns(const Root& root, const std::vector<Tunable>& tunables) {
+    std::vector<Row> rows{{"NAME", "GROUP", "ACTS", "NOW", "STUNE", "DEFAULT", "MIN", "MAX"}};
+    for (const Tunable& tunable : tunables) {
+        rows.push_back({tunable.name, tunable.group, tunable.is_static ? "static" : "run",
+                        number_or(running_value(root, tunable), "-"), number_or(tunable.chosen, "-"),
+                        std::to_string(tunable.preset), std::to_string(tunable.least),
+                        number_or(maximum_of(tunable), "-")});
+    }
+    fmt::print("{}", format_columns(rows));
+}
+
+// The names are identifiers, which need no escapes.
+void print_tunable_json(const Root& root, const std::vector<Tunable>& tunables) {
+    fmt::print(R"({{"version": 1, "tunables": [)");
+    for (const Tunable& tunable : tunables) {
+        fmt::print("{}\n  ", &tunable == tunables.data() ? "" : ",");
+        fmt::print(R"({{"name":"{}","module":"{}","group":"{}","acts":"{}","now":{},"stune":{},)"
+                   R"("default":{},"min":{},"max":{}}})",
+                   tunable.name, tunable.module, tunable.group, tunable.is_static ? "static" : "run",
+                   number_or(running_value(root, tunable), "null"),
+                   number_or(tunable.chosen, "null"), tunable.preset, tunable.least,
+                   number_or(maximum_of(tunable), "null"));
+    }
+    fmt::print("\n]}}\n");
+}
+
+int change_tunables(const Arguments& arguments) {
+    const bool resets = arguments.has("--reset");
+    std::vector<Tuning> changes;
+    for (const std::string& word : arguments.values("NAME[=VALUE]")) {
+        const size_t equals = word.find('=');
+        if (resets == (equals != std::string::npos)) {
+            fail_usage("'{}': {}", word,
+                       resets ? "--reset takes names without values" : "expected NAME=VALUE");
+        }
+        changes.push_back({word.substr(0, equals),
+                           resets ? std::nullopt : std::optional(word.substr(equals + 1))});
+    }
+    if (changes.empty() || arguments.has("--json")) {
+        fail_usage("{}", changes.empty() ? "name a tunable to change" : "--json is for listing");
+    }
+    tune(arguments.root, changes,
+         arguments.has("--runtime") ? TuningScope::running : TuningScope::lasting);
+    return 0;
+}
+
+int run_tune(const Arguments& arguments) {
+    const auto words = arguments.values("NAME[=VALUE]");
+    if (arguments.has("--reset") || arguments.has("--runtime") ||
+        std::any_of(words.begin(), words.end(), [](const std::string& word) {
+            return word.find('=') != std::string::npos || parse_tunable_number(word);
+        })) {
+        return change_tunables(arguments);
+    }
+    Findings findings;
+    Tunables tunables = load_tunables(arguments.root, findings);
+    const int status = findings.report();
+    const auto print = arguments.has("--json") ? print_tunable_json : print_tunable_columns;
+    print(arguments.root, select_tunables(tunables, words));
+    return status;
+}
+
+const CommandRegistration tune_command({
+    .name = "tune",
+    .summary = "show and set the module's tunable parameters",
+    .description =
+        "Lists the tunables, or those of the groups and names given, or sets them: all or none. A "
+        "value must lie within the bounds in /etc/iotree/mtune, and is recorded in "
+        "/etc/iotree/stune. A 'run' tunable acts at once, and a 'static' one when its module is "
+        "next loaded. See mtune(5).",
+    .operands = {{"NAME[=VALUE]", "a tunable or a group to show, or a tunable to set", Count::any}},
+    .options = {{"--reset", "", "put the defaults of the named tunables back"},
+                {"--runtime", "", "change the running system only"},
+                {"--json", "", "list as JSON"}},
+    .examples = {"iotree tune", "iotree tune maxbios=32 memory_limit=2G",
+                 "iotree tune --reset maxbios"},
+    .run = run_tune,
+});
+
+} // namespace
+} // namespace iotree
