@@ -84,7 +84,9 @@ test_import_is_the_way_out_when_both_copies_are_lost() {
 test_a_wrong_or_empty_file_is_not_imported() {
 	printf '"/a" 7 "sd"\n"/b" x "sd"\n' >wrong
 	assert_fails 1 "wrong:2: the instance 'x'" iotree import --format path_to_inst wrong
-	assert_fails 1 "holds no records" iotree import --format path_to_inst /dev/null
+	assert_fails 1 "holds no records" iotree import --format path_to_inst <<<"# nothing"
+	assert_fails 1 "is empty" iotree convert --from path_to_inst --to json /dev/null -
+	assert_fails 1 "holds no assignments" classic ioinit -f /dev/null
 	refute grep -q '^disk 7' root/etc/iotree/instances
 }
 

@@ -18,6 +18,9 @@ int run_ioinit(const Arguments& arguments) {
     }
     const std::string file = arguments.value("-f");
     const auto assignments = parse_ioinit_file(file, read_file(file));
+    if (assignments.empty()) {
+        fail("{} holds no assignments", file);
+    }
     std::vector<std::string> changes;
     const ChangeResult result =
         change_table(arguments.root, options, [&](Table& table, const Snapshot& /*before*/) {

@@ -49,11 +49,12 @@ const Format& required_format(const Arguments& arguments, const std::string& opt
 }
 
 Listing list_file(const Format& format, const std::string& path) {
-    if (path == "-") {
-        const std::string name = "standard input";
-        return format.list(name, read_all(STDIN_FILENO, name));
+    const std::string name = path == "-" ? "standard input" : path;
+    const std::string bytes = path == "-" ? read_all(STDIN_FILENO, name) : read_file(path);
+    if (bytes.empty()) { // what a failed export leaves
+        fail("{} is empty", name);
     }
-    return format.list(path, read_file(path));
+    return format.list(name, bytes);
 }
 
 void write_table_file(const Table& table, const Format& format, const std::string& path,
