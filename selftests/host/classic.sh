@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 # export, import, convert and the classic commands, on a tree of files.
-# shellcheck source=selftests/lib/ktap.sh
+# shellcheck source=../lib/ktap.sh
 . "$(dirname "$0")/../lib/ktap.sh"
 
 program=$(realpath "${IOTREE:-${BUILD:-build}/iotree}")

@@ -33,7 +33,9 @@ protected:
     void put(const std::string& path, const std::string& bytes) const {
         replace_file(root.path(path), bytes, Durability::volatile_);
     }
-    [[nodiscard]] std::string get(const std::string& path) const { return read_file(root.path(path)); }
+    [[nodiscard]] std::string get(const std::string& path) const {
+        return read_file(root.path(path));
+    }
     void edit(const std::string& path, const std::string& from, const std::string& to) const {
         std::string text = get(path);
         ASSERT_THAT(text, HasSubstr(from));
@@ -144,7 +146,8 @@ TEST_F(ClassicFiles, AClashNamesBothLinesAndKeepsTheFileAndTheNumbers) {
     edit(solaris, "\"/b\" 1", "\"/b\" 0");
     const std::string edited = get(solaris);
     const Table before = table;
-    EXPECT_THAT(adopt(), HasSubstr("/etc/path_to_inst:4 and /etc/path_to_inst:5 give disk0 to two"));
+    EXPECT_THAT(adopt(),
+                HasSubstr("/etc/path_to_inst:4 and /etc/path_to_inst:5 give disk0 to two"));
     EXPECT_TRUE(table.same_content(before));
     table.records.push_back({"tape", 1, "st", "/c"});
     write();
@@ -155,8 +158,9 @@ TEST_F(ClassicFiles, AClashNamesBothLinesAndKeepsTheFileAndTheNumbers) {
 TEST_F(ClassicFiles, EditsToTwoFilesMustAgree) {
     edit(solaris, "\"/b\" 1", "\"/b\" 4");
     edit(irix, "1 /hw/b", "5 /hw/b");
-    EXPECT_THAT(adopt(), HasSubstr("/etc/path_to_inst:5 and /etc/ioconfig.conf:5 give the device at "
-                                   "/b two numbers, 4 and 5"));
+    EXPECT_THAT(adopt(),
+                HasSubstr("/etc/path_to_inst:5 and /etc/ioconfig.conf:5 give the device at "
+                          "/b two numbers, 4 and 5"));
     edit(irix, "5 /hw/b", "4 /hw/b");
     EXPECT_EQ(adopt(), "");
     EXPECT_EQ(path_of("disk4"), "/b");

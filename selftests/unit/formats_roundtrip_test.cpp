@@ -47,7 +47,8 @@ Table any_placed_table() {
 
 void add_any_majors(Table& table) {
     for (int count = any_below(3); count > 0; --count) {
-        table.majors.push_back({"d" + std::to_string(count), any_below(400) - 1, any_below(400) - 1});
+        table.majors.push_back(
+            {"d" + std::to_string(count), any_below(400) - 1, any_below(400) - 1});
     }
 }
 
@@ -119,13 +120,15 @@ TEST(RoundTrip, ASolarisFileComesBackFromNativeAndJsonWithEveryLine) {
         std::map<std::string, int> next;
         std::string text;
         for (int count = any_below(20); count > 0; --count) {
-            const std::string driver = any_of({"sd", "cmdk", "rge", "e1000g", "pci-ide", "pci_ide"});
+            const std::string driver =
+                any_of({"sd", "cmdk", "rge", "e1000g", "pci-ide", "pci_ide"});
             next[driver] += 1 + any_below(2);
             lines.push_back(fmt::format("\"/x@{}\" {} \"{}\"\n", count, next[driver], driver));
             text += lines.back();
         }
         std::vector<std::string> warnings;
-        const Table table = settle(path_to_inst_format, path_to_inst_format.list("f", text), warnings);
+        const Table table =
+            settle(path_to_inst_format, path_to_inst_format.list("f", text), warnings);
         const std::string back =
             path_to_inst_format.render(through(json_format, through(native_format, table))).bytes;
         for (const std::string& line : lines) {

@@ -11,7 +11,8 @@ using testing::ElementsAre;
 using testing::HasSubstr;
 using testing::IsEmpty;
 
-Table read_as(const Format& format, std::string_view bytes, std::vector<std::string>* said = nullptr) {
+Table read_as(const Format& format, std::string_view bytes,
+              std::vector<std::string>* said = nullptr) {
     std::vector<std::string> warnings;
     return settle(format, format.list("f", bytes), said != nullptr ? *said : warnings);
 }
@@ -99,10 +100,11 @@ TEST(PathToInst, KeepsInstancesThatClashWithinAClass) {
 }
 
 TEST(IoconfigConf, TakesClassesFromHeadingsOrElseFromPaths) {
-    EXPECT_THAT(names_and_paths(read_as(ioconfig_conf_format, "1 /hw/x/ef\n3 /hw/x/scsi_ctlr/0\n"
-                                                              "#  class\ttape\n3 /hw/x/lun/0\n"
-                                                              "# end of classes\n3 /hw/x/tty/1\n")),
-                ElementsAre("lan1 /x/ef", "ctlr3 /x/scsi_ctlr/0", "tape3 /x/lun/0", "serial3 /x/tty/1"));
+    EXPECT_THAT(
+        names_and_paths(read_as(ioconfig_conf_format, "1 /hw/x/ef\n3 /hw/x/scsi_ctlr/0\n"
+                                                      "#  class\ttape\n3 /hw/x/lun/0\n"
+                                                      "# end of classes\n3 /hw/x/tty/1\n")),
+        ElementsAre("lan1 /x/ef", "ctlr3 /x/scsi_ctlr/0", "tape3 /x/lun/0", "serial3 /x/tty/1"));
 }
 
 TEST(IoconfigConf, IgnoresHeadingsThatSortHasGathered) {
@@ -114,7 +116,8 @@ TEST(IoconfigConf, IgnoresHeadingsThatSortHasGathered) {
 TEST(IoconfigConf, NamesTheLineAndCauseOfAMistake) {
     EXPECT_EQ(error_reading(ioconfig_conf_format, "\n1 /dev/x"),
               "f:2: the path '/dev/x' does not start with /hw/");
-    EXPECT_THAT(error_reading(ioconfig_conf_format, "/hw/x 1"), HasSubstr("'/hw/x' is not a number"));
+    EXPECT_THAT(error_reading(ioconfig_conf_format, "/hw/x 1"),
+                HasSubstr("'/hw/x' is not a number"));
 }
 
 TEST(Ioconfig, HasTheDocumentedLayout) {
@@ -140,8 +143,10 @@ TEST(Ioconfig, SaysCutShortWhereverItIsCut) {
 
 TEST(Ioconfig, TellsByteSwappedFromAnotherLayoutAndFromAnotherFile) {
     const std::string bytes = small_ioconfig();
-    EXPECT_THAT(error_reading(ioconfig_format, "AI\"!" + bytes.substr(4)), HasSubstr("byte-swapped"));
-    EXPECT_THAT(error_reading(ioconfig_format, "\"!AI" + bytes.substr(4)), HasSubstr("byte-swapped"));
+    EXPECT_THAT(error_reading(ioconfig_format, "AI\"!" + bytes.substr(4)),
+                HasSubstr("byte-swapped"));
+    EXPECT_THAT(error_reading(ioconfig_format, "\"!AI" + bytes.substr(4)),
+                HasSubstr("byte-swapped"));
     EXPECT_THAT(error_reading(ioconfig_format, bytes.substr(0, 36) + std::string(200, '\0')),
                 HasSubstr("another layout"));
     EXPECT_THAT(error_reading(ioconfig_format, "text\n"), HasSubstr("not an ioconfig file"));
@@ -158,8 +163,8 @@ TEST(Ioconfig, KeepsUnknownRecordsThroughJson) {
 }
 
 TEST(Ioconfig, HoldsSixteenCharactersAndNamesTheSeventeenth) {
-    const Table table{.records = {{"disk", 0, "sixteen_letters_", "/a"},
-                                  {"disk", 1, "seventeen_letters", "/b"}}};
+    const Table table{
+        .records = {{"disk", 0, "sixteen_letters_", "/a"}, {"disk", 1, "seventeen_letters", "/b"}}};
     const Rendering rendering = ioconfig_format.render(table);
     EXPECT_THAT(rendering.misfits,
                 ElementsAre("ioconfig cannot hold disk1 at /b: the driver 'seventeen_letters' has "
@@ -169,7 +174,8 @@ TEST(Ioconfig, HoldsSixteenCharactersAndNamesTheSeventeenth) {
 
 TEST(ClassicFormats, NameWhatTheyLeaveOut) {
     const Rendering rendering = ioconfig_conf_format.render(
-        {.records = {{"disk", 0, "sd", "/a", "wwn:1"}, {.class_name = "disk", .instance = 1, .retired = true}},
+        {.records = {{"disk", 0, "sd", "/a", "wwn:1"},
+                     {.class_name = "disk", .instance = 1, .retired = true}},
          .majors = {{"sd", 300}}});
     EXPECT_THAT(rendering.notes, ElementsAre(HasSubstr("drivers, identities, majors"),
                                              testing::EndsWith(": disk1")));
@@ -190,7 +196,8 @@ TEST(JsonFormat, NamesTheLineAndCauseOfAMistake) {
     }
     EXPECT_THAT(error_reading(json_format, start), HasSubstr("this is not JSON"));
     EXPECT_THAT(error_reading(json_format, R"({"version": 2})"), HasSubstr("version 1"));
-    EXPECT_THAT(error_reading(json_format, std::string(100000, '[')), HasSubstr("expected an object"));
+    EXPECT_THAT(error_reading(json_format, std::string(100000, '[')),
+                HasSubstr("expected an object"));
 }
 
 TEST(JsonFormat, WritesUtf8AsTextAndOtherBytesAsNumbers) {

@@ -35,7 +35,8 @@ protected:
 };
 
 TEST_F(Merge, SharedDisksTakeTheOtherNodesNumbersAndKeepTheirOwnPaths) {
-    table.records = {disk_at(0, "/a", "wwn:local"), disk_at(1, "/b", "wwn:y"), disk_at(2, "/c", "wwn:x")};
+    table.records = {disk_at(0, "/a", "wwn:local"), disk_at(1, "/b", "wwn:y"),
+                     disk_at(2, "/c", "wwn:x")};
     const std::vector theirs{disk_at(0, "/a", "wwn:theirs"), disk_at(1, "/b", "wwn:x"),
                              disk_at(2, "/z", "wwn:y")};
     EXPECT_THAT(merge(theirs), ElementsAre("disk0 /a", "disk1 /c", "disk2 /b"));
@@ -51,7 +52,8 @@ TEST_F(Merge, ALocalDiskMakesWayAndNoOldNumberReachesAnotherDiskUnasked) {
 }
 
 TEST_F(Merge, AfterALossTheBackupsAbsentAndRetiredNumbersOutrankTentativeOnes) {
-    table.records = {disk_at(0, "/a", "wwn:a"), disk_at(1, "/new", "wwn:n"), disk_at(2, "/b", "wwn:b")};
+    table.records = {disk_at(0, "/a", "wwn:a"), disk_at(1, "/new", "wwn:n"),
+                     disk_at(2, "/b", "wwn:b")};
     options.tentative = {"disk0", "disk1", "disk2"};
     EXPECT_THAT(merge({disk_at(0, "/away", "wwn:x"),
                        {.class_name = "disk", .instance = 1, .retired = true},
@@ -92,7 +94,8 @@ TEST_F(Merge, TakesOnlyMajorsThatAreFreeAndOurs) {
     report = merge_tables(
         table, {.majors = {{"sd", 301, 301}, {"st", -1, 300}, {"asy", -1, 106}, {"ser", -1, 302}}},
         options);
-    EXPECT_THAT(table.majors, ElementsAre(DriverMajors{"sd", 300, 300}, DriverMajors{"ser", -1, 302}));
+    EXPECT_THAT(table.majors,
+                ElementsAre(DriverMajors{"sd", 300, 300}, DriverMajors{"ser", -1, 302}));
     EXPECT_THAT(report.warnings, ElementsAre(HasSubstr("has others here"), HasSubstr("sd has one"),
                                              HasSubstr("from 300 to 383")));
 }

@@ -60,7 +60,7 @@ def main() -> None:
             runs.append(run_steps(arguments.program, Path(folder), records))
     tenth, whole = runs
     peer = next(iter(whole.values()))[0]
-    print(f"| {arguments.records:,} records | CPU s | times sort | times a tenth as many | peak MB |")
+    print(f"| {arguments.records:,} records | CPU s | times sort | times a tenth | peak MB |")
     print("|---|---|---|---|---|")
     for step, (seconds, megabytes) in whole.items():
         print(f"| {step} | {seconds:.1f} | {seconds / peer:.1f} "

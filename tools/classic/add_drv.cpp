@@ -68,14 +68,16 @@ int run_add_drv(const Arguments& arguments) {
 const CommandRegistration add_drv_command({
     .name = "add_drv",
     .summary = "add a device driver to the system, as on Solaris",
-    .description = "Loads the kernel module DRIVER, now and at every boot, and numbers its devices. "
-                   "If it cannot be loaded, nothing is left behind. An alias makes a device load "
-                   "the module; which devices it binds to is for the module to say.",
+    .description =
+        "Loads the kernel module DRIVER, now and at every boot, and numbers its devices. "
+        "If it cannot be loaded, nothing is left behind. An alias makes a device load "
+        "the module; which devices it binds to is for the module to say.",
     .operands = {{"DRIVER", "the name of an installed kernel module"}},
     .options = {{"-b", "DIR", "add it to another tree, and load nothing", {}, Value::directory},
                 {"-i", "ALIASES", "aliases such as '\"pci8086,100e\"', or Linux modaliases"},
-                {"-m", "PERMISSIONS", "'NAME MODE OWNER GROUP', where NAME is a pattern for the "
-                                      "kernel's names of its nodes; commas separate several"},
+                {"-m", "PERMISSIONS",
+                 "'NAME MODE OWNER GROUP', where NAME is a pattern for the "
+                 "kernel's names of its nodes; commas separate several"},
                 {"-n", "", "do not load it before the next boot"},
                 {"-f", "", "accepted, and has no effect: no reconfiguration boot is ever pending"},
                 {"-v", "", "say what was done"}},

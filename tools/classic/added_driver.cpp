@@ -67,7 +67,8 @@ std::string module_name(const std::string& typed) {
 
 std::string alias_line(const std::string& module, std::string_view alias) {
     std::string modalias = modalias_of(alias);
-    if (modalias.empty() && alias.find(':') != std::string::npos && is_plain_word(alias, ":*?_-.,")) {
+    if (modalias.empty() && alias.find(':') != std::string::npos &&
+        is_plain_word(alias, ":*?_-.,")) {
         modalias = alias;
     }
     if (modalias.empty()) {

@@ -34,7 +34,8 @@ public:
         pair([](const Record& /*a*/, const Record& /*b*/) { return true; });
         for (const Record& record : written) {
             const auto [first, last] = unpaired_.equal_range(record.path);
-            if (std::any_of(first, last, [&](const auto& left) { return left.second == &record; })) {
+            if (std::any_of(first, last,
+                            [&](const auto& left) { return left.second == &record; })) {
                 removed_.push_back(&record);
             }
         }
@@ -90,7 +91,8 @@ public:
             if (original != nullptr) {
                 wanted.class_name = original->class_name;
             }
-            size_t record = locate(wanted, original == nullptr && file.now.origins[line].class_guessed);
+            size_t record =
+                locate(wanted, original == nullptr && file.now.origins[line].class_guessed);
             if (record != unrecorded) {
                 wanted.class_name = table_.records[record].class_name;
             }
@@ -176,8 +178,8 @@ private:
         const std::string where = file.now.where(line);
         const uint32_t instance = wanted.instance;
         if (index == unrecorded) {
-            adoption_.changes.push_back(
-                fmt::format("{} is kept for {} ({})", wanted.name(), describe_device(wanted), where));
+            adoption_.changes.push_back(fmt::format("{} is kept for {} ({})", wanted.name(),
+                                                    describe_device(wanted), where));
             wanted.reserved = true;
             wanted.why = "reserved by " + where;
             index = table_.records.size();
@@ -197,7 +199,8 @@ private:
         std::unordered_set<std::string> asked;
         std::vector<bool> requested(table_.records.size());
         for (const Request& request : requests_) {
-            asked.insert(table_.records[request.record].class_name + std::to_string(request.instance));
+            asked.insert(table_.records[request.record].class_name +
+                         std::to_string(request.instance));
             requested[request.record] = true;
         }
         std::vector<bool> released(table_.records.size());
@@ -211,8 +214,9 @@ private:
                 }
                 if (asked.contains(line->name())) {
                     released[index] = true;
-                    adoption_.changes.push_back(fmt::format(
-                        "{} gives up {} (removed from {})", describe_device(*line), line->name(), file));
+                    adoption_.changes.push_back(fmt::format("{} gives up {} (removed from {})",
+                                                            describe_device(*line), line->name(),
+                                                            file));
                 } else {
                     restored.push_back(line->name());
                 }

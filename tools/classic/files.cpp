@@ -61,7 +61,8 @@ void adopt_all(const Root& root, Table& table) {
             continue;
         }
         try {
-            edited.push_back({format->list(file.path(), *bytes), list_written(*format, file, written)});
+            edited.push_back(
+                {format->list(file.path(), *bytes), list_written(*format, file, written)});
             adopted[file.path()] = {std::move(*bytes)};
         } catch (const Error& error) {
             if (format != &ioconfig_format) {

@@ -36,7 +36,8 @@ void reinstall_files(const std::vector<Described>& devices) {
         std::erase_if(missing, path_exists);
         return missing.empty();
     };
-    if (!all_there() && !(udev_is_running() && wait_for_udev(all_there, std::chrono::seconds(60)))) {
+    if (!all_there() &&
+        !(udev_is_running() && wait_for_udev(all_there, std::chrono::seconds(60)))) {
         fail("udev has not made {}; see 'iotree check'", missing.front());
     }
 }

@@ -19,6 +19,7 @@ struct Assignment {
 
 std::vector<Assignment> parse_ioinit_file(const std::string& name, std::string_view bytes);
 // All or none. Returns a sentence for each change.
-std::vector<std::string> apply_assignments(Table& table, const std::vector<Assignment>& assignments);
+std::vector<std::string> apply_assignments(Table& table,
+                                           const std::vector<Assignment>& assignments);
 
 } // namespace iotree

@@ -48,7 +48,8 @@ int run_ioscan(const Arguments& arguments) {
         had_trouble = change_table(arguments.root, {}).had_trouble;
     }
     const Snapshot snapshot = read_snapshot(arguments.root);
-    const Entry* only = arguments.has("DEVICE") ? &snapshot.resolve(arguments.value("DEVICE")) : nullptr;
+    const Entry* only =
+        arguments.has("DEVICE") ? &snapshot.resolve(arguments.value("DEVICE")) : nullptr;
     std::vector<Described> devices = select_devices(snapshot, arguments);
     std::erase_if(devices, [&](const Described& device) {
         const Entry& entry = *device.entry;
@@ -65,7 +66,8 @@ int run_ioscan(const Arguments& arguments) {
         fail("no device matches");
     }
     if (!devices.empty()) {
-        fmt::print("{}", format_scan(snapshot, devices, chosen_layout(arguments), arguments.has("-n")));
+        fmt::print("{}",
+                   format_scan(snapshot, devices, chosen_layout(arguments), arguments.has("-n")));
     }
     return had_trouble ? 1 : 0;
 }
@@ -76,7 +78,8 @@ const CommandRegistration ioscan_command({
     .description =
         "Looks for new SCSI devices, numbers whatever is new and lists the devices by hardware "
         "path. With -k, -s, -u or --root, or for a user other than root, it only lists. An absent "
-        "device is NO_HW. The fields of -F are: bus type, cdio, is_block, is_char, is_pseudo, block "
+        "device is NO_HW. The fields of -F are: bus type, cdio, is_block, is_char, is_pseudo, "
+        "block "
         "major, character major, minor, class, driver, hardware path, identity, instance, module "
         "path, module name, state, type, description and card instance.",
     .operands = {{"DEVICE", "only this device", Count::optional, Value::device}},

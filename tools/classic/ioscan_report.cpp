@@ -85,7 +85,8 @@ std::string compact_line(const Described& device, const Cards& cards) {
     const auto major_of = [](const Node* node) {
         return node != nullptr ? std::to_string(major(node->number)) : "-1";
     };
-    const Record* card = is_interface(device) ? device.entry->record : card_above(cards, device.path);
+    const Record* card =
+        is_interface(device) ? device.entry->record : card_above(cards, device.path);
     const bool below_card = card != nullptr && !is_interface(device);
     const bool emulated = device.path.starts_with("/emul/");
     const Row fields{bus_type(device.path),
@@ -135,7 +136,8 @@ Row device_row(const Described& device, ScanLayout layout) {
     Row row{device.class_name, std::to_string(device.instance), or_dash(device.path),
             or_dash(device.driver)};
     if (layout == ScanLayout::full) {
-        row.insert(row.end(), {software_state(device), hardware_type(device), description_of(device)});
+        row.insert(row.end(),
+                   {software_state(device), hardware_type(device), description_of(device)});
     }
     return row;
 }

@@ -19,9 +19,8 @@ Described describe_entry(const Entry& entry) {
 
 // HP-UX puts dots between the addresses below a card.
 bool is_at_or_below(std::string_view path, std::string_view top) {
-    return path.starts_with(top) &&
-           (top.empty() || path.size() == top.size() || path[top.size()] == '/' ||
-            path[top.size()] == '.');
+    return path.starts_with(top) && (top.empty() || path.size() == top.size() ||
+                                     path[top.size()] == '/' || path[top.size()] == '.');
 }
 
 } // namespace

@@ -8,7 +8,8 @@ namespace {
 int run_export(const Arguments& arguments) {
     Table table = read_table(arguments.root);
     if (table.after_loss) { // it must not replace a good backup
-        fail("the instance table was LOST, and is incomplete until 'iotree import' or 'iotree reset'");
+        fail("the instance table was LOST, and is incomplete until 'iotree import' or 'iotree "
+             "reset'");
     }
     keep_chosen_classes(table, arguments);
     write_table_file(table, format_named(arguments.value("--format", "native")),
@@ -26,7 +27,10 @@ const CommandRegistration export_command({
     .operands = {{"FILE", "where to write; standard output if it is - or missing", Count::optional,
                   Value::file}},
     .options = {format_option("--format", "the format to write, native by default"),
-                {"--class", "CLASS", "only the records of this class; may be repeated", {},
+                {"--class",
+                 "CLASS",
+                 "only the records of this class; may be repeated",
+                 {},
                  Value::class_name},
                 {"--force", "", "leave out the records that the format cannot hold"}},
     .examples = {"iotree export --format json instances.json",

@@ -14,7 +14,8 @@
 namespace iotree {
 namespace {
 
-// A regular file is replaced whole, through any link and with its mode. A device or pipe is written.
+// A regular file is replaced whole, through any link and with its mode. A device or pipe is
+// written.
 void write_output(const std::string& path, std::string_view bytes) {
     struct stat status {};
     if (path == "-" || path == "/dev/stdout") {

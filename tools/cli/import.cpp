@@ -50,9 +50,9 @@ int run_import(const Arguments& arguments) {
                                 .force = arguments.has("--force"),
                                 .replaces_table = true};
     MergeReport report;
-        change_table(arguments.root, options, [&](Table& table, const Snapshot& before) {
-            report = import_listing(table, format, std::move(listing), before, arguments);
-        });
+    change_table(arguments.root, options, [&](Table& table, const Snapshot& before) {
+        report = import_listing(table, format, std::move(listing), before, arguments);
+    });
     for (const std::string& warning : report.warnings) {
         log_warning(warning);
     }
@@ -75,9 +75,13 @@ const CommandRegistration import_command({
     .operands = {{"FILE", "the file to read; standard input if it is - or missing", Count::optional,
                   Value::file}},
     .options = {format_option("--format", "the format of FILE, native by default"),
-                {"--class", "CLASS", "only the records of this class; may be repeated", {},
+                {"--class",
+                 "CLASS",
+                 "only the records of this class; may be repeated",
+                 {},
                  Value::class_name},
-                dry_run_option(), force_option()},
+                dry_run_option(),
+                force_option()},
     .examples = {"iotree import --format json --dry-run instances.json",
                  "ssh node1 iotree export | iotree import --class disk"},
     .run = run_import,

@@ -83,7 +83,8 @@ int run_lsdev(const Arguments& arguments) {
     if (text.empty()) {
         fail("no driver matches");
     }
-    fmt::print("{}{}", arguments.has("-h") ? "" : "Character     Block       Driver          Class\n",
+    fmt::print("{}{}",
+               arguments.has("-h") ? "" : "Character     Block       Driver          Class\n",
                text);
     return 0;
 }

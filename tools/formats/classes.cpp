@@ -74,8 +74,8 @@ std::string as_class_name(std::string_view text) {
     }
     std::string name = lower_case(text.substr(0, max_class_name - 2));
     std::replace_if(
-        name.begin(), name.end(), [](char c) { return (c < 'a' || c > 'z') && (c < '0' || c > '9'); },
-        '_');
+        name.begin(), name.end(),
+        [](char c) { return (c < 'a' || c > 'z') && (c < '0' || c > '9'); }, '_');
     if (name.empty()) {
         return "unknown";
     }

@@ -16,7 +16,8 @@ Record read_controller_line(const Line& line) {
     if (!fields[1].starts_with("/hw/")) {
         line.fail("the path '{}' does not start with /hw/", fields[1]);
     }
-    return {.class_name = {}, .instance = static_cast<uint32_t>(number), .path = fields[1].substr(3)};
+    return {
+        .class_name = {}, .instance = static_cast<uint32_t>(number), .path = fields[1].substr(3)};
 }
 
 Listing list_ioconfig_conf(const std::string& name, std::string_view bytes) {

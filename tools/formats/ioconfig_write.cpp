@@ -27,9 +27,9 @@ std::string_view fill(std::array<char, size>& field, std::string_view text) {
 bool name_fits(const std::string& owner, std::string_view what, const std::string& name,
                Rendering& rendering) {
     if (name.size() > sizeof(NameField)) {
-        rendering.misfits.push_back(
-            fmt::format("ioconfig cannot hold {}: the {} '{}' has {} characters, and the limit is {}",
-                        owner, what, name, name.size(), sizeof(NameField)));
+        rendering.misfits.push_back(fmt::format(
+            "ioconfig cannot hold {}: the {} '{}' has {} characters, and the limit is {}", owner,
+            what, name, name.size(), sizeof(NameField)));
     } else if (name.find('\0') != std::string::npos) {
         rendering.misfits.push_back(
             fmt::format("ioconfig cannot hold {}: the {} has a NUL in it", owner, what));

@@ -82,16 +82,19 @@ public:
         } else if (!at(Scope::table, "version")) {
             reject_value("a number");
         } else if (value != version) {
-            reject(fmt::format("this iotree reads version {} of the format, not {}", version, value));
+            reject(
+                fmt::format("this iotree reads version {} of the format, not {}", version, value));
         }
         return true;
     }
 
     bool string(std::string& value) {
         // Each of the table's own extras has a line to itself in the native format.
-        text_size_ = (extras_ == &listing_.table.extras ? 0 : text_size_) + key_.size() + value.size();
+        text_size_ =
+            (extras_ == &listing_.table.extras ? 0 : text_size_) + key_.size() + value.size();
         if (text_size_ > max_record_text) {
-            reject(fmt::format("a record has more text than the limit of {} bytes", max_record_text));
+            reject(
+                fmt::format("a record has more text than the limit of {} bytes", max_record_text));
         }
         if (scope() == Scope::extras) {
             extras_->emplace_back(key_, value);
@@ -191,7 +194,8 @@ public:
         return !was_text || string(bytes_);
     }
 
-    bool parse_error(size_t /*position*/, const std::string& /*token*/, const Json::exception& error) {
+    bool parse_error(size_t /*position*/, const std::string& /*token*/,
+                     const Json::exception& error) {
         // The library's text starts with its own code and position, and may end with a whole token.
         const std::string_view text = error.what();
         const size_t colon = text.find(": ");

@@ -17,7 +17,8 @@ void append_extras(std::string& text, const Extras& extras) {
 }
 
 void append_fields(std::string& text, const Record& record) {
-    text += fmt::format(R"("class": {}, "instance": {})", encode(record.class_name), record.instance);
+    text +=
+        fmt::format(R"("class": {}, "instance": {})", encode(record.class_name), record.instance);
     for (const auto& [key, member] : text_fields) {
         if (!(record.*member).empty() || member == &Record::driver || member == &Record::path) {
             text += fmt::format(R"(, "{}": {})", key, encode(record.*member));

@@ -39,7 +39,8 @@ std::string by_identity(const Record& record) {
         return {};
     }
     // Serials are unique only within a model.
-    const bool serial = record.identity.starts_with("serial:") || record.identity.starts_with("usb:");
+    const bool serial =
+        record.identity.starts_with("serial:") || record.identity.starts_with("usb:");
     return evidence_key(record, {record.identity, serial ? record.model : std::string_view()});
 }
 
@@ -162,7 +163,8 @@ private:
         Names wanted;
         std::vector<bool> moves(table_.records.size());
         for (const Request& request : requests) {
-            wanted.insert(table_.records[request.record].class_name + std::to_string(request.instance));
+            wanted.insert(table_.records[request.record].class_name +
+                          std::to_string(request.instance));
             moves[request.record] = true;
         }
         Names taken;
@@ -238,11 +240,13 @@ private:
             if (!obstacle.empty()) {
                 report_.warnings.push_back(fmt::format("{}: the majors of {} are left out: {}",
                                                        file_, theirs.driver, obstacle));
-            } else if (std::none_of(table_.majors.begin(), table_.majors.end(),
-                                    [&](const auto& ours) { return ours.driver == theirs.driver; })) {
+            } else if (std::none_of(
+                           table_.majors.begin(), table_.majors.end(),
+                           [&](const auto& ours) { return ours.driver == theirs.driver; })) {
                 table_.majors.push_back(theirs);
-                report_.changes.push_back(fmt::format("{} has block major {} and character major {}",
-                                                      theirs.driver, theirs.block, theirs.character));
+                report_.changes.push_back(
+                    fmt::format("{} has block major {} and character major {}", theirs.driver,
+                                theirs.block, theirs.character));
             }
         }
     }

@@ -84,9 +84,9 @@ std::vector<const Record*> placed_records(const Table& table, const Format& form
                         .insert(fmt::format("{} {}:{}{}", record.class_name, driver.size(), driver,
                                             record.path))
                         .second) {
-            rendering.misfits.push_back(
-                fmt::format("{} cannot hold {}: another {} is at {}", format.name, record.name(),
-                            record.class_name, record.path));
+            rendering.misfits.push_back(fmt::format("{} cannot hold {}: another {} is at {}",
+                                                    format.name, record.name(), record.class_name,
+                                                    record.path));
         } else {
             placed.push_back(&record);
         }
