@@ -126,13 +126,14 @@ struct iot_device {
 
 	/* Keeps @hw: the bus, the driver, each child and each control call. */
 	refcount_t holds;
+	atomic_t *population; /* of its model */
 	struct work_struct retire;
 
 	/* Taken with interrupts off. Guards down to @error_log. */
 	spinlock_t lock;
 	bool sealed; /* opens are refused */
 	bool exclusive;
-	unsigned int users; /* channels and configured children */
+	unsigned int users; /* the binding, channels and configured children */
 	unsigned int opens;
 	unsigned int writers;
 	unsigned int excluders;
@@ -150,7 +151,8 @@ struct iot_device {
 
 	struct iot_line *line; /* its own or its controller's */
 	struct list_head interrupting; /* under the line's lock */
-	bool serviced; /* likewise */
+	bool serviced; /* likewise: a driver is listening */
+	bool unheard; /* likewise: it interrupted while none was */
 
 	atomic64_t memory_used;
 	u64 memory_credit; /* allowed above the limit while media are staged */

@@ -219,7 +219,8 @@ struct iot_driver {
 	/*
 	 * Starts or queues an operation; required for a block node. It may
 	 * sleep for memory (GFP_NOIO) but not for the device. It returns 0 and
-	 * sees to one iot_op_complete(), or -IOT_EINVAL_REQUEST_TOO_LARGE.
+	 * sees to one iot_op_complete(), or -IOT_EINVAL_REQUEST_TOO_LARGE. A
+	 * character node's fsync() comes here too, as IOT_OP_FLUSH.
 	 */
 	int (*start_io)(struct iot_op *op);
 
@@ -367,8 +368,11 @@ static inline void iot_op_complete(struct iot_op *op, int status)
 /* Hands a record to start_io. op->done is called once, whatever happens. */
 void iot_op_start(struct iot_op *op);
 
-/* Serves a read_write request through start_io, and waits for it. */
-int iot_request_by_start_io(struct iot_request *request);
+/*
+ * Serves the first @length bytes of a read_write request through start_io, and
+ * waits. It checks the self-id too.
+ */
+int iot_request_by_start_io(struct iot_request *request, size_t length);
 
 /* 0, or -IOT_EIO_SELF_ID_MISMATCH. @length is a multiple of 512. */
 int iot_check_self_id(const struct iot_request *request, const void *data,
@@ -377,8 +381,8 @@ int iot_check_self_id(const struct iot_request *request, const void *data,
 /*
  * Keeps the error of a request that had already been accepted. The next
  * close(2) of a channel that writes reports it, unless the driver takes it
- * first: iot_take_deferred_error() gives -IOT_EIO_EARLIER_REQUEST or 0. Any
- * context.
+ * first: iot_take_deferred_error() gives -IOT_EIO_EARLIER_REQUEST or 0. Until
+ * then the device polls as EPOLLPRI. Any context.
  */
 void iot_defer_error(struct iot_device *dev, int status);
 int iot_take_deferred_error(struct iot_device *dev);

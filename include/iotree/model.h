@@ -109,8 +109,8 @@ struct iot_media_ops {
 #define IOT_MODEL_IRQ 0x1
 
 /*
- * Every routine is optional and may sleep. All but release and the media's
- * size, read and check run under the configuration lock.
+ * Every routine is optional and may sleep. plug, unplug, power_cut and the
+ * media's load run under the configuration lock; the others may not.
  */
 struct iot_model {
 	const char *mnemonic; /* [a-z][a-z0-9_]*, not ending in a digit; <= 11 */

@@ -43,7 +43,7 @@ int iot_store_from_iter(struct iot_store *store, u64 offset,
 /* Zeroes a range and frees its whole pages, which must not be mapped. */
 void iot_store_discard(struct iot_store *store, u64 offset, u64 length);
 
-/* The start of the first page in use at or after @offset, or U64_MAX. */
+/* The first offset from @offset on that lies in a page in use, or U64_MAX. */
 u64 iot_store_next(struct iot_store *store, u64 offset);
 
 /* &iot_media_ops.read for an image that is the first @size bytes. */

@@ -19,6 +19,11 @@
 #define IOT_MATCH_CONST
 #endif
 
+/* Where this flag is gone, what it asks for is the default. */
+#ifndef IOT_HAVE_IRQ_MOVE_PCNTXT
+#define IRQ_MOVE_PCNTXT 0
+#endif
+
 #ifndef IOT_HAVE_VM_FLAGS_SET
 static inline void vm_flags_set(struct vm_area_struct *vma, vm_flags_t flags)
 {

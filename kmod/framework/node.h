@@ -18,6 +18,8 @@ struct iot_node_ops {
 	void (*after_power_cut)(struct iot_node *node);
 	/* Optional: another medium was loaded. */
 	void (*media_changed)(struct iot_node *node);
+	/* Optional, and under dev->lock: other nodes must not be written. */
+	bool (*excludes_writers)(struct iot_node *node);
 };
 
 /* Embedded in a front end's own structure, which fills in the first five. */

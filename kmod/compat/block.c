@@ -1,0 +1,78 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "compat/block.h"
+
+/* The most that a bio can describe, in whole pages. */
+#define IOT_DISCARD_SECTORS (round_down(UINT_MAX, PAGE_SIZE) >> SECTOR_SHIFT)
+
+#ifdef IOT_HAVE_BLK_MODE
+int iot_compat_block_open(struct gendisk *disk, blk_mode_t mode)
+{
+	return iot_block_open(disk, mode & BLK_OPEN_WRITE,
+			      mode & BLK_OPEN_EXCL);
+}
+
+void iot_compat_block_release(struct gendisk *disk)
+{
+	iot_block_release(disk);
+}
+#else
+int iot_compat_block_open(struct block_device *bdev, fmode_t mode)
+{
+	return iot_block_open(bdev->bd_disk, mode & FMODE_WRITE,
+			      mode & FMODE_EXCL);
+}
+
+void iot_compat_block_release(struct gendisk *disk, fmode_t mode)
+{
+	iot_block_release(disk);
+}
+#endif
+
+#ifdef IOT_HAVE_BLK_FEATURES
+struct gendisk *iot_compat_alloc_disk(const struct iot_block_node *node,
+				      int numa_node)
+{
+	struct queue_limits limits = {
+		.logical_block_size = node->block_size,
+		.max_hw_sectors = node->max_transfer >> SECTOR_SHIFT,
+		.max_segments = USHRT_MAX,
+		.max_segment_size = UINT_MAX,
+		.features = BLK_FEAT_NOWAIT,
+	};
+	struct gendisk *disk;
+
+	if (node->write_cache)
+		limits.features |= BLK_FEAT_WRITE_CACHE | BLK_FEAT_FUA;
+	if (node->discard) {
+		limits.discard_granularity = PAGE_SIZE;
+		limits.max_hw_discard_sectors = IOT_DISCARD_SECTORS;
+		limits.max_write_zeroes_sectors = IOT_DISCARD_SECTORS;
+	}
+	disk = blk_alloc_disk(&limits, numa_node);
+	return IS_ERR(disk) ? NULL : disk;
+}
+#else
+struct gendisk *iot_compat_alloc_disk(const struct iot_block_node *node,
+				      int numa_node)
+{
+	struct gendisk *disk = blk_alloc_disk(numa_node);
+	struct request_queue *queue;
+
+	if (!disk)
+		return NULL;
+	queue = disk->queue;
+	blk_queue_logical_block_size(queue, node->block_size);
+	blk_queue_max_hw_sectors(queue, node->max_transfer >> SECTOR_SHIFT);
+	blk_queue_max_segments(queue, USHRT_MAX);
+	blk_queue_max_segment_size(queue, UINT_MAX);
+	blk_queue_flag_set(QUEUE_FLAG_NONROT, queue);
+	blk_queue_flag_set(QUEUE_FLAG_NOWAIT, queue);
+	blk_queue_write_cache(queue, node->write_cache, node->write_cache);
+	if (node->discard) {
+		queue->limits.discard_granularity = PAGE_SIZE;
+		blk_queue_max_discard_sectors(queue, IOT_DISCARD_SECTORS);
+		blk_queue_max_write_zeroes_sectors(queue, IOT_DISCARD_SECTORS);
+	}
+	return disk;
+}
+#endif

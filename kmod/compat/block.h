@@ -1,0 +1,26 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The block layer's opens and queue limits, whichever form they take. */
+#ifndef IOT_COMPAT_BLOCK_H
+#define IOT_COMPAT_BLOCK_H
+
+#include <iotree/driver.h>
+#include <linux/blkdev.h>
+
+#ifdef IOT_HAVE_BLK_MODE
+int iot_compat_block_open(struct gendisk *disk, blk_mode_t mode);
+void iot_compat_block_release(struct gendisk *disk);
+#else
+#define blk_mode_t fmode_t
+int iot_compat_block_open(struct block_device *bdev, fmode_t mode);
+void iot_compat_block_release(struct gendisk *disk, fmode_t mode);
+#endif
+
+/* What those two call, in the block front end. */
+int iot_block_open(struct gendisk *disk, bool write, bool exclusive);
+void iot_block_release(struct gendisk *disk);
+
+/* A bio-based disk with the limits of @node, or NULL. */
+struct gendisk *iot_compat_alloc_disk(const struct iot_block_node *node,
+				      int numa_node);
+
+#endif

@@ -1,0 +1,205 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The calls that define hardware, bind drivers and keep profiles. */
+#include <linux/slab.h>
+#include <linux/uaccess.h>
+
+#include "config/session.h"
+#include "machine/machine.h"
+
+static int iot_ddev_add(struct iot_session *session, struct cf_defdev *call)
+{
+	struct iot_plug plug = {
+		.spec = call->spec,
+		.iodn = call->iodn,
+		.iocn = call->iocn,
+	};
+	struct iot_device *dev;
+
+	plug.options = iot_session_text(session, call->options,
+					call->options_length, CF_OPTIONS_MAX);
+	if (IS_ERR(plug.options))
+		return PTR_ERR(plug.options);
+	iot_config_lock();
+	dev = iot_device_plug(&plug, &session->why);
+	if (!IS_ERR(dev))
+		call->iodn = dev->iodn;
+	iot_config_unlock();
+	kvfree(plug.options);
+	return PTR_ERR_OR_ZERO(dev);
+}
+
+static int iot_ddev_delete(struct iot_session *session, struct cf_defdev *call)
+{
+	struct iot_device *dev;
+	int status = 0;
+
+	iot_config_lock();
+	dev = call->iodn ? iot_device_by_iodn(call->iodn, &session->why) :
+			   iot_device_by_spec(call->spec, &session->why);
+	if (IS_ERR(dev))
+		status = PTR_ERR(dev);
+	else if (call->flags & CF_DEL_IF_IDLE)
+		status = iot_device_remove(dev, &session->why);
+	else
+		iot_device_pull(dev);
+	iot_config_unlock();
+	return status;
+}
+
+int iot_call_ddev(struct iot_session *session, void *arg)
+{
+	struct cf_defdev *call = arg;
+
+	if (iot_reserved_used(call))
+		return iot_session_bad_call(session);
+	if (call->opts == ADD_IODN && !call->flags)
+		return iot_ddev_add(session, call);
+	if (call->opts == DEL_IODN && !(call->flags & ~CF_DEL_IF_IDLE))
+		return iot_ddev_delete(session, call);
+	return iot_session_bad_call(session);
+}
+
+/* A disk's block and raw nodes share a minor, and go on and off together. */
+static void iot_turn_nodes(struct iot_device *dev, const struct iot_node *off)
+{
+	struct iot_node *node;
+
+	spin_lock_irq(&dev->lock);
+	list_for_each_entry(node, &dev->nodes, link)
+		if (!off || node->unit == off->unit)
+			WRITE_ONCE(node->turned_off, !!off);
+	spin_unlock_irq(&dev->lock);
+}
+
+static int iot_udrv_device(struct iot_session *session, struct cf_unxdrv *call)
+{
+	struct iot_device *dev = iot_device_by_iodn(call->iodn, &session->why);
+	struct iot_node *node;
+	int status;
+
+	if (IS_ERR(dev))
+		return PTR_ERR(dev);
+	switch (call->opts) {
+	case CF_BIND:
+		break;
+	case CF_UNBIND:
+		return iot_device_unbind(dev, &session->why);
+	case CF_TURN_ON:
+		if (!dev->configured)
+			return iot_explain(&session->why,
+					   -IOT_ENXIO_NOT_CONFIGURED, dev->spec);
+		iot_turn_nodes(dev, NULL);
+		return 0;
+	default:
+		return iot_session_bad_call(session);
+	}
+
+	status = iot_device_bind(dev, call->major, call->instance, &session->why);
+	if (status)
+		return status;
+	node = list_first_entry_or_null(&dev->nodes, struct iot_node, link);
+	call->major = node ? MAJOR(node->devno.number) : 0;
+	call->minor = node ? MINOR(node->devno.number) : 0;
+	call->instance = dev->instance;
+	return 0;
+}
+
+static int iot_udrv_node(struct iot_session *session, struct cf_unxdrv *call,
+			 void *ddi)
+{
+	const struct iot_devno devno = { MKDEV(call->major, call->minor),
+					 call->flags & CF_BLOCK };
+	struct iot_node *node = iot_node_find(devno);
+	int status = -IOT_EINVAL_COMMAND_NOT_SUPPORTED;
+
+	if (!node || MAJOR(devno.number) != call->major ||
+	    MINOR(devno.number) != call->minor)
+		return iot_fail(&session->why, IOT_ENXIO_NOT_CONFIGURED,
+				"no device is configured as %u:%u", call->major,
+				call->minor);
+	if (!ddi) {
+		iot_turn_nodes(node->dev, node);
+		return 0;
+	}
+	if (node->dev->driver->command)
+		status = node->dev->driver->command(node->dev, ddi, call->ddilen);
+	return iot_explain(&session->why, status, node->dev->spec);
+}
+
+int iot_call_udrv(struct iot_session *session, void *arg)
+{
+	struct cf_unxdrv *call = arg;
+	void __user *user = u64_to_user_ptr(call->ddi);
+	void *ddi = NULL;
+	int status;
+
+	if (iot_reserved_used(call) || call->ddilen > CF_DDI_MAX ||
+	    (call->iodn ? call->flags || call->ddilen :
+			  call->opts || (call->flags & ~CF_BLOCK)))
+		return iot_session_bad_call(session);
+	if (call->ddilen) {
+		ddi = memdup_user(user, call->ddilen);
+		if (IS_ERR(ddi))
+			return PTR_ERR(ddi);
+	}
+	iot_config_lock();
+	status = call->iodn ? iot_udrv_device(session, call) :
+			      iot_udrv_node(session, call, ddi);
+	iot_config_unlock();
+	if (!status && ddi && copy_to_user(user, ddi, call->ddilen))
+		status = -EFAULT;
+	kfree(ddi);
+	return status;
+}
+
+static int iot_dcode(struct iot_session *session, struct cf_defcode *call)
+{
+	const struct iot_profile *original;
+	int status;
+
+	switch (call->opts) {
+	case ADD_IOCN:
+		status = iot_profile_check_new(call->iocn, &session->why);
+		if (!status)
+			session->awaited_iocn = call->iocn;
+		return status;
+	case DEL_IOCN:
+		return iot_profile_delete(call->iocn, &session->why);
+	case DUP_IOCN:
+		original = iot_profile_find(&call->ciocn, false, &session->why);
+		if (IS_ERR(original))
+			return PTR_ERR(original);
+		return iot_profile_add(call->iocn, original->text, &session->why);
+	default:
+		return iot_session_bad_call(session);
+	}
+}
+
+int iot_call_dcode(struct iot_session *session, void *arg)
+{
+	struct cf_defcode *call = arg;
+	int status;
+
+	if (iot_reserved_used(call))
+		return iot_session_bad_call(session);
+	iot_config_lock();
+	status = iot_dcode(session, call);
+	iot_config_unlock();
+	return status;
+}
+
+int iot_session_write_profile(struct iot_session *session, u32 iocn,
+			      const char __user *text, size_t length)
+{
+	char *copy = iot_session_text(session, (uintptr_t)text, length,
+				      CF_TEXT_MAX);
+	int status;
+
+	if (IS_ERR(copy))
+		return PTR_ERR(copy);
+	iot_config_lock();
+	status = iot_profile_add(iocn, copy, &session->why);
+	iot_config_unlock();
+	kvfree(copy);
+	return status;
+}

@@ -1,0 +1,20 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The SCSI adapter driver. It has no nodes, and passes interrupts on. */
+#include <iotree/driver.h>
+
+#include "machine/scsi.h"
+
+static int iot_scsi_configure(struct iot_device *dev, struct iot_report *why)
+{
+	if (!iot_device_is(dev, "scsi"))
+		return -IOT_ENXIO_NAME_NOT_RECOGNIZED;
+	return iot_scsi_self_test(dev);
+}
+
+const struct iot_driver iot_scsi_driver = {
+	.version = IOT_DRIVER_VERSION,
+	.name = "scsi",
+	.owner = THIS_MODULE,
+	.configure = iot_scsi_configure,
+	.service_interrupt = iot_service_units,
+};

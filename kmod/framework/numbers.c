@@ -1,0 +1,289 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Majors, instances, and which node has which device number. */
+#include <linux/blkdev.h>
+#include <linux/idr.h>
+#include <linux/slab.h>
+
+#include "machine/machine.h"
+
+#define IOT_MINORS (MINORMASK + 1)
+
+/* A driver's major, registered with Linux for as long as a device uses it. */
+struct iot_major {
+	struct list_head link;
+	const struct iot_driver *driver;
+	unsigned int major; /* 0: Linux chose the two below */
+	unsigned int block_major;
+	unsigned int char_major;
+	struct ida instances;
+	char name[16]; /* in /proc/devices */
+};
+
+static LIST_HEAD(iot_majors);
+
+/*
+ * Published nodes by dev_t. Changed under the configuration lock; the open of
+ * a character node holds the array's own lock until it has become a user.
+ */
+static DEFINE_XARRAY(iot_char_nodes);
+static DEFINE_XARRAY(iot_block_nodes);
+
+static struct iot_major *iot_major_find(const struct iot_driver *driver,
+					unsigned int major)
+{
+	struct iot_major *numbers;
+
+	list_for_each_entry(numbers, &iot_majors, link)
+		if (numbers->major == major &&
+		    (major || numbers->driver == driver))
+			return numbers;
+	return NULL;
+}
+
+static void iot_major_free(struct iot_major *numbers)
+{
+	if (numbers->char_major)
+		__unregister_chrdev(numbers->char_major, 0, IOT_MINORS,
+				    numbers->name);
+	if (numbers->block_major)
+		unregister_blkdev(numbers->block_major, numbers->name);
+	ida_destroy(&numbers->instances);
+	list_del(&numbers->link);
+	kfree(numbers);
+}
+
+static int iot_major_register(struct iot_major *numbers)
+{
+	unsigned int major = numbers->major;
+	int got;
+
+	if (numbers->driver->flags & IOT_DRIVER_CHAR) {
+		got = __register_chrdev(major, 0, IOT_MINORS, numbers->name,
+					&iot_char_fops);
+		if (got < 0)
+			return got;
+		numbers->char_major = major ?: got;
+	}
+	if (numbers->driver->flags & IOT_DRIVER_BLOCK) {
+		got = register_blkdev(major, numbers->name);
+		if (got < 0)
+			return got;
+		numbers->block_major = major ?: got;
+	}
+	return 0;
+}
+
+static struct iot_major *iot_major_create(const struct iot_driver *driver,
+					  unsigned int major)
+{
+	struct iot_major *numbers = kzalloc(sizeof(*numbers), GFP_KERNEL);
+	int err;
+
+	if (!numbers)
+		return ERR_PTR(-ENOMEM);
+	numbers->driver = driver;
+	numbers->major = major;
+	ida_init(&numbers->instances);
+	snprintf(numbers->name, sizeof(numbers->name), "iot_%s", driver->name);
+	list_add(&numbers->link, &iot_majors);
+	err = iot_major_register(numbers);
+	if (err) {
+		iot_major_free(numbers);
+		return ERR_PTR(err);
+	}
+	return numbers;
+}
+
+/* The instance that the driver's next device without a major would get. */
+int iot_numbers_next_transient(const struct iot_driver *driver)
+{
+	struct iot_major *numbers = iot_major_find(driver, 0);
+	int instance;
+
+	if (!numbers)
+		return 0;
+	instance = ida_alloc(&numbers->instances, GFP_KERNEL);
+	if (instance >= 0)
+		ida_free(&numbers->instances, instance);
+	return instance;
+}
+
+static int iot_instance_clash(struct iot_device *dev, struct iot_major *numbers,
+			      struct iot_report *why)
+{
+	struct iot_device *other;
+
+	iot_for_each_device(other)
+		if (other->numbers == numbers &&
+		    other->instance == dev->instance)
+			break;
+	return iot_fail(why, IOT_EBUSY_INSTANCE_IN_USE,
+			"%s: instance %u is still in use by %s", dev->spec,
+			dev->instance, other ? other->spec : "another device");
+}
+
+int iot_numbers_claim(struct iot_device *dev, struct iot_report *why)
+{
+	const struct iot_driver *driver = dev->driver;
+	struct iot_major *numbers;
+	int err;
+
+	if (!driver->minors)
+		return 0;
+	if (dev->instance >= IOT_MINORS / driver->minors)
+		return iot_fail(why, IOT_EINVAL_BAD_NUMBER,
+				"%s: instance %u is above %u, the last that fits in a minor number",
+				dev->spec, dev->instance,
+				IOT_MINORS / driver->minors - 1);
+
+	numbers = iot_major_find(driver, dev->major);
+	if (!numbers)
+		numbers = iot_major_create(driver, dev->major);
+	if (numbers == ERR_PTR(-EBUSY))
+		return iot_fail(why, IOT_EBUSY_MAJOR_IN_USE,
+				"%s: major %u is taken by a driver outside iotree (see /proc/devices)",
+				dev->spec, dev->major);
+	if (IS_ERR(numbers))
+		return PTR_ERR(numbers);
+	if (numbers->driver != driver)
+		return iot_fail(why, IOT_EBUSY_MAJOR_IN_USE,
+				"%s: major %u is taken by the %s driver",
+				dev->spec, dev->major, numbers->driver->name);
+
+	err = ida_alloc_range(&numbers->instances, dev->instance, dev->instance,
+			      GFP_KERNEL);
+	if (err == -ENOSPC)
+		return iot_instance_clash(dev, numbers, why);
+	if (err < 0) {
+		if (ida_is_empty(&numbers->instances))
+			iot_major_free(numbers);
+		return err;
+	}
+	dev->numbers = numbers;
+	return 0;
+}
+
+void iot_numbers_release(struct iot_device *dev)
+{
+	struct iot_major *numbers = dev->numbers;
+
+	if (!numbers)
+		return;
+	dev->numbers = NULL;
+	ida_free(&numbers->instances, dev->instance);
+	if (ida_is_empty(&numbers->instances))
+		iot_major_free(numbers);
+}
+
+struct iot_devno iot_numbers_devno(const struct iot_device *dev,
+				   unsigned int unit, bool block)
+{
+	unsigned int major = block ? dev->numbers->block_major :
+				     dev->numbers->char_major;
+
+	return (struct iot_devno){
+		MKDEV(major, dev->instance * dev->driver->minors + unit), block
+	};
+}
+
+static struct xarray *iot_nodes_of(struct iot_devno devno)
+{
+	return devno.block ? &iot_block_nodes : &iot_char_nodes;
+}
+
+int iot_node_enter(struct iot_node *node)
+{
+	int err = xa_insert(iot_nodes_of(node->devno), node->devno.number, node,
+			    GFP_KERNEL);
+
+	node->published = !err;
+	return err;
+}
+
+void iot_node_leave(struct iot_node *node)
+{
+	xa_erase(iot_nodes_of(node->devno), node->devno.number);
+	node->published = false;
+}
+
+int iot_node_publish(struct iot_node *node)
+{
+	int err = node->ops->publish(node);
+
+	if (err || node->published)
+		return err;
+	err = iot_node_enter(node);
+	if (err)
+		node->ops->withdraw(node);
+	return err;
+}
+
+void iot_node_withdraw(struct iot_node *node)
+{
+	if (!node->published)
+		return;
+	iot_node_leave(node);
+	node->ops->withdraw(node);
+}
+
+struct iot_node *iot_node_find(struct iot_devno devno)
+{
+	lockdep_assert_held(&iot_config_mutex);
+	return xa_load(iot_nodes_of(devno), devno.number);
+}
+
+int iot_channel_reserve_char(struct iot_channel *channel, dev_t number,
+			     u32 flags, struct iot_node **node)
+{
+	int status = -IOT_ENXIO_NOT_CONFIGURED;
+
+	xa_lock(&iot_char_nodes);
+	*node = xa_load(&iot_char_nodes, number);
+	/* The array also has nodes of other front ends, such as ttys. */
+	if (*node && ((*node)->dev->driver->flags & IOT_DRIVER_CHAR))
+		status = iot_channel_reserve(channel, *node, flags);
+	xa_unlock(&iot_char_nodes);
+	return status;
+}
+
+int iot_device_to_name(const struct iot_driver *self, struct iot_devno devno,
+		       char *name, size_t size)
+{
+	struct iot_node *node = iot_node_find(devno);
+
+	/* A partition's number names its disk. */
+	if (!node && devno.block && self->minors) {
+		devno.number -= MINOR(devno.number) % self->minors;
+		node = iot_node_find(devno);
+	}
+	if (!node || node->dev->driver != self)
+		return -IOT_ENXIO_NOT_CONFIGURED;
+	strscpy(name, node->dev->spec, size);
+	return 0;
+}
+EXPORT_SYMBOL_GPL(iot_device_to_name);
+
+/* devno->block says which kind of node is wanted. */
+int iot_name_to_device(const struct iot_driver *self, const char *name,
+		       struct iot_devno *devno)
+{
+	struct iot_device *dev;
+	struct iot_node *node;
+	struct iot_spec spec;
+
+	if (iot_spec_parse(&spec, name, NULL))
+		return -IOT_ENXIO_NAME_NOT_RECOGNIZED;
+	dev = iot_device_at(&spec);
+	if (!dev || dev->driver != self)
+		return strcmp(spec.entry->model->mnemonic, self->name) ?
+			       -IOT_ENXIO_NAME_NOT_RECOGNIZED :
+			       -IOT_ENXIO_NOT_CONFIGURED;
+	list_for_each_entry(node, &dev->nodes, link) {
+		if (node->published && node->devno.block == devno->block) {
+			*devno = node->devno;
+			return 0;
+		}
+	}
+	return -IOT_ENXIO_NOT_SUPPORTED;
+}
+EXPORT_SYMBOL_GPL(iot_name_to_device);

@@ -1,0 +1,250 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Plugging hardware in and pulling it out. */
+#include <linux/slab.h>
+#include <linux/wait_bit.h>
+
+#include "machine/machine.h"
+
+const struct iot_option iot_device_options[] = {
+	{ IOT_OPTION("memory", SIZE, struct iot_device, memory_limit),
+	  .max = S64_MAX / 2,
+	  .help = "the most memory that its data may use; 0 for no limit" },
+	{ IOT_OPTION("timeout", TIME, struct iot_device, timeout_ns),
+	  .preset = "30s", .min = NSEC_PER_MSEC, .max = 3600ULL * NSEC_PER_SEC,
+	  .help = "how long the driver waits for the hardware" },
+	{}
+};
+
+bool iot_device_is(const struct iot_device *dev, const char *mnemonic)
+{
+	return !strcmp(dev->model->mnemonic, mnemonic);
+}
+EXPORT_SYMBOL_GPL(iot_device_is);
+
+/* Frees a device whose model has nothing left in it. */
+static void iot_device_free(struct iot_device *dev)
+{
+	struct iot_device *parent = dev->parent;
+	atomic_t *population = dev->population;
+
+	iot_line_destroy(dev);
+	iot_faults_clear(dev, 0, NULL);
+	free_percpu(dev->counters);
+	kfree(dev->error_log);
+	kfree(dev->options);
+	kvfree(dev->hw);
+	put_device(&dev->dev);
+	if (parent)
+		iot_device_put(parent);
+	if (atomic_dec_and_test(population))
+		wake_up_var(population);
+}
+
+void iot_device_put(struct iot_device *dev)
+{
+	might_sleep();
+	if (!refcount_dec_and_test(&dev->holds))
+		return;
+	if (dev->model->release)
+		dev->model->release(dev);
+	iot_device_free(dev);
+}
+EXPORT_SYMBOL_GPL(iot_device_put);
+
+static struct iot_device *iot_device_alloc(const struct iot_spec *spec,
+					   struct iot_device *parent)
+{
+	struct iot_device *dev = kzalloc(sizeof(*dev), GFP_KERNEL);
+
+	if (!dev)
+		return NULL;
+	dev->parent = parent;
+	if (parent)
+		refcount_inc(&parent->holds);
+	dev->model = spec->entry->model;
+	dev->population = &spec->entry->population;
+	atomic_inc(dev->population);
+	memcpy(dev->number, spec->number, sizeof(dev->number));
+	dev->code = spec->code;
+	dev->numa_node = parent ? parent->numa_node : NUMA_NO_NODE;
+	dev->memory_limit = iot_memory_default_limit();
+	refcount_set(&dev->holds, 1);
+	init_waitqueue_head(&dev->select);
+	spin_lock_init(&dev->lock);
+	init_rwsem(&dev->map_lock);
+	INIT_WORK(&dev->retire, iot_device_retire_work);
+	INIT_LIST_HEAD(&dev->children);
+	INIT_LIST_HEAD(&dev->sibling);
+	INIT_LIST_HEAD(&dev->nodes);
+	INIT_LIST_HEAD(&dev->rules);
+	INIT_LIST_HEAD(&dev->files);
+	INIT_LIST_HEAD(&dev->interrupting);
+	iot_bus_prepare(dev);
+
+	dev->spec = kstrdup(spec->canonical, GFP_KERNEL);
+	dev->hw_path = kstrdup(spec->hw_path, GFP_KERNEL);
+	dev->hw = kvzalloc_node(dev->model->size, GFP_KERNEL, dev->numa_node);
+	dev->counters = alloc_percpu(struct iot_counters);
+	if (!dev->spec || !dev->hw_path || !dev->hw || !dev->counters ||
+	    dev_set_name(&dev->dev, "%s", spec->name)) {
+		iot_device_free(dev);
+		return NULL;
+	}
+	return dev;
+}
+
+/* The profile's options come first, so that those of the call override them. */
+static int iot_device_define(struct iot_device *dev, const struct iot_plug *plug,
+			     struct iot_report *why)
+{
+	const struct iot_option_set sets[] = {
+		{ dev->model->options, dev->hw },
+		{ iot_device_options, dev },
+	};
+	const struct iot_profile *profile = NULL;
+	u32 id;
+	int status;
+
+	dev->iocn = plug->iocn;
+	if (dev->iocn) {
+		profile = iot_profile_find(&dev->iocn, false, why);
+		if (IS_ERR(profile))
+			return PTR_ERR(profile);
+		if (!iot_device_is(dev, profile->mnemonic))
+			return iot_fail(why, IOT_EINVAL_BAD_PROFILE,
+					"profile %u is for %s devices",
+					dev->iocn, profile->mnemonic);
+	}
+	dev->options = kasprintf(GFP_KERNEL, "%s%s",
+				 profile ? profile->options : "", plug->options);
+	if (!dev->options)
+		return -ENOMEM;
+	status = iot_options_parse(sets, ARRAY_SIZE(sets), dev->options, why);
+	if (!status && profile && *profile->rules)
+		status = iot_faults_add(dev, profile->rules, &id, why);
+	return status;
+}
+
+static void iot_device_mark_gone(struct iot_device *dev)
+{
+	struct iot_device *child;
+
+	spin_lock_irq(&dev->lock);
+	WRITE_ONCE(dev->gone, true);
+	iot_faults_rearm(dev);
+	spin_unlock_irq(&dev->lock);
+	list_for_each_entry(child, &dev->children, sibling)
+		iot_device_mark_gone(child);
+}
+
+static int iot_device_build(struct iot_device *dev, const struct iot_plug *plug,
+			    struct iot_report *why)
+{
+	int status;
+
+	status = iot_device_define(dev, plug, why);
+	if (!status)
+		status = iot_device_reserve_iodn(dev, plug->iodn, why);
+	if (status) {
+		iot_report_prefix(why, "%s", dev->spec);
+		goto free;
+	}
+	status = iot_line_create(dev, why);
+	if (!status && dev->model->plug)
+		status = dev->model->plug(dev, why);
+	if (status)
+		goto unlist;
+	status = device_add(&dev->dev);
+	if (status)
+		goto unplug;
+	iot_device_list(dev);
+	return 0;
+
+unplug:
+	iot_device_mark_gone(dev);
+	if (dev->model->unplug)
+		dev->model->unplug(dev);
+	iot_device_unlist(dev);
+	iot_device_put(dev);
+	return status;
+unlist:
+	iot_device_unlist(dev);
+free:
+	iot_device_free(dev);
+	return status;
+}
+
+/* Not inlined: two parsed specs are too much for one stack frame. */
+static noinline struct iot_device *iot_parent_of(const struct iot_spec *spec,
+						 struct iot_report *why)
+{
+	struct iot_device *parent = iot_device_by_spec(spec->parent, why);
+
+	if (parent != ERR_PTR(-IOT_ENXIO_NOT_CONFIGURED))
+		return parent;
+	iot_report_prefix(why, "%s", spec->canonical);
+	if (why)
+		why->status = IOT_ENXIO_PARENT_MISSING;
+	return ERR_PTR(-IOT_ENXIO_PARENT_MISSING);
+}
+
+struct iot_device *iot_device_plug(const struct iot_plug *plug,
+				   struct iot_report *why)
+{
+	struct iot_device *dev, *parent = NULL;
+	struct iot_spec spec;
+	int status;
+
+	lockdep_assert_held(&iot_config_mutex);
+	status = iot_spec_parse(&spec, plug->spec, why);
+	if (!status)
+		status = iot_spec_check_free(&spec, why);
+	if (status)
+		return ERR_PTR(status);
+	if (spec.parent[0]) {
+		parent = iot_parent_of(&spec, why);
+		if (IS_ERR(parent))
+			return parent;
+	}
+	dev = iot_device_alloc(&spec, parent);
+	status = dev ? iot_device_build(dev, plug, why) : -ENOMEM;
+	return status ? ERR_PTR(iot_explain(why, status, spec.canonical)) : dev;
+}
+
+void iot_device_pull(struct iot_device *dev)
+{
+	struct iot_device *child, *next;
+
+	lockdep_assert_held(&iot_config_mutex);
+	iot_device_mark_gone(dev);
+	list_for_each_entry_safe(child, next, &dev->children, sibling)
+		iot_device_pull(child);
+	if (dev->model->unplug)
+		dev->model->unplug(dev);
+	iot_device_hang_up(dev);
+	iot_trace_end_device(dev);
+	iot_device_unlist(dev);
+	device_del(&dev->dev);
+	iot_device_put(dev);
+}
+
+/* The orderly way: nothing changes unless the device is idle. */
+int iot_device_remove(struct iot_device *dev, struct iot_report *why)
+{
+	struct iot_device *child;
+	int status;
+
+	child = list_first_entry_or_null(&dev->children, struct iot_device,
+					 sibling);
+	if (child)
+		return iot_fail(why, IOT_EBUSY_HAS_CHILDREN,
+				"%s is busy: %s is attached to it", dev->spec,
+				child->spec);
+	if (dev->configured) {
+		status = iot_device_unbind(dev, why);
+		if (status)
+			return status;
+	}
+	iot_device_pull(dev);
+	return 0;
+}

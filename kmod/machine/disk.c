@@ -1,0 +1,291 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The emulated disk: its options, its medium and its data path. */
+#include <linux/blk_types.h>
+#include <linux/highmem.h>
+#include <linux/sizes.h>
+#include <linux/slab.h>
+
+#include "machine/cache.h"
+#include "machine/disk_queue.h"
+#include "machine/scsi.h"
+
+#define IOT_DISK_KEY(key, type, member) \
+	IOT_OPTION(key, type, struct iot_disk, member)
+
+static const struct iot_option iot_disk_options[] = {
+	{ IOT_DISK_KEY("size", SIZE, size), .preset = "64M", .min = SECTOR_SIZE,
+	  .max = IOT_STORE_MAX, .help = "capacity; only what is written uses memory" },
+	{ IOT_DISK_KEY("block_size", SIZE, block_size), .preset = "512",
+	  .min = SECTOR_SIZE, .max = SZ_64K, .help = "logical sector size" },
+	{ IOT_DISK_KEY("latency", TIME, latency_ns), .preset = "0",
+	  .max = 3600ULL * NSEC_PER_SEC,
+	  .help = "time that each request takes; it then ends by interrupt" },
+	{ IOT_DISK_KEY("cache", BOOL, write_cache), .preset = "no",
+	  .help = "have a write cache, which a power cut loses" },
+	{ IOT_DISK_KEY("cache_size", SIZE, cache_size), .preset = "64M",
+	  .min = SZ_64K, .help = "unflushed data after which the cache empties itself" },
+	{ IOT_DISK_KEY("readonly", BOOL, read_only), .preset = "no",
+	  .help = "refuse writes" },
+	{ IOT_DISK_KEY("queue_depth", NUMBER, queue_depth), .preset = "32",
+	  .min = 1, .max = IOT_DISK_QUEUE_MAX,
+	  .help = "requests that the disk works on at once" },
+	{ IOT_DISK_KEY("max_transfer", SIZE, max_transfer), .preset = "256M",
+	  .min = SZ_64K, .max = SZ_1G, .help = "largest single request" },
+	{ IOT_DISK_KEY("retries", NUMBER, retries), .preset = "3", .max = 100,
+	  .help = "times that the driver repeats a request after a soft error" },
+	{}
+};
+
+static __always_inline int iot_disk_write(struct iot_disk *disk,
+					  const struct iot_op *op, u64 offset,
+					  const void *data, size_t length)
+{
+	if (unlikely(disk->cache))
+		return iot_cache_write(disk->cache, offset, data, length,
+				       op->flags & IOT_CHANNEL_SYNC);
+	return iot_store_write(&disk->medium, offset, data, length,
+			       op->flags & IOT_CHANNEL_NO_WAIT);
+}
+
+/* Spoils the medium, and not the submitter's buffer. */
+static int iot_disk_corrupt(struct iot_disk *disk, const struct iot_op *op)
+{
+	u64 offset = op->offset + (op->hw.noise >> 3) % op->length;
+	u8 byte;
+
+	iot_store_read(&disk->medium, offset, &byte, 1);
+	iot_fault_corrupt(&byte, 1, op->hw.noise);
+	return iot_disk_write(disk, op, offset, &byte, 1);
+}
+
+static __always_inline int iot_disk_transfer(struct iot_disk *disk,
+					     struct iot_op *op, u32 harm)
+{
+	u64 offset = op->offset;
+	struct bvec_iter iter;
+	struct bio_vec vec;
+	int status = 0;
+
+	for_each_bvec(vec, op->vec, iter, op->iter) {
+		void *data = bvec_kmap_local(&vec);
+
+		if (op->op == IOT_OP_WRITE) {
+			flush_dcache_page(vec.bv_page);
+			if (!(harm & IOT_DISK_DROP))
+				status = iot_disk_write(disk, op, offset, data,
+							vec.bv_len);
+		} else {
+			if (harm & IOT_DISK_DROP)
+				memset(data, 0, vec.bv_len);
+			else
+				iot_store_read(&disk->medium, offset, data,
+					       vec.bv_len);
+			if ((harm & IOT_DISK_CORRUPT) && offset == op->offset)
+				iot_fault_corrupt(data, vec.bv_len, op->hw.noise);
+			flush_dcache_page(vec.bv_page);
+		}
+		kunmap_local(data);
+		if (unlikely(status))
+			return status;
+		offset += vec.bv_len;
+	}
+	if (op->op == IOT_OP_WRITE && (harm & IOT_DISK_CORRUPT) && op->length)
+		return iot_disk_corrupt(disk, op);
+	return 0;
+}
+
+static int iot_disk_change_cached(struct iot_disk *disk, struct iot_op *op,
+				  u32 harm)
+{
+	struct iot_cache *cache = disk->cache;
+	int status = 0;
+
+	/* It may sleep, for the lock or for memory. */
+	if (op->flags & IOT_CHANNEL_NO_WAIT)
+		return -EAGAIN;
+	mutex_lock(&cache->lock);
+	/* What was issued before a cut must not land on what the cut left. */
+	if (op->power_failures != READ_ONCE(disk->dev->power_failures)) {
+		status = -IOT_EIO_POWER_FAILED;
+		goto unlock;
+	}
+	if (op->preflush || op->op == IOT_OP_FLUSH)
+		iot_cache_flush(cache);
+	if (op->op == IOT_OP_WRITE)
+		status = iot_disk_transfer(disk, op, harm);
+	else if (op->op == IOT_OP_DISCARD)
+		iot_cache_discard(cache, op->offset, op->length);
+unlock:
+	mutex_unlock(&cache->lock);
+	return status;
+}
+
+/* Inlined twice, so that the copy without harm has no test for it. */
+static __always_inline int iot_disk_do(struct iot_disk *disk, struct iot_op *op,
+				       u32 harm)
+{
+	if (unlikely(!READ_ONCE(disk->spinning)))
+		return -IOT_EIO_POWER_FAILED;
+	if (unlikely(disk->cache) && op->op != IOT_OP_READ)
+		return iot_disk_change_cached(disk, op, harm);
+	if (likely(op->op <= IOT_OP_WRITE))
+		return iot_disk_transfer(disk, op, harm);
+	if (op->op == IOT_OP_DISCARD)
+		iot_store_discard(&disk->medium, op->offset, op->length);
+	return 0;
+}
+
+int iot_disk_execute(struct iot_disk *disk, struct iot_op *op)
+{
+	return iot_disk_do(disk, op, 0);
+}
+
+int iot_disk_perform(struct iot_disk *disk, struct iot_op *op, u32 harm)
+{
+	return iot_disk_do(disk, op, harm);
+}
+
+int iot_disk_spin_up(struct iot_disk *disk)
+{
+	struct iot_device *dev = disk->dev;
+	struct iot_verdict verdict;
+
+	/* The motor starts anyway: the disk works once its fault is cleared. */
+	WRITE_ONCE(disk->spinning, true);
+	iot_fault_judge(dev, IOT_OP_CONTROL, 0, 0, &verdict);
+	if (!verdict.status && verdict.hang)
+		return iot_wait(dev, false, iot_timeout(dev));
+	return verdict.status;
+}
+
+bool iot_disk_is_ready(struct iot_disk *disk)
+{
+	return READ_ONCE(disk->spinning) && !iot_fault_offline(disk->dev);
+}
+
+static void iot_disk_power_cut(struct iot_device *dev, struct iot_power_cut *cut)
+{
+	struct iot_disk *disk = dev->hw;
+
+	WRITE_ONCE(disk->spinning, false);
+	iot_disk_queue_fail(disk, -IOT_EIO_POWER_FAILED);
+	if (!disk->cache)
+		return;
+	mutex_lock(&disk->cache->lock);
+	iot_cache_lose(disk->cache, disk->block_size, cut);
+	mutex_unlock(&disk->cache->lock);
+}
+
+static void iot_disk_faults_changed(struct iot_device *dev)
+{
+	iot_disk_queue_retry_hung(dev->hw);
+}
+
+static u64 iot_disk_media_size(struct iot_device *dev)
+{
+	struct iot_disk *disk = dev->hw;
+
+	return disk->size;
+}
+
+static ssize_t iot_disk_media_read(struct iot_device *dev, u64 *offset,
+				   void *buffer, size_t length)
+{
+	struct iot_disk *disk = dev->hw;
+
+	return iot_store_read_sparse(&disk->medium, disk->size, offset, buffer,
+				     length);
+}
+
+static int iot_disk_media_check(struct iot_device *dev, u64 size,
+				struct iot_report *why)
+{
+	struct iot_disk *disk = dev->hw;
+
+	if (size <= disk->size)
+		return 0;
+	return iot_fail(why, IOT_EINVAL_BAD_MEDIA,
+			"%s holds %llu bytes, and the image has %llu", dev->spec,
+			disk->size, size);
+}
+
+static int iot_disk_media_load(struct iot_device *dev, struct iot_store *image,
+			       u64 size, struct iot_report *why)
+{
+	struct iot_disk *disk = dev->hw;
+
+	if (disk->cache) {
+		mutex_lock(&disk->cache->lock);
+		iot_cache_flush(disk->cache);
+		mutex_unlock(&disk->cache->lock);
+	}
+	iot_store_swap(&disk->medium, image);
+	return 0;
+}
+
+static const struct iot_media_ops iot_disk_media = {
+	.size = iot_disk_media_size,
+	.read = iot_disk_media_read,
+	.check = iot_disk_media_check,
+	.load = iot_disk_media_load,
+};
+
+static int iot_disk_plug(struct iot_device *dev, struct iot_report *why)
+{
+	struct iot_disk *disk = dev->hw;
+	int err;
+
+	if (!is_power_of_2(disk->block_size))
+		return iot_fail(why, IOT_EINVAL_BAD_VALUE,
+				"%s: block_size must be a power of two", dev->spec);
+	if (!IS_ALIGNED(disk->size | disk->max_transfer, disk->block_size))
+		return iot_fail(why, IOT_EINVAL_BAD_VALUE,
+				"%s: %s must be a multiple of the block size, %llu",
+				dev->spec,
+				IS_ALIGNED(disk->size, disk->block_size) ?
+					"max_transfer" :
+					"size",
+				disk->block_size);
+	disk->dev = dev;
+	iot_disk_queue_init(disk);
+	err = iot_store_init(&disk->medium, dev);
+	if (err || !disk->write_cache)
+		return err;
+	disk->cache = iot_cache_create(&disk->medium, disk->cache_size);
+	if (disk->cache)
+		return 0;
+	iot_store_destroy(&disk->medium);
+	return -ENOMEM;
+}
+
+static void iot_disk_unplug(struct iot_device *dev)
+{
+	iot_disk_queue_fail(dev->hw, -IOT_EIO_HARDWARE_REMOVED);
+}
+
+static void iot_disk_release(struct iot_device *dev)
+{
+	struct iot_disk *disk = dev->hw;
+
+	iot_disk_queue_stop(disk);
+	iot_cache_destroy(disk->cache);
+	iot_store_destroy(&disk->medium);
+}
+
+const struct iot_model iot_disk_model = {
+	.mnemonic = "sd",
+	.io_class = "disk",
+	.description = "Emulated SCSI disk",
+	.owner = THIS_MODULE,
+	.parent = "scsi",
+	.parameters = IOT_SCSI_ADDRESS,
+	.size = sizeof(struct iot_disk),
+	.options = iot_disk_options,
+	.faults = IOT_FAULT_ALL,
+	.media = &iot_disk_media,
+	.plug = iot_disk_plug,
+	.unplug = iot_disk_unplug,
+	.release = iot_disk_release,
+	.power_cut = iot_disk_power_cut,
+	.faults_changed = iot_disk_faults_changed,
+};

@@ -1,0 +1,181 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The disk's command queue: operations that take time. Data moves when an
+ * operation falls due, so one that is aborted or loses power has done nothing.
+ */
+#include "compat/compat.h"
+#include "machine/disk_queue.h"
+
+static struct workqueue_struct *iot_disk_engines;
+
+int iot_disk_init(void)
+{
+	iot_disk_engines = alloc_workqueue(
+		"iotree_disk", WQ_UNBOUND | WQ_MEM_RECLAIM | WQ_HIGHPRI, 0);
+	return iot_disk_engines ? 0 : -ENOMEM;
+}
+
+void iot_disk_exit(void)
+{
+	destroy_workqueue(iot_disk_engines);
+}
+
+static void iot_disk_finish(struct iot_disk *disk, struct iot_op *op, int status)
+{
+	lockdep_assert_held(&disk->lock);
+	op->status = status;
+	op->hw.state = 0;
+	list_add_tail(&op->hw.link, &disk->finished);
+	iot_irq_raise(disk->dev);
+}
+
+static void iot_disk_run(struct work_struct *work)
+{
+	struct iot_disk *disk = container_of(work, struct iot_disk, engine);
+	struct iot_op *op;
+	int status;
+
+	spin_lock(&disk->lock);
+	while (!list_empty(&disk->pending)) {
+		op = list_first_entry(&disk->pending, struct iot_op, hw.link);
+		if (ktime_after(op->hw.due, ktime_get())) {
+			hrtimer_start(&disk->timer, op->hw.due, HRTIMER_MODE_ABS);
+			break;
+		}
+		list_del(&op->hw.link);
+		op->hw.state &= ~IOT_DISK_WAITING;
+		spin_unlock(&disk->lock);
+
+		status = op->status ?: iot_disk_perform(disk, op, op->hw.state);
+		cond_resched();
+
+		spin_lock(&disk->lock);
+		iot_disk_finish(disk, op, status);
+	}
+	spin_unlock(&disk->lock);
+}
+
+static enum hrtimer_restart iot_disk_tick(struct hrtimer *timer)
+{
+	queue_work(iot_disk_engines,
+		   &container_of(timer, struct iot_disk, timer)->engine);
+	return HRTIMER_NORESTART;
+}
+
+/* Judged under the lock, so that no removal or cleared rule can miss it. */
+static void iot_disk_accept(struct iot_disk *disk, struct iot_op *op)
+{
+	struct iot_verdict verdict;
+	struct iot_op *earlier;
+
+	lockdep_assert_held(&disk->lock);
+	iot_fault_judge(disk->dev, op->op, op->offset, op->length, &verdict);
+	/* The flush that a write brings with it can fail like any other. */
+	if (op->preflush && op->op != IOT_OP_FLUSH && !verdict.status) {
+		struct iot_verdict flush;
+
+		iot_fault_judge(disk->dev, IOT_OP_FLUSH, 0, 0, &flush);
+		verdict.status = flush.status;
+		verdict.hang |= flush.hang;
+		verdict.delay_ns += flush.delay_ns;
+	}
+	if (verdict.status && iot_fault_offline(disk->dev)) {
+		iot_disk_finish(disk, op, verdict.status);
+		return;
+	}
+	op->status = verdict.status;
+	op->flags &= ~IOT_CHANNEL_NO_WAIT;
+	op->hw.noise = verdict.noise;
+	op->hw.state = IOT_DISK_WAITING | (verdict.drop ? IOT_DISK_DROP : 0) |
+		       (verdict.corrupt ? IOT_DISK_CORRUPT : 0);
+	if (verdict.hang) {
+		list_add_tail(&op->hw.link, &disk->hung);
+		return;
+	}
+
+	op->hw.due = ktime_add_ns(ktime_get(), disk->latency_ns + verdict.delay_ns);
+	list_for_each_entry_reverse(earlier, &disk->pending, hw.link)
+		if (!ktime_after(earlier->hw.due, op->hw.due))
+			break;
+	list_add(&op->hw.link, &earlier->hw.link);
+	if (list_is_first(&op->hw.link, &disk->pending))
+		hrtimer_start(&disk->timer, op->hw.due, HRTIMER_MODE_ABS);
+}
+
+void iot_disk_submit(struct iot_disk *disk, struct iot_op *op)
+{
+	spin_lock(&disk->lock);
+	iot_disk_accept(disk, op);
+	spin_unlock(&disk->lock);
+}
+
+struct iot_op *iot_disk_reap(struct iot_disk *disk)
+{
+	struct iot_op *op;
+
+	spin_lock(&disk->lock);
+	op = list_first_entry_or_null(&disk->finished, struct iot_op, hw.link);
+	if (op)
+		list_del(&op->hw.link);
+	spin_unlock(&disk->lock);
+	return op;
+}
+
+bool iot_disk_abort(struct iot_disk *disk, struct iot_op *op)
+{
+	bool waiting;
+
+	spin_lock(&disk->lock);
+	waiting = op->hw.state & IOT_DISK_WAITING;
+	if (waiting)
+		list_del(&op->hw.link);
+	spin_unlock(&disk->lock);
+	return waiting;
+}
+
+void iot_disk_queue_fail(struct iot_disk *disk, int status)
+{
+	struct iot_op *op, *next;
+	LIST_HEAD(failed);
+
+	spin_lock(&disk->lock);
+	list_splice_tail_init(&disk->hung, &failed);
+	list_splice_tail_init(&disk->pending, &failed);
+	list_for_each_entry_safe(op, next, &failed, hw.link) {
+		list_del(&op->hw.link);
+		iot_disk_finish(disk, op, status);
+	}
+	spin_unlock(&disk->lock);
+}
+
+void iot_disk_queue_retry_hung(struct iot_disk *disk)
+{
+	struct iot_op *op, *next;
+	LIST_HEAD(hung);
+
+	spin_lock(&disk->lock);
+	list_splice_init(&disk->hung, &hung);
+	list_for_each_entry_safe(op, next, &hung, hw.link) {
+		list_del(&op->hw.link);
+		iot_disk_accept(disk, op);
+	}
+	spin_unlock(&disk->lock);
+}
+
+void iot_disk_queue_init(struct iot_disk *disk)
+{
+	spin_lock_init(&disk->lock);
+	INIT_LIST_HEAD(&disk->pending);
+	INIT_LIST_HEAD(&disk->hung);
+	INIT_LIST_HEAD(&disk->finished);
+	INIT_WORK(&disk->engine, iot_disk_run);
+	hrtimer_setup(&disk->timer, iot_disk_tick, CLOCK_MONOTONIC,
+		      HRTIMER_MODE_ABS);
+}
+
+/* Nothing is pending, so the engine will not start the timer again. */
+void iot_disk_queue_stop(struct iot_disk *disk)
+{
+	hrtimer_cancel(&disk->timer);
+	cancel_work_sync(&disk->engine);
+}

@@ -1,0 +1,17 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The SCSI controller: an interrupt line that its units share. */
+#ifndef IOT_MACHINE_SCSI_H
+#define IOT_MACHINE_SCSI_H
+
+#include <iotree/driver.h>
+
+extern const struct iot_model iot_scsi_model;
+extern const struct iot_driver iot_scsi_driver;
+
+/* The address of a unit, for &iot_model.parameters. */
+#define IOT_SCSI_ADDRESS { { "target", 1023 }, { "lun", 255, true } }
+
+/* 0 if the controller answers, or a status. May sleep for its time-out. */
+int iot_scsi_self_test(struct iot_device *dev);
+
+#endif
