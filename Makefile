@@ -33,6 +33,7 @@ include tools/packaging/module.mk
 include tools/tools.mk
 include tools/packaging/install.mk
 include selftests/selftests.mk
+include selftests/tests.mk
 include $(sort $(wildcard tools/*/build.mk tools/packaging/install.d/*.mk))
 
 .PHONY: all tools install uninstall deps demo shell lint clean help

@@ -9,7 +9,7 @@ import stat
 import sys
 from collections.abc import Callable
 
-from . import debian, kernels, kselftests, payload, scenarios
+from . import debian, demo, hosttests, kernels, kselftests, payload, scenarios, suite, terminal
 from .errors import VmError
 from .guest import TIMEOUT, Guest, State
 from .host import say, step
@@ -97,6 +97,35 @@ def scenario(args: Arguments) -> int:
     return report.finish()
 
 
+def whole_suite(args: Arguments) -> int:
+    """run whole kinds of test, on all cores"""
+    report = Report(args.verbose)
+    names = [args.kernel] if args.kernel else kernels.STOCK
+    if args.host:
+        suite.run([functools.partial(hosttests.run, name, report) for name in hosttests.find()])
+    jobs = suite.kselftest_jobs(names, args.tests, report) if args.kselftests else []
+    if args.scenarios and not args.tests:
+        jobs += suite.scenario_jobs(names, args.everywhere, report)
+    suite.run(jobs)
+    return report.finish()
+
+
+def show_demo(args: Arguments) -> None:
+    """show names surviving a reboot"""
+    demo.show(args.kernel or "6.1")
+
+
+def shell(args: Arguments) -> int:
+    """give a root prompt in a guest that is up, or in a new one like the demo's"""
+    if args.name:
+        return terminal.attach(Guest(args.name))
+    guest = demo.start_for_shell(args.kernel or "6.1")
+    try:
+        return terminal.attach(guest)
+    finally:
+        guest.destroy()
+
+
 def path(args: Arguments) -> None:
     """print where the cache has a kernel's build tree, or the Linux source"""
     print(kernels.get(args.kernel or "6.1").kdir if args.what == "kdir" else debian.linux_source())
@@ -141,6 +170,13 @@ def _parser() -> argparse.ArgumentParser:
     sub = command("scenario", scenario, kernel=True, verbose=True)
     sub.add_argument("names", nargs="+", metavar="FILE[:FUNCTION]")
     sub.add_argument("--keep", action="store_true", help="leave the guest running afterwards")
+    sub = command("suite", whole_suite, kernel=True, verbose=True)
+    for kind in ("host", "kselftests", "scenarios"):
+        sub.add_argument(f"--{kind}", action="store_true")
+    sub.add_argument("--everywhere", action="store_true", help="each scenario on each kernel")
+    sub.add_argument("tests", nargs="*", metavar="COLLECTION[:TEST]")
+    command("demo", show_demo, kernel=True)
+    command("shell", shell, kernel=True).add_argument("name", nargs="?")
     command("path", path, kernel=True).add_argument("what", choices=("kdir", "source"))
     return parser
 

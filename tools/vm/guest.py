@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from . import agent, console, initramfs, kernels, payload, rootfs
-from .errors import BootError, CommandFailed, GuestDied, Hang, KernelReport, SetupError, VmError
+from .errors import BootError, CommandFailed, GuestDied, Hang, KernelReport, SetupError
 from .host import BUILD, run
 from .qemu import Qemu
 
@@ -314,10 +314,10 @@ class Guest:
             modprobe -qr iotree || true
             cd /sys/kernel/debug; sleep 5; echo scan >kmemleak; echo scan >kmemleak
             cat kmemleak; echo clear >kmemleak""")
-        with suppress(VmError) if leaks else suppress():
-            self.check_kernel()
         if leaks:
+            self._unchecked_console()
             raise KernelReport("\n".join(["kmemleak found:", *leaks.splitlines()[:120]]))
+        self.check_kernel()
 
     def destroy(self) -> None:
         """End the guest and free its disks. The logs stay."""

@@ -1,0 +1,25 @@
+# SPDX-License-Identifier: GPL-2.0
+# The targets that run tests. TESTS="collection[:test] ..." narrows the kselftests.
+
+SANITIZE := -O0 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS
+
+.PHONY: test test-host test-guests test-sanitize test-debug host-programs
+
+host-programs: tools $(BUILD)/unit-tests
+
+test test-host:
+	@$(NEED) build guest test
+	@echo "==> building the tools and their unit tests"
+	@$(MAKE) -j$(CORES) host-programs
+	@$(VM) suite --host $(if $(filter test,$@),--kselftests --scenarios $(TESTS))
+
+test-guests:
+	@$(NEED) build guest test
+	@$(VM) suite --kselftests --scenarios $(TESTS)
+
+test-sanitize:
+	@$(MAKE) test-host BUILD=$(BUILD)/sanitize CXXFLAGS='$(SANITIZE)'
+
+test-debug:
+	@$(NEED) build guest test debug
+	@$(VM) suite --kselftests --kernel debug $(TESTS)

@@ -1,0 +1,103 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Whole test runs, spread over the host's cores."""
+
+import functools
+import itertools
+import time
+from collections import deque
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+
+from . import kernels, kselftests, payload, rootfs, scenarios
+from .errors import VmError
+from .guest import Guest, State
+from .host import CORES, step
+from .kselftests import Collection
+from .report import Report, Result, Verdict, failure
+
+Job = Callable[[], None]
+WORKERS = min(CORES, 4)
+
+
+def _finish(guest: Guest, report: Report) -> None:
+    title = f"[{guest.kernel}] kmemleak finds nothing"
+    if guest.kernel == "debug" and guest.qemu.pid():
+        start = time.monotonic()
+        try:
+            guest.check_leaks()
+            result = Result(title, Verdict.PASS)
+        except VmError as error:
+            result = failure(title, error, guest.console_log)
+        report.add(title, [result], time.monotonic() - start)
+    guest.destroy()
+
+
+def _drain(name: str, kernel: str, installed: Sequence[str],
+           queue: deque[Collection], report: Report) -> None:
+    """Run collections until none is left, in one guest for as long as it stays fit."""
+    guest = None
+    guests = (f"{name}-{kernel}-{number}" for number in itertools.count(1))
+    try:
+        while True:
+            try:
+                collection = queue.popleft()
+            except IndexError:
+                break
+            for test in collection.tests:
+                if not guest:
+                    guest = Guest(next(guests), State(kernel, collections=installed),
+                                  payload.build_once)
+                    guest.boot(collection.settings.get("qemu", ""),
+                               collection.settings.get("append", ""), cpus=2, memory=2048)
+                if not kselftests.run_test(guest, collection, test, report):
+                    guest.destroy()
+                    guest = None
+        if guest:
+            _finish(guest, report)
+    except VmError as error:
+        report.add(name, [failure(f"[{kernel}] {name}", error, guest and guest.console_log)])
+        if guest:
+            guest.destroy()
+
+
+def kselftest_jobs(names: Sequence[str], selectors: Sequence[str], report: Report) -> list[Job]:
+    everything = [kselftests.find(selector) for selector in selectors or kselftests.names()]
+    jobs: list[Job] = []
+    for kernel in names:
+        chosen = [collection for collection in everything if collection.runs_on(kernel)]
+        installed = sorted({collection.name for collection in chosen})
+        _prepare(kernel, installed)
+        shared = deque(collection for collection in chosen if not collection.needs_own_boot)
+        queues = {f"kselftests{number}": shared for number in range(WORKERS // len(names) or 1)}
+        queues |= {collection.name: deque([collection])
+                   for collection in chosen if collection.needs_own_boot}
+        jobs += [functools.partial(_drain, name, kernel, installed, queue, report)
+                 for name, queue in queues.items()]
+    return jobs
+
+
+def scenario_jobs(names: Sequence[str], everywhere: bool, report: Report) -> list[Job]:
+    """Scenarios take the kernels in turn, unless each is to run on all of them."""
+    found = [scenario for name in scenarios.names() for scenario in scenarios.find(name)
+             if not scenario.slow]
+    pairs = itertools.product(found, names) if everywhere else zip(found, itertools.cycle(names))
+    return [functools.partial(scenario.run, kernel, payload.build_once, report)
+            for scenario, kernel in pairs]
+
+
+def _prepare(kernel: str, collections: Sequence[str]) -> None:
+    rootfs.image()
+    chosen = kernels.get(kernel)
+    with step(f"building iotree and its tests for {kernel}"):
+        payload.build_once(chosen, payload.PACKAGES, collections)
+
+
+def run(jobs: Sequence[Job]) -> None:
+    pool = ThreadPoolExecutor(WORKERS)
+    try:
+        for future in [pool.submit(job) for job in jobs]:
+            future.result()
+    finally:
+        with suppress(KeyboardInterrupt):
+            pool.shutdown(cancel_futures=True)
