@@ -23,6 +23,10 @@ def test_failures_are_noticed(vm):
         vm.put("/run/data", data)
         assert vm.get("/run/data") == data
 
+    with vm.case("commands in quick succession are all answered"):
+        for number in range(30):
+            assert vm.run(f"echo {number}", timeout=120) == str(number)
+
     with vm.case("a failed command is reported with its status and message"):
         text = raised(CommandFailed, vm.run, "cat /missing | cat; true")
         assert "status 1" in text and "No such file" in text

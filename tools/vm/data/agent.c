@@ -96,6 +96,21 @@ static pid_t spawn(const char *script, int input, int output, int errors)
 	err(127, "/bin/bash");
 }
 
+/* News of a connection travels apart from its data, so a hang-up may be the last one's. */
+static bool host_moved_on(void)
+{
+	struct pollfd host = { port, POLLIN };
+
+	for (int tries = 0; tries < 100; tries++) {
+		if (poll(&host, 1, 0) <= 0)
+			return false;
+		if (host.revents & POLLIN)
+			break;
+		usleep(50000);
+	}
+	return true;
+}
+
 /* Returns false if the host left, or sent another request, before the child ended. */
 static bool relay(const char *id, pid_t child, int output, int errors)
 {
@@ -111,6 +126,8 @@ static bool relay(const char *id, pid_t child, int output, int errors)
 		for (int i = OUTPUT; i <= ERRORS; i++)
 			if (fds[i].revents && !forward(id, "oe"[i], fds[i].fd))
 				fds[i].fd = -1;
+		if (fds[HOST].revents && !host_moved_on())
+			fds[HOST].revents = 0;
 	}
 	close(fds[CHILD].fd);
 	if (fds[HOST].revents)
@@ -171,6 +188,16 @@ static void open_port(int number)
 	globfree(&found);
 }
 
+/* A port reads as empty until the host connects, which raises SIGIO. */
+static ssize_t read_port(void *io, char *buffer, size_t size)
+{
+	ssize_t length;
+
+	while (!(length = read(port, buffer, size)))
+		sigwaitinfo(io, NULL);
+	return length;
+}
+
 static void serve(int number)
 {
 	size_t capacity = 0;
@@ -182,16 +209,10 @@ static void serve(int number)
 	sigaddset(&io, SIGIO);
 	sigprocmask(SIG_BLOCK, &io, NULL);
 	open_port(number);
-	requests = fdopen(port, "r");
-	for (;;) {
-		if (getline(&line, &capacity, requests) > 0) {
-			execute(line);
-			continue;
-		}
-		/* A port reads as empty until the host connects, which raises SIGIO. */
-		clearerr(requests);
-		sigwaitinfo(&io, NULL);
-	}
+	requests = fopencookie(&io, "r", (cookie_io_functions_t){ .read = read_port });
+	while (getline(&line, &capacity, requests) > 0)
+		execute(line);
+	err(1, "port %d", number);
 }
 
 int main(void)
