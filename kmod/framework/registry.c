@@ -134,18 +134,22 @@ int iot_register(const struct iot_model *model, const struct iot_driver *driver)
 }
 EXPORT_SYMBOL_GPL(iot_register);
 
-/* Another module's hardware is only unbound, unless it has children. */
+/* In the orderly way if possible; another module's hardware is only unbound. */
 static void iot_remove_devices_of(const struct iot_model *model,
 				  const struct iot_driver *driver)
 {
 	struct iot_device *dev;
 	u32 iodn = 0;
+	bool busy;
 
 	while ((dev = iot_device_after(iodn))) {
 		iodn = dev->iodn;
-		if (dev->model == model ||
-		    (driver && dev->driver == driver &&
-		     iot_device_unbind(dev, NULL)))
+		if (dev->model == model)
+			busy = iot_device_remove(dev, NULL);
+		else
+			busy = driver && dev->driver == driver &&
+			       iot_device_unbind(dev, NULL);
+		if (busy)
 			iot_device_pull(dev);
 	}
 }
