@@ -13,6 +13,7 @@ make test-host           the host tests alone
 make test-sanitize       the host tests under ASan and UBSan
 make test-debug          the kselftests on a kernel with KASAN, lockdep and kmemleak
 make test-packages       install, upgrade and remove the packages in a guest
+make fuzz                the file parsers under libFuzzer
 make lint [FILES="..."]  style checks and static analysis
 make deps                install the Debian packages that building and booting need
 make clean               remove build/
@@ -20,16 +21,21 @@ endef
 
 BUILD ?= build
 VERSION := 0.1.0
+CORES := $(shell nproc)
 export BUILD
 MAKEFLAGS += --no-print-directory --no-builtin-rules
+# All cores, unless the command line gives -j, a parent make has slots, or the order matters.
+ifeq ($(MAKELEVEL)$(word 2,$(MAKECMDGOALS)),0)
+MAKEFLAGS += -j$(CORES)
+endif
 .DELETE_ON_ERROR:
 .DEFAULT_GOAL := all
 
-CORES := $(shell nproc)
 VM := tools/vm/vm
 NEED := tools/packaging/need-packages
 
 include tools/packaging/module.mk
+include tools/packaging/unity.mk
 include tools/tools.mk
 include tools/packaging/install.mk
 include selftests/selftests.mk
@@ -46,7 +52,7 @@ install: $(call install_sources,$(PACKAGES))
 	@$(if $(filter iotree-dkms,$(PACKAGES)),$(if $(KDIR),,$(call no_headers,Installing no module.)))
 	@$(call run_installer,install)
 
-uninstall:
+uninstall: $(call install_trees,$(PACKAGES))
 	@$(call run_installer,uninstall)
 
 deps:
@@ -57,7 +63,7 @@ demo shell: deps
 
 lint:
 	@$(NEED) build guest test lint
-	@$(MAKE) -f tools/lint/lint.mk -k -j$(CORES) -Otarget
+	@$(MAKE) -f tools/lint/lint.mk -k -Otarget
 
 clean:
 	rm -rf $(BUILD)

@@ -10,7 +10,7 @@ host-programs: tools $(BUILD)/unit-tests
 test test-host:
 	@$(NEED) build guest test
 	@echo "==> building the tools and their unit tests"
-	@$(MAKE) -j$(CORES) host-programs
+	@$(MAKE) host-programs
 	@$(VM) suite --host $(if $(filter test,$@),--kselftests --scenarios $(TESTS))
 
 test-guests:
@@ -18,7 +18,7 @@ test-guests:
 	@$(VM) suite --kselftests --scenarios $(TESTS)
 
 test-sanitize:
-	@$(MAKE) test-host BUILD=$(BUILD)/sanitize CXXFLAGS='$(SANITIZE)'
+	@$(MAKE) test-host BUILD=$(BUILD)/sanitize UNITY=yes CXXFLAGS='$(SANITIZE)'
 
 test-debug:
 	@$(NEED) build guest test debug

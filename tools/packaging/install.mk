@@ -8,7 +8,7 @@ SBINDIR ?= $(PREFIX)/sbin
 LIBDIR ?= $(PREFIX)/lib
 INCLUDEDIR ?= $(PREFIX)/include
 DATADIR ?= $(PREFIX)/share
-MANDIR ?= $(DATADIR)/man
+MANDIR := $(DATADIR)/man
 DOCDIR ?= $(DATADIR)/doc/iotree
 # udev and systemd look under two prefixes only.
 SYSTEMDIR ?= $(if $(filter /usr/local,$(PREFIX)),/usr/local/lib,/usr/lib)
@@ -28,6 +28,8 @@ install_programs = $(call install_each,$1,$2,$3,program)
 install_data = $(call install_each,$1,$2,$3,data)
 # For the administrator to edit: never overwritten, and not uninstalled once changed.
 install_config = $(call install_each,$1,$2,$3,config)
+# $(call install_tree,PACKAGE,FOLDER,SOURCE), for a built folder whose names make cannot know
+install_tree = $(call install_as,$1,$2,$3,tree)
 # $(call install_link,PACKAGE,PATH,TARGET)
 install_link = $(call install_as,$1,$2,$3,link)
 # $(call install_folder,PACKAGE,PATH), for one that starts empty
@@ -41,6 +43,8 @@ entry_source = $(if $(filter link folder,$(word 2,$1)),,$(word 4,$1))
 # $(call install_sources,PACKAGES[,tools]): with "tools", leave the module out
 install_sources = $(filter-out $(if $2,%.ko),\
 	$(foreach entry,$(call install_entries,$1),$(call entry_source,$(subst |, ,$(entry)))))
+install_trees = $(foreach entry,$(call install_entries,$1),\
+	$(if $(findstring |tree|,$(entry)),$(lastword $(subst |, ,$(entry)))))
 
 run_installer = $(if $(filter-out $(ALL_PACKAGES) selftests,$(PACKAGES)),\
 		$(error PACKAGES takes these names: $(ALL_PACKAGES)))\

@@ -9,7 +9,8 @@ import stat
 import sys
 from collections.abc import Callable
 
-from . import debian, demo, hosttests, kernels, kselftests, payload, scenarios, suite, terminal
+from . import (debian, demo, hosttests, kernels, kselftests, payload, rootfs, scenarios, suite,
+               terminal)
 from .errors import VmError
 from .guest import TIMEOUT, Guest, State
 from .host import say, step
@@ -127,8 +128,11 @@ def shell(args: Arguments) -> int:
 
 
 def path(args: Arguments) -> None:
-    """print where the cache has a kernel's build tree, or the Linux source"""
-    print(kernels.get(args.kernel or "6.1").kdir if args.what == "kdir" else debian.linux_source())
+    """print where the cache has a kernel's build tree, the Linux source or the root image"""
+    if args.what == "kdir":
+        print(kernels.get(args.kernel or "6.1").kdir)
+    else:
+        print(debian.linux_source() if args.what == "source" else rootfs.image())
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -177,7 +181,7 @@ def _parser() -> argparse.ArgumentParser:
     sub.add_argument("tests", nargs="*", metavar="COLLECTION[:TEST]")
     command("demo", show_demo, kernel=True)
     command("shell", shell, kernel=True).add_argument("name", nargs="?")
-    command("path", path, kernel=True).add_argument("what", choices=("kdir", "source"))
+    command("path", path, kernel=True).add_argument("what", choices=("kdir", "source", "root"))
     return parser
 
 

@@ -1,0 +1,55 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# What comes from the table of commands: completion and the manual pages.
+# shellcheck source=../lib/ktap.sh
+. "$(dirname "$0")/../lib/ktap.sh"
+
+program=$(realpath "${IOTREE:-${BUILD:-build}/iotree}")
+
+offered() {
+	"$program" complete -- "$@" | cut -f1 | xargs
+}
+
+test_commands_groups_and_options_are_completed() {
+	assert_equal "$(offered iotree renu)" 'words renumber'
+	assert_equal "$(offered iotree media sa)" 'words save'
+	assert_equal "$(offered iotree list --j)" 'words --json'
+	assert_equal "$(offered /usr/sbin/ioscan --r)" 'words --root'
+	assert_equal "$(offered iotree manual)" 'words'
+}
+
+test_values_are_completed_by_their_kind() {
+	assert_equal "$(offered iotree export --format io)" 'words ioconfig ioconfig.conf'
+	assert_equal "$(offered iotree export --format=js)" 'words json'
+	assert_equal "$(offered iotree import '')" files
+	assert_equal "$(offered iotree list --root '')" folders
+}
+
+test_device_and_class_names_come_from_the_table() {
+	mkdir -p "$scratch/etc/iotree"
+	cat >"$scratch/etc/iotree/instances" <<-'END'
+		iotree-instances 1
+		disk 7 sd /pci/0000-00/1f.2/scsi_ctlr/0/target/2/lun/0
+		lan 0 e1000e /pci/0000-00/19.0
+		end
+	END
+	assert_equal "$(offered iotree --root "$scratch" show '')" 'words disk7 lan0'
+	assert_equal "$(offered iotree show --root="$scratch" d)" 'words disk7'
+	assert_equal "$(offered iotree list --root "$scratch" -c '')" 'words disk lan'
+}
+
+test_each_command_has_a_page_that_formats_cleanly() {
+	local command page
+
+	"$program" manual-pages --date 2000-01-01 --release 1 "$scratch/own" "$scratch/classic"
+	for command in $(offered iotree '' | cut -d' ' -f2-); do
+		compgen -G "$scratch/own/iotree-${command}[-.]*"
+	done
+	assert_equal "$(groff -man -ww -z "$scratch"/*/*.8 2>&1)" ''
+	page=$(groff -man -Tascii -P-cbou "$scratch/own/iotree-list.8")
+	assert_contains "$page" '-c, --class CLASS'
+	assert_contains "$page" 'iotree list --class disk --json'
+	[[ -s $scratch/classic/ioscan.8 ]]
+}
+
+run_tests

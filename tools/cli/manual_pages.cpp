@@ -1,0 +1,191 @@
+// SPDX-License-Identifier: GPL-2.0
+// Writes the section 8 pages from the table of commands, when iotree is built.
+#include <algorithm>
+
+#include <fmt/core.h>
+
+#include "base/file.hpp"
+#include "base/strings.hpp"
+#include "cli/command.hpp"
+
+namespace iotree {
+namespace {
+
+std::string roff_text(std::string_view text) {
+    std::string escaped;
+    for (const char c : text) {
+        if (c == '.' && (escaped.empty() || escaped.back() == '\n')) {
+            escaped += "\\&";
+        }
+        switch (c) {
+        case '\\':
+            escaped += "\\e";
+            break;
+        case '-':
+            escaped += "\\-";
+            break;
+        case '\'':
+            escaped += "\\(aq";
+            break;
+        default:
+            escaped += c;
+        }
+    }
+    return escaped;
+}
+
+std::string roff_bold(std::string_view text) {
+    return "\\fB" + roff_text(text) + "\\fR";
+}
+
+std::string roff_italic(std::string_view text) {
+    return "\\fI" + roff_text(text) + "\\fR";
+}
+
+// As in --help, a new line starts a paragraph, and an indented line is shown as it is.
+std::string roff_paragraphs(std::string_view text) {
+    std::string page;
+    for (const std::string_view line : split(text, '\n')) {
+        if (line.starts_with(' ')) {
+            page += ".nf\n" + roff_text(line) + "\n.fi\n";
+        } else if (!line.empty()) {
+            page += (page.empty() ? "" : ".PP\n") + roff_text(line) + "\n";
+        }
+    }
+    return page;
+}
+
+std::string page_name(const Command& command) {
+    std::string name = command.is_program ? command.name : "iotree-" + command.name;
+    std::replace(name.begin(), name.end(), ' ', '-');
+    return name;
+}
+
+std::string page_head(const std::string& name, const std::string& summary,
+                      const Arguments& arguments) {
+    return fmt::format(".TH {0} 8 {1} \"iotree {2}\" \"System Administration\"\n.ad l\n.nh\n"
+                       ".SH NAME\n{0} \\- {3}\n",
+                       roff_text(name), arguments.value("--date"), arguments.value("--release"),
+                       roff_text(summary));
+}
+
+std::string page_item(const std::string& tag, const std::string& help,
+                      const std::vector<std::string>& choices = {}) {
+    return fmt::format(".TP\n{}\n{}\n", tag,
+                       roff_text(choices.empty() ? help : help + ": " + join(choices, ", ")));
+}
+
+std::string page_synopsis(const Command& command) {
+    std::string line = roff_bold(command.is_program ? command.name : "iotree " + command.name);
+    line += " [" + roff_italic("OPTIONS") + "]";
+    for (const Operand& operand : command.operands) {
+        const bool repeats = operand.count == Count::any || operand.count == Count::some;
+        const bool needed = operand.count == Count::one || operand.count == Count::some;
+        const std::string word = roff_italic(operand.name) + (repeats ? "..." : "");
+        line += needed ? " " + word : " [" + word + "]";
+    }
+    return ".SH SYNOPSIS\n" + line + "\n";
+}
+
+std::string page_options(const Command& command) {
+    std::string page = ".SH OPTIONS\n";
+    for (const Option& option : command.options) {
+        std::vector<std::string> names;
+        for (const std::string_view name : split(option.names, ',')) {
+            names.push_back(roff_bold(name));
+        }
+        const std::string value =
+            option.value_name.empty() ? "" : " " + roff_italic(option.value_name);
+        page += page_item(join(names, ", ") + value, option.help, option.choices);
+    }
+    if (!command.live_only) {
+        page += page_item(roff_bold("--root") + " " + roff_italic("DIR"),
+                          "work on another tree's files");
+    }
+    return page + page_item(roff_bold("--help"), "show a summary of this page");
+}
+
+constexpr const char* page_exit_status =
+    ".SH EXIT STATUS\n0 when done, 1 after a failure or when nothing was found, "
+    "and 2 for a mistake in the command line.\n";
+
+std::string command_page(const Command& command, const Arguments& arguments) {
+    std::string page = page_head(page_name(command), command.summary, arguments);
+    page += page_synopsis(command) + ".SH DESCRIPTION\n";
+    page += roff_paragraphs(command.description.empty() ? command.summary : command.description);
+    for (const Operand& operand : command.operands) {
+        page += page_item(roff_italic(operand.name), operand.help, operand.choices);
+    }
+    page += page_options(command) + page_exit_status;
+    if (!command.examples.empty()) {
+        page += ".SH EXAMPLES\n.EX\n" + roff_text(join(command.examples, "\n")) + "\n.EE\n";
+    }
+    return page + ".SH SEE ALSO\n.BR iotree (8)\n";
+}
+
+std::string page_index(bool programs) {
+    std::string page;
+    for (const Command& command : registered_commands()) {
+        if (!command.hidden && command.is_program == programs) {
+            page += page_item(roff_bold(page_name(command)) + "(8)", command.summary);
+        }
+    }
+    return page;
+}
+
+std::string overview_page(const Arguments& arguments) {
+    return page_head("iotree", "device names that never move, and emulated devices", arguments) +
+           R"(.SH SYNOPSIS
+\fBiotree\fR \fICOMMAND\fR [\fIOPTIONS\fR]
+.br
+\fBiotree \-\-help\fR | \fB\-\-version\fR
+.SH DESCRIPTION
+Each device gets a number within its class, and a name made from it, such as
+.I /dev/io/disk3
+or
+.IR lan0 .
+The numbers are kept in a table, so a name stays with its device through reboots and moves.
+This needs no kernel module.
+.PP
+With the module, iotree also makes emulated disks, tapes, serial lines and boards,
+which keep real data and fail on demand.
+.SH COMMANDS
+)" + page_index(false) +
+           ".SH CLASSIC COMMANDS\nThese are run by their own names.\n" + page_index(true) +
+           page_exit_status + ".SH FILES\n" + page_item(roff_italic("/dev/io/"), "the names") +
+           page_item(roff_italic("/etc/iotree/instances"), "the table") +
+           page_item(roff_italic("/boot/iotree/instances"), "its second copy") +
+           page_item(roff_italic("/etc/iotree/iotree.conf"), "settings") +
+           page_item(roff_italic("/usr/share/doc/iotree/"), "the guides") +
+           ".SH SEE ALSO\n.BR udev (7),\n.BR lsblk (8)\n";
+}
+
+int run_manual_pages(const Arguments& arguments) {
+    const auto write_page = [&](const char* folder, const std::string& name,
+                                const std::string& page) {
+        replace_file(arguments.value(folder) + "/" + name + ".8", page, Durability::volatile_);
+    };
+    write_page("FOLDER", "iotree", overview_page(arguments));
+    for (const Command& command : registered_commands()) {
+        if (!command.hidden) {
+            write_page(command.is_program ? "CLASSIC" : "FOLDER", page_name(command),
+                       command_page(command, arguments));
+        }
+    }
+    return 0;
+}
+
+const CommandRegistration manual_pages_command({
+    .name = "manual-pages",
+    .summary = "write a manual page for each command",
+    .operands = {{"FOLDER", "for the pages of iotree", Count::one, Value::directory},
+                 {"CLASSIC", "for those of the classic commands", Count::one, Value::directory}},
+    .options = {{"--date", "DATE", "for the foot of each page"},
+                {"--release", "VERSION", "for the foot of each page"}},
+    .run = run_manual_pages,
+    .live_only = true,
+    .hidden = true,
+});
+
+} // namespace
+} // namespace iotree
