@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <array>
 #include <limits>
+#include <map>
 
 #include "base/strings.hpp"
 #include "base/text.hpp"
@@ -90,7 +91,8 @@ Record read_record(const Line& line, Fields& fields) {
         .instance = static_cast<uint32_t>(line.number_in(fields[1], "the number", max_instance)),
         .driver = std::move(fields[2]),
         .path = std::move(fields[3])};
-    if (record.path.starts_with("id=") || record.path.starts_with("model=")) {
+    if (record.path.find('=') != std::string::npos && !record.path.starts_with('/') &&
+        line.text().find(quote(record.path)) == std::string::npos) {
         line.fail("the driver or the hardware path is missing; write \"\" for none");
     }
     for (size_t index = 4; index < fields.size(); ++index) {
@@ -111,6 +113,21 @@ DriverMajors read_majors(const Line& line, const Fields& fields) {
         }
     }
     return majors;
+}
+
+// A table made from a foreign file may give one major to several drivers, and is marked by its extras.
+void add_majors(const Line& line, DriverMajors majors, Table& table,
+                std::map<std::string, std::string>& holders) {
+    for (const auto& [kind, major] : {std::pair("block", majors.block), {"char", majors.character}}) {
+        if (major != no_major && majors.extras.empty() && table.extras.empty()) {
+            const auto [held, fresh] =
+                holders.emplace(fmt::format("{} major {}", kind, major), majors.driver);
+            if (!fresh) {
+                line.fail("{} is given to both {} and {}", held->first, held->second, majors.driver);
+            }
+        }
+    }
+    table.majors.push_back(std::move(majors));
 }
 
 // Checks that the file is a table, of our version, and whole, before any line is judged.
@@ -151,11 +168,13 @@ void append_extras(std::string& text, const Extras& extras) {
 }
 
 void append_record(std::string& text, const Record& record) {
-    // Quotes keep a class called "major" or "set" from reading as that keyword.
-    const bool keyword = record.class_name == "major" || record.class_name == "set";
+    // Quotes keep a class from reading as a keyword, even in a file that is cut in the middle of it,
+    // and a path from reading as a field.
+    const bool keyword = record.class_name == "major" || record.class_name == "set" || record.class_name.starts_with("end");
+    const bool field = record.path.find('=') != std::string::npos;
     text += fmt::format("{} {} {} {}", keyword ? quote(record.class_name) : record.class_name,
                         record.instance, quote_if_needed(record.driver),
-                        quote_if_needed(record.path));
+                        field ? quote(record.path) : quote_if_needed(record.path));
     for (const auto& [name, member] : flag_fields) {
         if (record.*member) {
             text.append(" ").append(name);
@@ -177,6 +196,7 @@ Table parse_native(const std::string& name, std::string_view bytes) {
     check_frame(file);
     Table table;
     std::vector<const Line*> record_lines;
+    std::map<std::string, std::string> major_holders;
     for (size_t at = 1; at + 1 < file.lines().size(); ++at) {
         const Line& line = file.lines()[at];
         Fields fields = line.fields();
@@ -186,7 +206,7 @@ Table parse_native(const std::string& name, std::string_view bytes) {
         } else if (keyword == "after-loss" && fields.size() == 1) {
             table.after_loss = true;
         } else if (keyword == "major" && fields.size() >= 2) {
-            table.majors.push_back(read_majors(line, fields));
+            add_majors(line, read_majors(line, fields), table, major_holders);
         } else if (keyword == "set" && fields.size() == 2) {
             read_extra(line, fields[1], table.extras, {});
         } else if (table.records.size() == max_records) {

@@ -1,0 +1,37 @@
+# SPDX-License-Identifier: GPL-2.0
+"""root=/dev/io/diskN, through an initramfs that initramfs-tools has made."""
+
+from boot.real_devices import boot, disk_names, refusal
+
+IMAGE = "/boot/initrd.img-$(uname -r)"
+
+
+def disks(*drives):
+    return [f"virtio-blk-pci,addr={slot},drive={drive},serial={drive}"
+            for slot, drive in enumerate(drives, 5)]
+
+
+def test_root_is_found_by_name(vm):
+    boot(vm, disks("a", "b"))
+    vm.make_initrd()
+    vm.run("iotree renumber disk1 7; iotree renumber disk2 1")
+
+    boot(vm, disks("b", "a"), own_initrd=True, append="root=/dev/io/disk0")
+    with vm.case("the root is mounted by our name"):
+        assert vm.run("findmnt -no MAJ:MIN /") == vm.run("lsblk -dno MAJ:MIN /dev/io/disk0").strip()
+    with vm.case("nothing of the initramfs's older table is left"):
+        assert disk_names(vm) == {"a": "disk7", "b": "disk1"}
+        vm.run("test ! -e /run/iotree/initramfs; test ! -L /dev/io/disk2; iotree check")
+    with vm.case("renaming the root is refused if the initramfs cannot be rebuilt"):
+        before = vm.run("grep ^disk /etc/iotree/instances")
+        assert "cannot be rebuilt" in refusal(vm, "iotree renumber --force disk0 9")
+        vm.run(f"touch {IMAGE}; echo exit 1 >/etc/initramfs-tools/conf.d/broken")
+        assert "nothing was changed" in refusal(vm, "iotree renumber --force disk0 9")
+        vm.run("rm /etc/initramfs-tools/conf.d/broken")
+        assert vm.run("grep ^disk /etc/iotree/instances") == before
+    vm.run(f"touch {IMAGE}; iotree renumber --force disk0 9", timeout=1800)
+    (vm.folder / f"initrd-{vm.kernel}").write_bytes(vm.get("/boot/" + vm.run(f"basename {IMAGE}")))
+
+    boot(vm, disks("a", "b"), own_initrd=True, append="root=/dev/io/disk9")
+    with vm.case("renaming the root rebuilds the initramfs, which boots by the new name"):
+        assert vm.run("findmnt -no MAJ:MIN /") == vm.run("lsblk -dno MAJ:MIN /dev/io/disk9").strip()
