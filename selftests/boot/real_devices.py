@@ -28,6 +28,8 @@ def tag_drives(vm, devices):
 
 
 def boot(vm, devices, **options):
+    """Boots with the classic files and commands, and with no module installed."""
+    vm.state.packages = ("iotree", "iotree-classic")
     tag_drives(vm, " ".join(devices))
     return vm.boot(qemu=[word for device in devices for word in
                          (shlex.split(device) if device[0] == "-" else ("-device", device))],

@@ -71,8 +71,6 @@ TEST(NativeFormat, AWrongLineIsNamedWithItsCause) {
     EXPECT_EQ(refusal_of(table_text("disk 1 sd \"/a\n")), "t:3: a quote is not closed");
     EXPECT_EQ(refusal_of(table_text("") + "disk 1 sd /a\n"),
               "t:4: this line comes after 'end'; move it above");
-    EXPECT_EQ(refusal_of(table_text("major sd block=300\nmajor st block=300\n")),
-              "t:4: block major 300 is given to both sd and st");
 }
 
 TEST(NativeFormat, NoCutGoesUnnoticed) {
@@ -156,6 +154,13 @@ TEST_F(TwoCopies, NumbersGivenWhileBootWasAwayAreRetiredIfTheFirstIsLost) {
     ASSERT_EQ(restored.records.size(), 5U);
     EXPECT_FALSE(restored.find("disk2")->retired);
     EXPECT_TRUE(restored.find("disk4")->retired);
+}
+
+TEST_F(TwoCopies, ATableThatCouldNotBeReadBackIsNotWritten) {
+    Table table = table_of(1);
+    table.records[0].model.assign(70'000, 'x');
+    EXPECT_TRUE(error_from([&] { mended().commit(table); }).starts_with("the table was not changed"));
+    EXPECT_EQ(mended().table().records.size(), 3U);
 }
 
 TEST_F(TwoCopies, AWriteThatRunsOutOfRoomChangesNothing) {

@@ -4,7 +4,6 @@
 #include <algorithm>
 #include <array>
 #include <limits>
-#include <map>
 
 #include "base/strings.hpp"
 #include "base/text.hpp"
@@ -115,21 +114,6 @@ DriverMajors read_majors(const Line& line, const Fields& fields) {
     return majors;
 }
 
-// A table made from a foreign file may give one major to several drivers, and is marked by its extras.
-void add_majors(const Line& line, DriverMajors majors, Table& table,
-                std::map<std::string, std::string>& holders) {
-    for (const auto& [kind, major] : {std::pair("block", majors.block), {"char", majors.character}}) {
-        if (major != no_major && majors.extras.empty() && table.extras.empty()) {
-            const auto [held, fresh] =
-                holders.emplace(fmt::format("{} major {}", kind, major), majors.driver);
-            if (!fresh) {
-                line.fail("{} is given to both {} and {}", held->first, held->second, majors.driver);
-            }
-        }
-    }
-    table.majors.push_back(std::move(majors));
-}
-
 // Checks that the file is a table, of our version, and whole, before any line is judged.
 void check_frame(const TextFile& file) {
     const auto& lines = file.lines();
@@ -196,7 +180,6 @@ Table parse_native(const std::string& name, std::string_view bytes) {
     check_frame(file);
     Table table;
     std::vector<const Line*> record_lines;
-    std::map<std::string, std::string> major_holders;
     for (size_t at = 1; at + 1 < file.lines().size(); ++at) {
         const Line& line = file.lines()[at];
         Fields fields = line.fields();
@@ -206,7 +189,7 @@ Table parse_native(const std::string& name, std::string_view bytes) {
         } else if (keyword == "after-loss" && fields.size() == 1) {
             table.after_loss = true;
         } else if (keyword == "major" && fields.size() >= 2) {
-            add_majors(line, read_majors(line, fields), table, major_holders);
+            table.majors.push_back(read_majors(line, fields));
         } else if (keyword == "set" && fields.size() == 2) {
             read_extra(line, fields[1], table.extras, {});
         } else if (table.records.size() == max_records) {

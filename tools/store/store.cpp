@@ -69,6 +69,18 @@ std::string keep_aside(const Copy& copy) {
     }
 }
 
+// What cannot be read back must never replace what can.
+void check_readable(const std::string& text) {
+    if (text.size() > max_file_size) {
+        fail("the table was not changed: it would be past its limit of {} bytes", max_file_size);
+    }
+    try {
+        parse_native("the new table", text);
+    } catch (const Error& error) {
+        fail("the table was not changed: {}", error.what());
+    }
+}
+
 bool is_spoilt(const Copy& copy) {
     return copy.state == CopyState::damaged || copy.state == CopyState::wrong_edit;
 }
@@ -210,14 +222,7 @@ void Store::commit(Table table) {
         table.generation = read_stamp(root_).value_or(Stamp{}).generation + 1'000'000;
     }
     const std::string text = format_native(table);
-    // What cannot be read back must never replace what can.
-    if (const auto clash = find_clash(table.records)) {
-        fail("the table was not changed: {}", clash->cause);
-    }
-    if (table.records.size() > max_records || text.size() > max_file_size) {
-        fail("the table was not changed: it would be past its limit of {} records or {} bytes",
-             max_records, max_file_size);
-    }
+    check_readable(text);
     if (is_spoilt(first_)) {
         log_warning(fmt::format("{} is kept as {}", first_.path, keep_aside(first_)));
         first_.state = CopyState::missing;
