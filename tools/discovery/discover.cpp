@@ -144,7 +144,7 @@ std::string locate_port(Device& device, const Node& node, const std::string& par
 std::string locate_controller(Device& device, const Node& node, const std::string& parent) {
     const bool is_scsi_host = node.subsystem == "scsi_host";
     std::string card = is_scsi_host ? parent_device(parent) : parent;
-    if (matches_pattern("ata+([0-9])", base_name(card))) {
+    if (matches_pattern("@(ata|virtio)+([0-9])", base_name(card))) {
         card = parent_device(card);
     }
     // Software initiators hang on nothing.
