@@ -42,7 +42,7 @@ def replugging(vm):
         vm.disk("odd")
         vm.qmp("blockdev-add", **{"driver": "null-co", "node-name": "odd", "read-zeroes": True})
         serial = '../"x y\'\n\x1b[31m$(id)#'
-        vm.qmp("device_add", driver="virtio-blk-pci", bus="slot", drive="odd", serial=serial)
+        vm.qmp("device_add", driver="virtio-blk-pci", bus="bay", drive="odd", serial=serial)
         name = named(vm, "$(id)")
         assert listed(vm, "disk")[name]["identity"] == "serial:" + serial
         assert "\x1b" not in vm.run(f"iotree show {name}; iotree scan; cat {TABLE}") + journal(vm)
@@ -189,7 +189,7 @@ def hardship(vm):
 
 def test_hotplug_and_commands(vm):
     boot(vm, ["virtio-scsi-pci,addr=5,id=hba", "virtio-scsi-pci,addr=6,id=hbb", "qemu-xhci,addr=7",
-              "pcie-root-port,addr=8,id=slot,chassis=1",
+              "pcie-root-port,addr=8,id=bay,chassis=1",
               "virtio-net-pci,addr=9,mac=52:54:00:00:00:01,romfile=",
               "nvme-subsys,id=array", "nvme,addr=0xa,serial=N,subsys=array,id=nvme0",
               "nvme,addr=0xb,serial=N,subsys=array", "nvme-ns,bus=nvme0,nsid=1,drive=shared",
