@@ -52,6 +52,26 @@ std::string unit_serial(const std::string& scsi_device) {
     }
 }
 
+// An ATAPI drive has no VPD pages. libata shows its IDENTIFY data, as words in hexadecimal.
+std::string atapi_serial(const std::string& scsi_device) {
+    const std::string port = directory_of(directory_of(directory_of(scsi_device)));
+    const std::string name = base_name(port);
+    if (!matches_pattern("ata+([0-9])", name)) {
+        return {};
+    }
+    const std::string device =
+        fmt::format("dev{}.{}", name.substr(3), split(base_name(scsi_device), ':').at(2));
+    const std::string words = read_attribute(
+        fmt::format("{0}/link{1}/{2}/ata_device/{2}/id", port, name.substr(3), device));
+    constexpr size_t word_width = 5;
+    std::string serial;
+    for (size_t word = 10; word < 20 && (word + 1) * word_width <= words.size(); ++word) {
+        const auto value = parse_number("0x" + words.substr(word * word_width, 4)).value_or(0);
+        serial += {static_cast<char>(value >> 8U), static_cast<char>(value)};
+    }
+    return std::string(trim(serial));
+}
+
 std::string scsi_identity(const std::string& scsi_device) {
     const std::string wwid = read_attribute(scsi_device + "/wwid");
     if (std::string wwn = world_wide_name(wwid); !wwn.empty()) {
@@ -60,6 +80,9 @@ std::string scsi_identity(const std::string& scsi_device) {
     std::string serial = tagged("serial", unit_serial(scsi_device));
     if (serial.empty() && wwid.starts_with("t10.")) {
         serial = tagged("serial", wwid);
+    }
+    if (serial.empty()) {
+        serial = tagged("serial", atapi_serial(scsi_device));
     }
     const std::string lun = lun_of(scsi_device);
     return serial.empty() || lun == "0" ? serial : serial + "@lun" + lun;

@@ -81,10 +81,14 @@ std::vector<std::string> name_interfaces(const std::vector<InterfaceName>& inter
     }
     LinkControl links;
     // Old names all go first, since two cards may be exchanging theirs.
+    std::set<int> to_rename;
     for (const auto& [node, was, name] : interfaces) {
+        if ((rename || node->kernel_name == was) && is_down(*node)) {
+            to_rename.insert(node->ifindex);
+        }
         if (!was.empty() && was != name) {
             links.remove_altname(node->ifindex, was);
-            if (node->kernel_name == was && is_down(*node)) {
+            if (node->kernel_name == was && to_rename.contains(node->ifindex)) {
                 links.rename(node->ifindex, fmt::format("iotree{}", node->ifindex));
             }
         }
@@ -93,7 +97,7 @@ std::vector<std::string> name_interfaces(const std::vector<InterfaceName>& inter
         if (name.empty() || node->kernel_name == name) {
             continue;
         }
-        if (rename && is_down(*node)) {
+        if (to_rename.contains(node->ifindex)) {
             links.remove_altname(node->ifindex, name);
             if (links.rename(node->ifindex, name) == 0) {
                 // ifupdown's hotplug answers only to "add".
