@@ -23,4 +23,4 @@ deb:
 
 test-packages: deb
 	@$(NEED) guest
-	@$(VM) scenario packages
+	@$(VM) scenario packages dracut

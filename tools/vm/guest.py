@@ -109,10 +109,10 @@ class Guest:
         return [*(word for name in sorted(wanted)
                   for word in ("-blockdev", json.dumps(self._drive(name)))), *arguments]
 
-    def create_root(self, *extra_packages: str) -> None:
-        """Done by the first boot, unless done before it to have more Debian packages."""
+    def create_root(self, image: Path | None = None) -> None:
+        """Done by the first boot, unless done before it to start from another image."""
         run(["qemu-img", "create", "-q", "-f", "qcow2", "-F", "raw",
-             "-b", rootfs.image(*extra_packages), self.folder / "root.qcow2"])
+             "-b", image or rootfs.image(), self.folder / "root.qcow2"])
 
     def _changes(self) -> tuple[payload.Payload, list[str]]:
         """The files to install in the guest, and the ones that it should no longer have."""
@@ -184,9 +184,9 @@ class Guest:
         self.check_kernel()
         return result
 
-    def make_initrd(self) -> None:
-        """Make the running kernel's initrd with initramfs-tools, for boot(own_initrd=True)."""
-        self.run("mkinitramfs -o /run/initrd.img", timeout=3 * TIMEOUT)
+    def make_initrd(self, command: str = "mkinitramfs -o") -> None:
+        """Have the guest make its running kernel's initrd, for boot(own_initrd=True)."""
+        self.run(f"{command} /run/initrd.img", timeout=3 * TIMEOUT)
         (self.folder / f"initrd-{self.kernel}").write_bytes(self.get("/run/initrd.img"))
 
     def attempt(self, script: str, stdin: bytes | str = b"", timeout: float = TIMEOUT,

@@ -2,6 +2,8 @@
 """The root filesystem that every guest starts from: Debian 12, with nothing of iotree."""
 
 import functools
+import shlex
+from collections.abc import Sequence
 from pathlib import Path
 
 from . import kernels
@@ -17,35 +19,33 @@ def _host_apt_options() -> list[str]:
             if "::Proxy " in line or "::Check-" in line]
 
 
-def _bootstrap(tree: Path, packages: list[str]) -> None:
-    run(as_root([
-        "mmdebstrap", "--mode=root", "--variant=apt", f"--include={','.join(packages)}",
-        "--dpkgopt=force-unsafe-io", "--dpkgopt=path-exclude=/usr/share/locale/*",
-        *_host_apt_options(), "bookworm", tree]))
+def build(disk: Path, packages: Sequence[str], hooks: Sequence[str]) -> None:
+    """Make a raw ext4 image. Hooks are mmdebstrap's: shell commands with the tree as $1."""
+    tree = disk.with_suffix(".tree")
+    disk.touch()
+    try:
+        run(as_root([
+            "mmdebstrap", "--mode=root", "--variant=apt", f"--include={','.join(packages)}",
+            "--dpkgopt=force-unsafe-io", "--dpkgopt=path-exclude=/usr/share/locale/*",
+            *(f"--customize-hook={hook}" for hook in hooks), *_host_apt_options(),
+            "bookworm", tree]))
+        run(as_root(["mke2fs", "-q", "-t", "ext4", "-O", "^metadata_csum", "-L", LABEL,
+                     "-E", "lazy_itable_init=0", "-d", tree, disk, "6G"]))
+    finally:
+        run(as_root(["rm", "-rf", "--one-file-system", tree]))
+    disk.chmod(0o444)
 
 
 @functools.cache
-def image(*extra_packages: str) -> Path:
-    """A raw ext4 image that holds the modules of both stock kernels."""
-    packages = sorted({*read_list("packages.list"), *extra_packages})
+def image() -> Path:
+    """The usual one, which holds the modules of both stock kernels."""
+    packages = sorted(set(read_list("packages.list")))
     stock = [kernels.get(name) for name in kernels.STOCK]
-
-    def build(folder: Path) -> None:
-        tree = folder / "tree"
-        disk = folder / "root.img"
-        disk.touch()
-        try:
-            _bootstrap(tree, packages)
-            run(as_root(["mkdir", "-p", tree / "usr/lib/modules"]))
-            for kernel in stock:
-                run(as_root(["cp", "-r", kernel.modules, tree / "usr/lib/modules"]))
-                run(as_root(["cp", kernel.folder / f"boot/config-{kernel.release}", tree / "boot"]))
-            run(as_root(["mke2fs", "-q", "-t", "ext4", "-O", "^metadata_csum", "-L", LABEL,
-                         "-E", "lazy_itable_init=0", "-d", tree, disk, "6G"]))
-        finally:
-            run(as_root(["rm", "-rf", "--one-file-system", tree]))
-        disk.chmod(0o444)
-
+    hooks = ['mkdir -p "$1/usr/lib/modules"']
+    for kernel in stock:
+        config = kernel.folder / f"boot/config-{kernel.release}"
+        hooks += [f'cp -r {shlex.quote(str(kernel.modules))} "$1/usr/lib/modules"',
+                  f'cp {shlex.quote(str(config))} "$1/boot"']
     recipe = (packages, [kernel.folder.name for kernel in stock])
-    doing = "building the guests' Debian 12 root (about 2 minutes)"
-    return cached("root", recipe, doing, build) / "root.img"
+    return cached("root", recipe, "building the guests' Debian 12 root (about 2 minutes)",
+                  lambda folder: build(folder / "root.img", packages, hooks)) / "root.img"
