@@ -110,5 +110,5 @@ run_tests() {
 		fi
 	done
 	rm -rf --one-file-system "$folder"
-	exit "$failed"
+	return "$failed"
 }
