@@ -46,7 +46,7 @@ include $(sort $(wildcard selftests/*/build.mk))
 install_selftests = $(call install_programs,selftests,$(KSELFTEST)/$1,\
 	$(patsubst %.c,$(BUILD)/%,$(wildcard selftests/$1/*.c)) \
 	$(foreach name,$(SELFTESTS_32),$(if $(filter $1/,$(dir $(name))),$(BUILD)/selftests/$(name)_32))\
-	$(filter-out %.c %.h %.mk %/settings %/__pycache__ %/helpers %/data,$(wildcard selftests/$1/*)))
+	$(filter-out %.c %.h %.mk %/settings %/__pycache__ %/helpers %/data %/module,$(wildcard selftests/$1/*)))
 
 ifneq ($(filter selftests,$(PACKAGES)),)
 $(foreach name,lib $(COLLECTIONS),$(foreach folder,$(name) $(name)/helpers $(name)/data,\

@@ -1,0 +1,136 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Each allocation of a call fails in turn, and the system is as it was. */
+#include <glob.h>
+
+#include "../framework/fixture.h"
+
+static int fail_nth;
+
+static void arm(int nth)
+{
+	char text[16];
+
+	if (pwrite(fail_nth, text, sprintf(text, "%d", nth), 0) < 0)
+		abort();
+}
+
+/* Whether the armed failure happened. */
+static bool disarm(void)
+{
+	char text[16] = "";
+
+	if (pread(fail_nth, text, sizeof(text) - 1, 0) < 0)
+		abort();
+	arm(0);
+	return !atoi(text);
+}
+
+static void prepare(void)
+{
+	static const char *const knobs[] = {
+		"failslab/verbose",	       "failslab/ignore-gfp-wait",
+		"fail_page_alloc/verbose",     "fail_page_alloc/ignore-gfp-wait",
+		"fail_page_alloc/min-order",   "fail_page_alloc/ignore-gfp-highmem",
+		"fail_usercopy/verbose",
+	};
+	char path[128];
+
+	for (size_t i = 0; i < ARRAY_SIZE(knobs); i++) {
+		snprintf(path, sizeof(path), "/sys/kernel/debug/%s", knobs[i]);
+		if (set_file(path, "0"))
+			abort();
+	}
+	fail_nth = open("/proc/thread-self/fail-nth", O_RDWR);
+}
+
+/* Everything that a device leaves a mark on, as one string. */
+static char *snapshot(void)
+{
+	size_t size;
+	glob_t found;
+	char *text;
+	FILE *out = open_memstream(&text, &size);
+
+	glob("{/dev/iot,/dev/ttyIOT,/sys/bus/iotree/devices/,/sys/block/iot,"
+	     "/sys/class/iotree_char/,/sys/bus/iotree/drivers/*/,/sys/kernel/irq/}*",
+	     GLOB_BRACE, NULL, &found);
+	for (size_t i = 0; i < found.gl_pathc; i++)
+		fprintf(out, "%s\n", found.gl_pathv[i]);
+	globfree(&found);
+	fputs(file_text("/proc/devices"), out);
+	for (int iodn = 0; (iodn = machine_next(config, iodn));)
+		fprintf(out, "%d %x\n", iodn, machine_device(config, iodn).flags);
+	fclose(out);
+	return text;
+}
+
+/*
+ * Runs @call with its first allocation failing, then its second, and so on,
+ * until it has none left to fail. Linux shrugs some failures off; @undo then
+ * takes back the success, which it finds in "result".
+ */
+#define sweep(call, undo)                                      \
+	do {                                                   \
+		char *before = snapshot();                     \
+		int refusals = 0;                              \
+		bool struck = true;                            \
+							       \
+		for (int nth = 1; struck; nth++) {             \
+			int result;                            \
+			char *after;                           \
+							       \
+			arm(nth);                              \
+			result = (call);                       \
+			struck = disarm();                     \
+			ASSERT_TRUE(result >= 0 || struck);    \
+			refusals += result < 0;                \
+			if (result >= 0)                       \
+				ASSERT_EQ(0, undo);            \
+			after = snapshot();                    \
+			ASSERT_STREQ(before, after)            \
+			TH_LOG("after allocation %d", nth);    \
+			free(after);                           \
+		}                                              \
+		EXPECT_GT(refusals, 1);                        \
+	} while (0)
+
+static void sweep_device(struct __test_metadata *_metadata, const char *spec,
+			 const char *options)
+{
+	int iodn;
+
+	prepare();
+	sweep(machine_plug(config, spec, options), machine_remove(config, result));
+	iodn = machine_plug(config, spec, options);
+	sweep(machine_bind(config, iodn, 379, 1), machine_unbind(config, iodn));
+}
+
+TEST_F(machine, a_controller_survives_each_failed_allocation)
+{
+	sweep_device(_metadata, "scsi(0)", "");
+}
+
+TEST_F(machine, a_disk_survives_each_failed_allocation)
+{
+	configure("scsi(0)", "");
+	sweep_device(_metadata, SD, "cache=yes");
+}
+
+TEST_F(machine, a_board_survives_each_failed_allocation)
+{
+	sweep_device(_metadata, "board(0)", "");
+}
+
+TEST_F(machine, profiles_rules_and_rings_survive_each_failed_allocation)
+{
+	const char *text = "iotree-profile 1\nmodel board\noptions fifo=8\nfault hang";
+	struct cf_buff add = { configure("board(0)", ""), ADD_IODN, .entries = 4 };
+	struct cf_buff delete = { add.iodn, DEL_IODN };
+
+	prepare();
+	sweep(machine_profile(config, 903, text), machine_forget_profile(config, 903));
+	sweep(machine_fault(config, add.iodn, "hang\ndrop"), machine_heal(config, add.iodn, 0));
+	sweep(ioctl(config, CFBUFF, &add), ioctl(config, CFBUFF, &delete));
+}
+
+TEST_HARNESS_MAIN
