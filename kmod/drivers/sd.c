@@ -5,6 +5,7 @@
 #include <linux/uaccess.h>
 
 #include "machine/disk.h"
+#include "machine/scsi.h"
 
 #define IOT_SD_MINORS 64
 
@@ -230,10 +231,7 @@ static int iot_sd_command(struct iot_device *dev, void *data, size_t length)
 
 static void iot_sd_powerfail(struct iot_device *dev)
 {
-	int status = iot_disk_spin_up(dev->hw);
-
-	if (status)
-		iot_log_error(dev, IOT_OP_CONTROL, 0, 0, status);
+	iot_disk_spin_up(dev->hw);
 }
 
 static int iot_sd_add_nodes(struct iot_device *dev, const struct iot_disk *disk)
@@ -263,7 +261,8 @@ static int iot_sd_configure(struct iot_device *dev, struct iot_report *why)
 		return iot_fail(why, IOT_ENXIO_NOT_SUPPORTED,
 				"%s: the driver takes a block_size of at most %lu",
 				dev->spec, PAGE_SIZE);
-	status = iot_disk_spin_up(disk) ?: iot_sd_add_nodes(dev, disk);
+	iot_disk_spin_up(disk);
+	status = iot_scsi_self_test(dev) ?: iot_sd_add_nodes(dev, disk);
 	if (status)
 		return status;
 

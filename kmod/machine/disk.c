@@ -145,17 +145,9 @@ int iot_disk_perform(struct iot_disk *disk, struct iot_op *op, u32 harm)
 	return iot_disk_do(disk, op, harm);
 }
 
-int iot_disk_spin_up(struct iot_disk *disk)
+void iot_disk_spin_up(struct iot_disk *disk)
 {
-	struct iot_device *dev = disk->dev;
-	struct iot_verdict verdict;
-
-	/* The motor starts anyway: the disk works once its fault is cleared. */
 	WRITE_ONCE(disk->spinning, true);
-	iot_fault_judge(dev, IOT_OP_CONTROL, 0, 0, &verdict);
-	if (!verdict.status && verdict.hang)
-		return iot_wait(dev, false, iot_timeout(dev));
-	return verdict.status;
 }
 
 bool iot_disk_is_ready(struct iot_disk *disk)

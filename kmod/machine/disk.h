@@ -58,8 +58,8 @@ struct iot_op *iot_disk_reap(struct iot_disk *disk);
 /* Takes an operation back; false if it is too late and will be reaped. */
 bool iot_disk_abort(struct iot_disk *disk, struct iot_op *op);
 
-/* Needed once plugged and after a power cut. May sleep for the time-out. */
-int iot_disk_spin_up(struct iot_disk *disk);
+/* Needed once plugged, and after a power cut. */
+void iot_disk_spin_up(struct iot_disk *disk);
 
 bool iot_disk_is_ready(struct iot_disk *disk);
 

@@ -11,7 +11,7 @@ extern const struct iot_driver iot_scsi_driver;
 /* The address of a unit, for &iot_model.parameters. */
 #define IOT_SCSI_ADDRESS { { "target", 1023 }, { "lun", 255, true } }
 
-/* 0 if the controller answers, or a status. May sleep for its time-out. */
+/* 0 if a controller or unit answers, or a status. May sleep for its time-out. */
 int iot_scsi_self_test(struct iot_device *dev);
 
 #endif

@@ -198,6 +198,21 @@ TEST_F(machine, a_busy_device_is_not_deconfigured)
 	EXPECT_EQ(7, content(must_open(RAW, O_RDONLY), 0, PAGE));
 }
 
+TEST_F(machine, an_idle_device_is_removed_by_its_spec)
+{
+	struct cf_defdev call = { .opts = DEL_IODN, .flags = CF_DEL_IF_IDLE };
+
+	configure("sd@7(scsi(0),3)", "");
+	strcpy(call.spec, "floppy(0)");
+	EXPECT_EQ(IOT_ENXIO_NAME_NOT_RECOGNIZED, refusal(ioctl(config, CFDDEV, &call)));
+	strcpy(call.spec, "sd@8(scsi(0),3)");
+	EXPECT_EQ(IOT_ENXIO_NOT_CONFIGURED, refusal(ioctl(config, CFDDEV, &call)));
+	strcpy(call.spec, SD);
+	EXPECT_EQ(0, ioctl(config, CFDDEV, &call));
+	EXPECT_EQ(ENOENT, error_of(access(SYSFS, F_OK)));
+	EXPECT_EQ(IOT_ENXIO_NOT_CONFIGURED, refusal(ioctl(config, CFDDEV, &call)));
+}
+
 TEST_F(machine, a_failed_configure_leaves_only_the_hardware)
 {
 	int scsi = configure("scsi(0)", "");
