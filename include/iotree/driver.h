@@ -296,17 +296,25 @@ int iot_register(const struct iot_model *model,
 void iot_unregister(const struct iot_model *model,
 		    const struct iot_driver *driver);
 
-#define module_iot_driver(model, driver)           \
-	static int __init iot_module_init(void)    \
-	{                                          \
-		return iot_register(model, driver); \
-	}                                          \
-	static void __exit iot_module_exit(void)   \
-	{                                          \
-		iot_unregister(model, driver);     \
-	}                                          \
-	module_init(iot_module_init);              \
-	module_exit(iot_module_exit)
+struct iot_part {
+	const struct iot_model *model;
+	const struct iot_driver *driver;
+};
+
+static inline int iot_part_register(const struct iot_part *part)
+{
+	return iot_register(part->model, part->driver);
+}
+
+static inline void iot_part_unregister(const struct iot_part *part)
+{
+	iot_unregister(part->model, part->driver);
+}
+
+/* The init and exit of a module that does nothing else. */
+#define module_iot_driver(model, driver)                             \
+	static const struct iot_part iot_module = { model, driver }; \
+	module_driver(iot_module, iot_part_register, iot_part_unregister)
 
 /**
  * struct iot_char_node - a character node, for iot_add_char_node()

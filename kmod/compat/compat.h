@@ -19,6 +19,9 @@
 #define IOT_MATCH_CONST
 #endif
 
+/* A bus, which is const where the driver core allows it. */
+#define iot_bus_type typeof(*((struct device *)NULL)->bus)
+
 /* Where this flag is gone, what it asks for is the default. */
 #ifndef IOT_HAVE_IRQ_MOVE_PCNTXT
 #define IRQ_MOVE_PCNTXT 0

@@ -8,10 +8,7 @@
 #include "machine/scsi.h"
 
 /* Registered in this order, which is the order that devices are offered in. */
-static const struct {
-	const struct iot_model *model;
-	const struct iot_driver *driver;
-} parts[] = {
+static const struct iot_part parts[] = {
 	{ &iot_scsi_model, &iot_scsi_driver },
 	{ &iot_disk_model, &iot_sd_driver },
 	{ &iot_board_model, &iot_board_driver },
@@ -20,7 +17,7 @@ static const struct {
 static void iot_parts_unregister(size_t count)
 {
 	while (count--)
-		iot_unregister(parts[count].model, parts[count].driver);
+		iot_part_unregister(&parts[count]);
 }
 
 static int iot_parts_init(void)
@@ -29,7 +26,7 @@ static int iot_parts_init(void)
 	int err;
 
 	for (i = 0; i < ARRAY_SIZE(parts); i++) {
-		err = iot_register(parts[i].model, parts[i].driver);
+		err = iot_part_register(&parts[i]);
 		if (err) {
 			iot_parts_unregister(i);
 			return err;

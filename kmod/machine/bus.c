@@ -44,7 +44,7 @@ static int iot_bus_match(struct device *device,
 	return 0;
 }
 
-struct bus_type iot_bus = {
+iot_bus_type iot_bus = {
 	.name = "iotree",
 	.match = iot_bus_match,
 	.dev_groups = iot_device_groups,

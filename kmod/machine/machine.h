@@ -5,6 +5,7 @@
 
 #include <linux/seq_buf.h>
 
+#include "compat/compat.h"
 #include "framework/framework.h"
 
 #define IOT_DEVICES_MAX 65536
@@ -41,7 +42,7 @@ void iot_option_format_type(struct seq_buf *out,
 			    const struct iot_option *option);
 
 /* bus.c */
-extern struct bus_type iot_bus;
+extern iot_bus_type iot_bus;
 
 int iot_bus_init(void);
 void iot_bus_exit(void);

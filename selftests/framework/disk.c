@@ -24,7 +24,7 @@ static uint32_t get_channel(int fd)
 }
 
 /* Interrupts of a line on one CPU, as /proc/interrupts has them. */
-static long interrupts(int irq, int cpu)
+static long irq_count(int irq, int cpu)
 {
 	const char *text = file_text("/proc/interrupts");
 	char label[16], *at;
@@ -253,22 +253,22 @@ TEST_F(machine, only_a_disk_with_latency_interrupts)
 	double start;
 
 	fill(must_open(BLOCK, DIRECT), 0, PAGE, 1);
-	EXPECT_EQ(0, interrupts(irq, 0) + interrupts(irq, 1));
+	EXPECT_EQ(0, irq_count(irq, 0) + irq_count(irq, 1));
 
 	slow = configure("sd(scsi(0),4)", "latency=30ms");
 	EXPECT_EQ(irq, machine_device(config, slow).irq);
 	snprintf(affinity, sizeof(affinity), "/proc/irq/%d/smp_affinity_list", irq);
 	for (int cpu = 0; cpu < 2; cpu++) {
 		int fd = must_open("/dev/iotsd0.4.0", DIRECT);
-		long here = interrupts(irq, cpu), there = interrupts(irq, !cpu);
+		long here = irq_count(irq, cpu), there = irq_count(irq, !cpu);
 
 		ASSERT_EQ(0, set_file(affinity, cpu ? "1" : "0"));
 		start = seconds();
 		EXPECT_EQ(0, fill(fd, 0, PAGE, 2 + cpu));
 		EXPECT_EQ(2 + cpu, content(fd, 0, PAGE));
 		EXPECT_TRUE(seconds() - start >= 0.06);
-		EXPECT_EQ(here + 2, interrupts(irq, cpu));
-		EXPECT_EQ(there, interrupts(irq, !cpu));
+		EXPECT_EQ(here + 2, irq_count(irq, cpu));
+		EXPECT_EQ(there, irq_count(irq, !cpu));
 	}
 }
 
@@ -327,7 +327,7 @@ TEST_F(machine, pulling_a_busy_controller_fails_its_requests)
 	EXPECT_EQ(0, content(must_open(RAW, O_RDONLY), 0, PAGE));
 	close(block);
 	close(raw);
-	EXPECT_TRUE(eventually(interrupts(irq, 0) == -1));
+	EXPECT_TRUE(eventually(irq_count(irq, 0) == -1));
 }
 
 TEST_HARNESS_MAIN

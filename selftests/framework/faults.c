@@ -36,7 +36,7 @@ TEST_F(machine, wrong_rules_are_refused_all_together)
 		{ "error chance=101%", "chance must be at most 100%" },
 		{ "corrupt op=flush", "applies only to reads and writes" },
 		{ "offline count=1", "takes no keys" },
-		{ " \n", "no fault rule was given" },
+		{ "\n ", "no fault rule was given" },
 	};
 	int sd = configure(SD, "");
 

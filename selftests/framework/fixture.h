@@ -26,7 +26,7 @@ MACHINE_WITHOUT_UDEV
 
 static int config;
 
-FIXTURE(machine){};
+FIXTURE(machine) {};
 
 FIXTURE_SETUP(machine)
 {

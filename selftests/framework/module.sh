@@ -24,8 +24,8 @@ load() {
 
 # The calls that the witness has had since this was last asked.
 assert_calls() {
-	assert_equal "$(<$calls)" "$1 "
-	printf '\0' >$calls
+	assert_equal "$(<"$calls")" "$1 "
+	printf '\0' >"$calls"
 }
 
 assert_nothing_is_left() {
@@ -39,11 +39,11 @@ test_the_parameter_configures_devices_and_rmmod_leaves_nothing() {
 	load "sd(scsi(0), 0) size=1G latency=1ms; board(0);sd(scsi(1),2,3);"
 	assert_equal "$(cat /sys/bus/iotree/devices/*/spec | xargs)" \
 		"board(0) scsi(0) scsi(1) sd(scsi(0),0) sd(scsi(1),2,3)"
-	assert_equal "$(blockdev --getsize64 $disk)" $((1 << 30))
-	(($(stat -c %Hr $disk) < 300))
-	dd if=/dev/zero of=$disk bs=64k count=4 oflag=direct status=none
+	assert_equal "$(blockdev --getsize64 "$disk")" $((1 << 30))
+	(($(stat -c %Hr "$disk") < 300))
+	dd if=/dev/zero of="$disk" bs=64k count=4 oflag=direct status=none
 	assert_fails 1 "in use" rmmod iotree </dev/iotboard0
-	assert_fails 1 "in use" rmmod iotree <$disk
+	assert_fails 1 "in use" rmmod iotree <"$disk"
 	rmmod iotree
 	assert_nothing_is_left
 }
@@ -75,7 +75,7 @@ test_routines_are_called_in_their_order_and_context() {
 	assert_calls "powerfail hangup"
 	assert_fails 1 "in use" rmmod iotree_witness
 	exec 3>&-
-	wait_until grep -q deconfigure $calls
+	wait_until grep -q deconfigure "$calls"
 	assert_calls "close deconfigure"
 
 	helpers/machine configure 'witness(0)'
@@ -88,7 +88,7 @@ test_fio_verifies_every_way_to_the_disk() {
 	helpers/machine configure 'sd(scsi(0),2)' "cache=yes cache_size=1M"
 	fio --size=2M --bsrange=512-64k --rw=randwrite --verify=crc32c --verify_state_save=0 \
 		--thread --output="$scratch/fio.log" --ioengine=io_uring --direct=1 --iodepth=16 \
-		--name=instant --filename=$disk \
+		--name=instant --filename="$disk" \
 		--name=queued --filename=/dev/iotsd0.1.0 \
 		--name=cached --filename=/dev/iotsd0.2.0 \
 		--name=raw --filename=/dev/iotrsd0.3.0 --ioengine=psync --direct=0
@@ -97,8 +97,8 @@ test_fio_verifies_every_way_to_the_disk() {
 
 test_ext4_recovers_and_only_fsync_keeps_data() {
 	load "$sd size=16M cache=yes"
-	mkfs.ext4 -q -E lazy_itable_init=0,lazy_journal_init=0 $disk
-	mount -o commit=600 $disk "$scratch"
+	mkfs.ext4 -q -E lazy_itable_init=0,lazy_journal_init=0 "$disk"
+	mount -o commit=600 "$disk" "$scratch"
 	defer umount -q "$scratch"
 	dd if=/dev/zero of="$scratch/careless" bs=1M count=1 status=none
 	dd if=/bin/bash of="$scratch/synced" bs=1M status=none
@@ -107,19 +107,19 @@ test_ext4_recovers_and_only_fsync_keeps_data() {
 	cmp -n 1M /bin/bash "$scratch/careless"
 	helpers/machine cycle "$sd" 7
 	umount "$scratch"
-	assert_contains "$(dumpe2fs -h $disk 2>&1)" needs_recovery
+	assert_contains "$(dumpe2fs -h "$disk" 2>&1)" needs_recovery
 
-	mount $disk "$scratch"
+	mount "$disk" "$scratch"
 	cmp /bin/bash "$scratch/synced"
 	refute cmp -s -n 1M /bin/bash "$scratch/careless"
 	umount "$scratch"
-	e2fsck -fn $disk >/dev/null 2>&1
+	e2fsck -fn "$disk" >/dev/null 2>&1
 }
 
 test_a_mounted_disk_can_be_pulled() {
 	load "$sd size=16M latency=100us"
-	mkfs.ext4 -q $disk
-	mount $disk "$scratch"
+	mkfs.ext4 -q "$disk"
+	mount "$disk" "$scratch"
 	defer umount "$scratch"
 	cp /bin/bash "$scratch"
 	helpers/machine pull "$sd"
@@ -130,7 +130,5 @@ shopt -s nullglob
 udevadm settle
 systemctl stop "${udev[@]}"
 unload
+trap 'systemctl start "${udev[@]}"' EXIT
 (run_tests)
-status=$?
-systemctl start "${udev[@]}"
-exit $status

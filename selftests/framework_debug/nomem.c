@@ -51,9 +51,9 @@ static char *snapshot(void)
 	char *text;
 	FILE *out = open_memstream(&text, &size);
 
-	glob("{/dev/iot,/dev/ttyIOT,/sys/bus/iotree/devices/,/sys/block/iot,"
-	     "/sys/class/iotree_char/,/sys/bus/iotree/drivers/*/,/sys/kernel/irq/}*",
+	glob("/sys/{bus/iotree/{devices,drivers/*},class/iotree_char,block,kernel/irq}/*",
 	     GLOB_BRACE, NULL, &found);
+	glob("/dev/iot*", GLOB_APPEND, NULL, &found);
 	for (size_t i = 0; i < found.gl_pathc; i++)
 		fprintf(out, "%s\n", found.gl_pathv[i]);
 	globfree(&found);
