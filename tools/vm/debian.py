@@ -3,11 +3,30 @@
 
 import re
 import shutil
+from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
 from .cache import CACHE, cached, locked
 from .errors import SetupError
-from .host import run
+from .host import as_root, run, say
+
+
+def fetched(name: str, recipe: object, doing: str, build: Callable[[Path], None]) -> Path:
+    """Like cached(), for a build that fails when apt's lists are missing or out of date."""
+
+    def build_or_update(folder: Path) -> None:
+        try:
+            build(folder)
+        except SetupError:
+            say("    that failed; trying again after apt-get update")
+            with suppress(SetupError):
+                run(as_root(["apt-get", "update"]))
+            shutil.rmtree(folder)
+            folder.mkdir()
+            build(folder)
+
+    return cached(name, recipe, doing, build_or_update)
 
 
 def dependencies(package: str, prefix: str) -> list[str]:
@@ -36,8 +55,8 @@ def unpack(folder: Path, *packages: str) -> None:
 
 
 def busybox() -> Path:
-    return cached("busybox", 1, "fetching busybox",
-                  lambda folder: unpack(folder, "busybox-static")) / "bin/busybox"
+    return fetched("busybox", 1, "fetching busybox",
+                   lambda folder: unpack(folder, "busybox-static")) / "bin/busybox"
 
 
 def linux_source() -> Path:
@@ -52,4 +71,4 @@ def linux_source() -> Path:
              "-xf", folder / f"deb/usr/src/{package}.tar.xz"])
         shutil.rmtree(folder / "deb")
 
-    return cached("linux-source", (package, unused), f"unpacking {package}", build)
+    return fetched("linux-source", (package, unused), f"unpacking {package}", build)

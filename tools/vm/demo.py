@@ -72,9 +72,8 @@ def show(kernel: str) -> None:
         print("\nConfigure the emulated disks in the other order too:\n")
         after = _names(guest, _configure(guest, SPECS[::-1]))
         note = _type(guest, "cat /srv/note")
-        row = "{:16}{:14}{:18}{:16}{}".format
-        print("", row("", "the kernel's", "", "iotree's", ""),
-              row("DISK", "BEFORE", "AFTER", "BEFORE", "AFTER"), sep="\n")
+        row = "{:15}{:15}{:15}{:15}{}".format
+        print("\n" + row("DISK", "KERNEL BEFORE", "KERNEL AFTER", "IOTREE BEFORE", "IOTREE AFTER"))
         for disk in (*DISKS, *SPECS):
             print(row(disk, before[disk][0], after[disk][0], before[disk][1], after[disk][1]))
         guest.check_kernel()
@@ -88,5 +87,5 @@ def show(kernel: str) -> None:
 def start_for_shell(kernel: str) -> Guest:
     guest = _start("shell", kernel)
     _configure(guest, SPECS)
-    say("\nTry 'iotree list' or 'iotree --help'. The disks last through 'reboot', until 'exit'.\n")
+    say("\nTry 'iotree list', 'iotree --help' or 'reboot'. 'exit' discards the guest.\n")
     return guest

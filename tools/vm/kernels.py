@@ -93,7 +93,7 @@ def _stock(name: str) -> Path:
         _relocate_headers(folder, folder / "usr/src" / headers)
         (folder / "kdir").symlink_to(f"usr/src/{headers}")
 
-    return cached(f"linux-{name}", patterns, f"fetching Debian's {name} kernel", build)
+    return debian.fetched(f"linux-{name}", patterns, f"fetching Debian's {name} kernel", build)
 
 
 def _debug() -> Path:

@@ -56,7 +56,8 @@ def _drain(name: str, kernel: str, installed: Sequence[str],
         if guest:
             _finish(guest, report)
     except VmError as error:
-        report.add(name, [failure(f"[{kernel}] {name}", error, guest and guest.console_log)])
+        log = guest.console_log if guest else None
+        report.add(name, [failure(f"[{kernel}] {name}", error, log)])
         if guest:
             guest.destroy()
 
