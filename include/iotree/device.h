@@ -15,6 +15,7 @@
 
 struct iot_driver;
 struct iot_model;
+struct iot_vertex;
 
 /*
  * Routines return 0, a negative errno or a negative enum iot_status. The
@@ -78,6 +79,7 @@ struct iot_counters {
  * @timeout_ns: the timeout= option: how long a driver waits for the hardware
  * @memory_limit: the memory= option; 0 is no limit of its own
  * @driver: set from just before configure until deconfigure has returned
+ * @vertex: its place in the graph of <iotree/hwgraph.h>, while @driver is set
  * @handle: the driver's own, set by its configure routine
  * @major: the persistent major, or 0 if the device's numbers are transient
  * @instance: unique among the devices of the same driver and @major
@@ -101,6 +103,7 @@ struct iot_device {
 	u64 memory_limit;
 
 	const struct iot_driver *driver;
+	struct iot_vertex *vertex;
 	void *handle;
 	unsigned int major;
 	unsigned int instance;

@@ -60,6 +60,15 @@ int iot_edge_add(struct iot_vertex *from, const char *path,
 int iot_edge_remove(struct iot_vertex *from, const char *path);
 
 /*
+ * A shortcut from the root, called @stem and the vertex's controller number, to
+ * @path below the vertex: "mbox/" and "char" give /hw/mbox/0. It goes when that
+ * number changes, so it never leads to the wrong device. Gives -ENODATA if the
+ * vertex has no number.
+ */
+int iot_edge_add_numbered(struct iot_vertex *vertex, const char *stem,
+			  const char *path);
+
+/*
  * The target of the next edge out of @from, oldest first, or NULL at the end.
  * Start with a @cursor of 0. @label has room for IOT_HW_EDGE_MAX bytes.
  */

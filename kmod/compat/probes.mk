@@ -10,3 +10,5 @@ iot-features += $(call iot-probe,CONST_UEVENT,device/bus.h,uevent..const struct 
 iot-features += $(call iot-probe,CONST_MATCH,device/bus.h,match.*const struct device_driver)
 iot-features += $(call iot-probe,IRQ_MOVE_PCNTXT,irq.h,IRQ_MOVE_PCNTXT)
 iot-features += $(call iot-probe,HRTIMER_SETUP,hrtimer.h,void hrtimer_setup.struct)
+iot-features += $(call iot-probe,MNT_IDMAP,fs.h,int simple_setattr.struct mnt_idmap)
+iot-features += $(call iot-probe,INODE_TIME_SETTERS,fs.h,inode_set_mtime_to_ts)

@@ -6,6 +6,7 @@
 #include <linux/uaccess.h>
 
 #include "config/session.h"
+#include "hwgraph/hwgraph.h"
 #include "machine/machine.h"
 
 static struct miscdevice iot_config_device;
@@ -40,6 +41,7 @@ static const struct iot_call {
 	{ CFFAULT, iot_call_fault },
 	{ CFPOWER, iot_call_power },
 	{ CFMEDIA, iot_call_media },
+	{ CFGRAPH, iot_call_graph },
 };
 
 int iot_session_bad_call(struct iot_session *session)
@@ -241,14 +243,20 @@ static struct miscdevice iot_config_device = {
 	.nodename = "config",
 	.mode = 0600,
 	.fops = &iot_config_fops,
+	.groups = iot_hwgraph_groups,
 };
 
 int iot_config_init(void)
 {
-	return misc_register(&iot_config_device);
+	int err = misc_register(&iot_config_device);
+
+	if (!err)
+		iot_hwgraph_set_messenger(iot_config_device.this_device);
+	return err;
 }
 
 void iot_config_exit(void)
 {
+	iot_hwgraph_set_messenger(NULL);
 	misc_deregister(&iot_config_device);
 }

@@ -3,6 +3,7 @@
 #include <asm/ioctls.h>
 #include <iotree/board.h>
 #include <iotree/driver.h>
+#include <iotree/hwgraph.h>
 #include <linux/slab.h>
 #include <linux/uaccess.h>
 
@@ -202,7 +203,9 @@ static int iot_board_configure(struct iot_device *dev, struct iot_report *why)
 	if (!iot_device_is(dev, "board"))
 		return -IOT_ENXIO_NAME_NOT_RECOGNIZED;
 	iot_board_reset(dev->hw);
-	status = iot_board_status(dev->hw) ?: iot_add_char_node(dev, &node);
+	status = iot_board_status(dev->hw) ?: iot_add_char_node(dev, &node) ?:
+		 iot_inventory_add(dev->vertex, INV_IOBD, INV_EMULATED_BOARD,
+				   INV_NONE, INV_NONE, INV_NONE);
 	if (status)
 		return status;
 	unit = kzalloc(sizeof(*unit), GFP_KERNEL);

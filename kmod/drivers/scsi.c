@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The SCSI adapter driver. It has no nodes, and passes interrupts on. */
 #include <iotree/driver.h>
+#include <iotree/hwgraph.h>
 
 #include "machine/scsi.h"
 
@@ -8,7 +9,9 @@ static int iot_scsi_configure(struct iot_device *dev, struct iot_report *why)
 {
 	if (!iot_device_is(dev, "scsi"))
 		return -IOT_ENXIO_NAME_NOT_RECOGNIZED;
-	return iot_scsi_self_test(dev);
+	return iot_scsi_self_test(dev) ?:
+	       iot_inventory_add(dev->vertex, INV_DISK, INV_SCSICONTROL,
+				 INV_NONE, INV_NONE, INV_NONE);
 }
 
 const struct iot_driver iot_scsi_driver = {

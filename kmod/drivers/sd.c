@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The disk driver: a block node, a raw node, a queue, retries and time-outs. */
 #include <iotree/driver.h>
+#include <iotree/hwgraph.h>
 #include <linux/slab.h>
 #include <linux/uaccess.h>
 
@@ -262,7 +263,9 @@ static int iot_sd_configure(struct iot_device *dev, struct iot_report *why)
 				"%s: the driver takes a block_size of at most %lu",
 				dev->spec, PAGE_SIZE);
 	iot_disk_spin_up(disk);
-	status = iot_scsi_self_test(dev) ?: iot_sd_add_nodes(dev, disk);
+	status = iot_scsi_self_test(dev) ?: iot_sd_add_nodes(dev, disk) ?:
+		 iot_inventory_add(dev->vertex, INV_DISK, INV_SCSIDRIVE,
+				   INV_NONE, dev->number[0], dev->number[1]);
 	if (status)
 		return status;
 

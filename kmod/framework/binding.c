@@ -6,6 +6,7 @@
  * so that they can be used again. Retirement calls deconfigure, and waits for
  * dev->users to reach zero: hardware can be pulled out while it is open.
  */
+#include "hwgraph/hwgraph.h"
 #include "machine/machine.h"
 
 /* A last close cannot take the configuration lock, so it retires from here. */
@@ -45,6 +46,7 @@ static void iot_device_forget_driver(struct iot_device *dev)
 		list_del(&node->link);
 		node->ops->free(node);
 	}
+	iot_hwgraph_release_device(dev);
 	dev->driver = NULL;
 	dev->handle = NULL;
 	dev->major = 0;
@@ -96,6 +98,7 @@ static void iot_device_withdraw(struct iot_device *dev)
 {
 	struct iot_node *node;
 
+	iot_hwgraph_remove_device(dev);
 	list_for_each_entry_reverse(node, &dev->nodes, link)
 		iot_node_withdraw(node);
 	WRITE_ONCE(dev->configured, false);
@@ -120,7 +123,7 @@ static int iot_device_offer(struct iot_device *dev,
 	dev->driver = driver;
 	dev->major = driver->minors ? major : 0;
 	dev->instance = instance;
-	status = driver->configure(dev, why);
+	status = iot_hwgraph_add_device(dev) ?: driver->configure(dev, why);
 	if (status)
 		iot_device_forget_driver(dev);
 	return status;
@@ -163,6 +166,9 @@ static int iot_device_publish(struct iot_device *dev,
 		if (status)
 			return status;
 	}
+	status = iot_hwgraph_add_nodes(dev);
+	if (status)
+		return status;
 	WRITE_ONCE(dev->configured, true);
 	return 0;
 }

@@ -2,6 +2,7 @@
 /* Loading and unloading iotree.ko. */
 #include "config/devices.h"
 #include "config/session.h"
+#include "hwgraph/hwgraph.h"
 #include "machine/board.h"
 #include "machine/disk.h"
 #include "machine/machine.h"
@@ -52,6 +53,7 @@ static const struct {
 } stages[] = {
 	{ NULL, iot_store_exit },
 	{ NULL, iot_profile_exit },
+	{ iot_hwgraph_init, iot_hwgraph_exit },
 	{ iot_server_init, iot_server_exit },
 	{ iot_bus_init, iot_bus_exit },
 	{ iot_block_init, iot_block_exit },
@@ -62,6 +64,7 @@ static const struct {
 	{ iot_devices_plug, NULL },
 	{ iot_config_init, iot_config_exit },
 	{ iot_devices_bind, NULL },
+	{ iot_hwgfs_init, iot_hwgfs_exit },
 };
 
 static void iot_stop(size_t count)

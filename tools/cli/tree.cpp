@@ -3,9 +3,11 @@
 
 #include "base/error.hpp"
 #include "base/strings.hpp"
-#include "base/text.hpp"
 #include "cli/command.hpp"
 #include "cli/entry_view.hpp"
+#include "graph/describe.hpp"
+#include "graph/drawing.hpp"
+#include "graph/hwgfs.hpp"
 #include "numbering/path.hpp"
 
 namespace iotree {
@@ -64,34 +66,44 @@ void print_branches(const Branch& parent, const std::string& indent) {
     }
 }
 
-void print_dot_edges(const Branch& parent, const std::string& path) {
-    for (const auto& [key, child] : parent.children) {
-        std::string label;
-        const Branch& branch = skip_run(child, label);
-        const std::string below = fmt::format("{}/{}", path, label);
-        fmt::print("  {} [label={}];\n  {} -> {} [label={}];\n", quote(below),
-                   quote(join(branch.devices, ", ")), quote(path), quote(below), quote(label));
-        print_dot_edges(branch, below);
+// The graph, with the table's absent devices in their places.
+Graph graph_to_draw(const Root& root, const Snapshot& machine) {
+    Graph graph = root.is_live() ? describe_machine(machine) : Graph();
+    if (root.is_live() && hw_is_mounted()) {
+        add_mounted_graph(graph, "/hw");
     }
+    for (const Entry& entry : machine.entries()) {
+        if (entry.state() == "absent" && entry.record->path.starts_with('/')) {
+            auto& attributes = graph[entry.record->path].attributes;
+            const char* state = root.is_live() ? " (absent)" : "";
+            if (attributes.emplace("name", entry.record->name() + state).second) {
+                attributes.emplace("description", entry.record->model);
+            }
+        }
+    }
+    return graph;
 }
 
 int run_tree(const Arguments& arguments) {
-    const Branch root = grow_tree(read_snapshot(arguments.root));
+    const Snapshot machine = read_snapshot(arguments.root);
     if (arguments.has("--dot")) {
-        fmt::print("digraph hw {{\n  rankdir=LR;\n  node [shape=box];\n");
-        print_dot_edges(root, "/hw");
-        fmt::print("}}\n");
-    } else {
-        fmt::print("/\n");
-        print_branches(root, "");
+        const Graph graph = graph_to_draw(arguments.root, machine);
+        fmt::print("{}", draw_graph(graph));
+        return graph.empty() ? 1 : 0;
     }
+    const Branch root = grow_tree(machine);
+    fmt::print("/\n");
+    print_branches(root, "");
     return root.children.empty() ? 1 : 0;
 }
 
 const CommandRegistration tree_command({
     .name = "tree",
     .summary = "show devices by where they are plugged in",
-    .options = {{"--dot", "", "print a graph for Graphviz"}},
+    .description = "With --dot it draws the whole hardware graph, as /hw shows it: CPUs, memory, "
+                   "buses, devices and their nodes, with shortcuts dashed. That needs no module, "
+                   "but what only a driver knows of is drawn only while /hw is mounted.",
+    .options = {{"--dot", "", "print the hardware graph for Graphviz"}},
     .examples = {"iotree tree", "iotree tree --dot | dot -Tsvg > hw.svg"},
     .run = run_tree,
 });

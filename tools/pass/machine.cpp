@@ -2,12 +2,19 @@
 #include "pass/machine.hpp"
 
 #include "discovery/discover.hpp"
+#include "pass/view.hpp"
 
 namespace iotree {
 
 std::vector<Device> sight_devices(const Classes& classes, const Bindings& bindings,
                                   const std::set<std::string>& expected) {
     std::vector<Device> devices = discover_devices(classes, expected);
+    for (const View& view : registered_views()) {
+        if (view.more_devices != nullptr) {
+            const std::vector<Device> more = view.more_devices(devices);
+            devices.insert(devices.end(), more.begin(), more.end());
+        }
+    }
     for (Device& device : devices) {
         fill_label(device);
         if (const auto bound = bindings.find(device.stamp); bound != bindings.end()) {

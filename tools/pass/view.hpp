@@ -11,6 +11,7 @@
 namespace iotree {
 
 class Snapshot;
+struct Device;
 
 enum class Occasion {
     early,   // before the coldplug, or in the initramfs: nothing on disk is written
@@ -33,6 +34,8 @@ struct View {
     // Called once a publish. The result gives KEY=value lines to add to a present device's udev
     // properties, each ending in a newline; the device is triggered when they change.
     std::function<std::string(const Record&)> (*udev_properties)(const Table& table) = nullptr;
+    // Devices to number that discovery cannot see. Called by readers too, and must not throw.
+    std::vector<Device> (*more_devices)(const std::vector<Device>& known) = nullptr;
 };
 
 // `const ViewRegistration name({...});` at file scope adds a view.

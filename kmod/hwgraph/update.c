@@ -1,0 +1,71 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Keeps the tools' part of the graph current at the cost of one process for any
+ * number of events. udev's rules write "stale" to the control device's
+ * attribute "graph", which starts no process. The first such write sends a
+ * uevent, and later ones are absorbed until its rule has written "updating".
+ */
+#include <linux/device.h>
+#include <linux/jiffies.h>
+#include <linux/mutex.h>
+
+#include "hwgraph/hwgraph.h"
+#include "hwgraph/vertex.h"
+
+/* An event that udev never took must not absorb requests for ever. */
+#define REQUEST_LIFETIME (30 * HZ)
+
+static DEFINE_MUTEX(request_lock); /* guards the three below */
+static struct device *messenger;
+static bool requested;
+static unsigned long requested_at;
+
+void iot_hwgraph_set_messenger(struct device *dev)
+{
+	mutex_lock(&request_lock);
+	messenger = dev;
+	mutex_unlock(&request_lock);
+}
+
+void iot_graph_request_update(void)
+{
+	char *event[] = { "IOTREE_EVENT=graph", NULL };
+
+	mutex_lock(&request_lock);
+	if (time_after(jiffies, requested_at + REQUEST_LIFETIME))
+		requested = false;
+	if (messenger && !requested) {
+		requested_at = jiffies;
+		requested = !kobject_uevent_env(&messenger->kobj, KOBJ_CHANGE,
+						event);
+	}
+	mutex_unlock(&request_lock);
+}
+
+static ssize_t graph_store(struct device *dev, struct device_attribute *attr,
+			   const char *word, size_t count)
+{
+	if (sysfs_streq(word, "stale")) {
+		iot_graph_request_update();
+	} else if (sysfs_streq(word, "stale-view")) {
+		/* Only /hw would show the change, and a mount asks by itself. */
+		if (iot_hwgfs_is_mounted())
+			iot_graph_request_update();
+	} else if (sysfs_streq(word, "updating")) {
+		mutex_lock(&request_lock);
+		requested = false;
+		mutex_unlock(&request_lock);
+	} else {
+		return -EINVAL;
+	}
+	return count;
+}
+static DEVICE_ATTR_WO(graph);
+
+static struct attribute *update_attributes[] = { &dev_attr_graph.attr, NULL };
+
+static const struct attribute_group update_group = {
+	.attrs = update_attributes,
+};
+
+const struct attribute_group *iot_hwgraph_groups[] = { &update_group, NULL };
