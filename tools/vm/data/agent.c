@@ -104,8 +104,9 @@ static bool host_moved_on(void)
 	for (int tries = 0; tries < 100; tries++) {
 		if (poll(&host, 1, 0) <= 0)
 			return false;
-		if (host.revents & POLLIN)
-			break;
+		/* A hang-up shows as POLLIN too. The second poll rules out one that has just ended. */
+		if (!(host.revents & POLLHUP))
+			return poll(&host, 1, 0) > 0;
 		usleep(50000);
 	}
 	return true;
