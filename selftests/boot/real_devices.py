@@ -56,10 +56,10 @@ def listed(vm, class_name):
 
 def named(vm, identity):
     """Waits for the device with this in its identity to be present, and returns its name."""
-    query = ('first(.devices[] | select(.state == "present" and '
-             f'((.identity // "") | contains("{identity}"))) | .name)')
-    vm.wait_until(f"udevadm settle; iotree list --json | jq -e '{query}'")
-    return vm.run(f"udevadm settle; iotree list --json | jq -r '{query}'")
+    listing = "udevadm settle; iotree list --json | grep '\"state\":\"present\"'"
+    entry = f"{listing} | grep -F {shlex.quote(identity)}"
+    vm.wait_until(entry)
+    return json.loads(vm.run(entry).splitlines()[0].rstrip(","))["name"]
 
 
 def card_names(vm):

@@ -5,6 +5,8 @@ from boot.real_devices import (boot, card_names, disk_names, journal, listed, na
                                scsi_disk)
 
 FIRST, SECOND = "/etc/iotree/instances", "/boot/iotree/instances"
+# A loaded host must not make the guest give up on a device.
+PATIENT = "x-systemd.device-timeout=600"
 
 
 def machine(*disks, mac="01"):
@@ -22,11 +24,11 @@ def test_the_table_survives(vm):
             mkfs.ext4 -q -L $disk /dev/io/${{disk}}p1
         done
         mount /dev/io/{names['boot']}p1 /mnt; mv /boot/iotree /mnt; umount /mnt
-        echo '/dev/io/{names['boot']}p1 /boot ext4 defaults' >>/etc/fstab""")
+        echo '/dev/io/{names['boot']}p1 /boot ext4 {PATIENT}' >>/etc/fstab""")
     with vm.case("check says that /boot must not be mounted by our name"):
         assert "use UUID= for it" in vm.attempt("iotree check").out
     vm.run(f"""sed -i 's|^/dev/io/[^ ]* /boot|LABEL={names['boot']} /boot|' /etc/fstab
-        echo '/dev/io/{data}p1 /srv ext4 defaults' >>/etc/fstab
+        echo '/dev/io/{data}p1 /srv ext4 {PATIENT}' >>/etc/fstab
         dd if=/dev/urandom of={FIRST} bs=1 seek=300 count=64 conv=notrunc status=none""")
 
     state = boot(vm, machine("new", "other", "data"))

@@ -8,6 +8,7 @@
 #include "base/error.hpp"
 #include "base/file.hpp"
 #include "base/log.hpp"
+#include "base/mounts.hpp"
 #include "discovery/udev_events.hpp"
 #include "pass/initramfs.hpp"
 #include "pass/machine.hpp"
@@ -76,6 +77,14 @@ void wait_for_probing(Clock::time_point deadline) {
     }
 }
 
+// Our only good copy may be on a /boot that is about to be mounted, which does not wait for us.
+void wait_for_second_copy(Clock::time_point deadline) {
+    const Store store{Root()};
+    while (store.is_lost() && !boot_is_mounted(Root()) && Clock::now() < deadline) {
+        std::this_thread::sleep_for(milliseconds(100));
+    }
+}
+
 void announce_loss() {
     try {
         // The one way to the console that a quiet boot does not silence.
@@ -135,6 +144,7 @@ bool run_boot_pass() {
     if (path_exists(booting_flag)) {
         try {
             wait_for_probing(Clock::now() + bound);
+            wait_for_second_copy(Clock::now() + bound);
         } catch (const Error& error) {
             log_warning(error.what());
         }

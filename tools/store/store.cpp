@@ -157,12 +157,14 @@ void Store::retire_numbers_given_since() {
 }
 
 std::string Store::loss() const {
-    const std::string_view advice =
-        second_.state == CopyState::unreachable
-            ? "mount /boot and run 'iotree scan'"
-            : "put a copy back, load one with 'iotree import', or number afresh with 'iotree reset'";
     const std::string causes = lost_ ? fmt::format(" ({}; {})", first_.problem, second_.problem) : "";
-    return fmt::format("THE INSTANCE TABLE IS LOST{}: disks and tapes get no names until you {}", causes, advice);
+    if (lost_ && second_.state == CopyState::unreachable) {
+        return fmt::format("the instance table cannot be read{}: no device gets a name until you "
+                           "mount /boot and run 'iotree scan'", causes);
+    }
+    return fmt::format("THE INSTANCE TABLE IS LOST{}: disks and tapes get no names until you put a "
+                       "copy back, load one with 'iotree import', or number afresh with 'iotree reset'",
+                       causes);
 }
 
 std::vector<std::string> Store::problems() const {
