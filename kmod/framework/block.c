@@ -40,7 +40,28 @@ struct iot_bio_op {
 static struct kmem_cache *iot_op_cache;
 static mempool_t iot_op_pool;
 
+/* A device with no latency frees each record before the next is wanted. */
+static DEFINE_PER_CPU(struct iot_bio_op *, iot_spare_op);
+
 #define to_iot_block(n) container_of(n, struct iot_block, node)
+
+static struct iot_bio_op *iot_record_get(const struct bio *bio)
+{
+	struct iot_bio_op *record = this_cpu_xchg(iot_spare_op, NULL);
+
+	if (likely(record))
+		return record;
+	return mempool_alloc(&iot_op_pool,
+			     bio->bi_opf & REQ_NOWAIT ? GFP_NOWAIT : GFP_NOIO);
+}
+
+/* The reserve is refilled first, or a writer could wait for it for ever. */
+static void iot_record_put(struct iot_bio_op *record)
+{
+	if (unlikely(READ_ONCE(iot_op_pool.curr_nr) < IOT_RESERVED_OPS ||
+		     this_cpu_cmpxchg(iot_spare_op, NULL, record)))
+		mempool_free(record, &iot_op_pool);
+}
 
 static void iot_block_done(struct iot_op *op)
 {
@@ -54,7 +75,7 @@ static void iot_block_done(struct iot_op *op)
 							 BLK_STS_IOERR;
 	if (unlikely(record->timed))
 		bio_end_io_acct(bio, record->start_time);
-	mempool_free(record, &iot_op_pool);
+	iot_record_put(record);
 	bio_endio(bio);
 }
 
@@ -101,15 +122,14 @@ static void iot_block_submit_bio(struct bio *bio)
 		if (!bio)
 			return;
 	}
-	record = mempool_alloc(&iot_op_pool,
-			       bio->bi_opf & REQ_NOWAIT ? GFP_NOWAIT : GFP_NOIO);
+	record = iot_record_get(bio);
 	if (unlikely(!record)) {
 		bio_wouldblock_error(bio);
 		return;
 	}
 	op = &record->op;
 	if (unlikely(!iot_block_describe(op, bio))) {
-		mempool_free(record, &iot_op_pool);
+		iot_record_put(record);
 		bio->bi_status = BLK_STS_NOTSUPP;
 		bio_endio(bio);
 		return;
@@ -345,6 +365,10 @@ int iot_block_init(void)
 
 void iot_block_exit(void)
 {
+	int cpu;
+
+	for_each_possible_cpu(cpu)
+		mempool_free(per_cpu(iot_spare_op, cpu), &iot_op_pool);
 	mempool_exit(&iot_op_pool);
 	kmem_cache_destroy(iot_op_cache);
 }
