@@ -110,14 +110,15 @@ static struct iot_vertex *declare_vertex(const struct cf_graph_record *record)
 	struct iot_vertex *vertex;
 
 	vertex = iot_graph_walk(iot_graph_root, name_of(record), false);
-	if (vertex && vertex->built && !vertex->target)
+	if (vertex && vertex->built && !vertex->target) {
 		list_move_tail(&vertex->declared, &declared_vertices);
-	else if (record->flags & CF_GRAPH_IF_BUILT)
-		return NULL;
-	else
+	} else {
+		if (record->flags & CF_GRAPH_IF_BUILT)
+			return NULL;
 		vertex = claim(iot_graph_root, name_of(record), &shape);
-	if (IS_ERR(vertex))
-		return vertex;
+		if (IS_ERR(vertex))
+			return vertex;
+	}
 	iot_graph_set_controller(iot_vertex_get(vertex), record->value[0]);
 	return vertex;
 }
@@ -247,23 +248,28 @@ static int declare_all(struct cf_graph *call, const void *records)
 	return result;
 }
 
-int iot_call_graph(struct iot_session *session, void *arg)
+int iot_graph_declare(struct cf_graph *call, struct iot_report *why)
 {
-	struct cf_graph *call = arg;
 	void *records;
 	int status;
 
 	if (call->flags || iot_reserved_used(call))
-		return iot_session_bad_call(session);
+		return iot_fail(why, IOT_EINVAL_BAD_CALL,
+				"the graph comes with a flag or a field that this version of the module does not know");
 	if (call->length > CF_GRAPH_BYTES_MAX)
-		return iot_fail(&session->why, E2BIG,
+		return iot_fail(why, E2BIG,
 				"the graph takes %u bytes, and the limit is %u",
 				call->length, CF_GRAPH_BYTES_MAX);
 	records = vmemdup_user(u64_to_user_ptr(call->records), call->length);
 	if (IS_ERR(records))
 		return PTR_ERR(records);
-	status = check_records(records, call->length, &session->why) ?:
+	status = check_records(records, call->length, why) ?:
 			 declare_all(call, records);
 	kvfree(records);
 	return status;
+}
+
+int iot_call_graph(struct iot_session *session, void *arg)
+{
+	return iot_graph_declare(arg, &session->why);
 }

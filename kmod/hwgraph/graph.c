@@ -350,12 +350,22 @@ int iot_hwgraph_init(void)
 	iot_graph_root->built = true;
 	error = iot_inventory_init();
 	if (error)
-		remove_all();
+		goto free_root;
+	error = iot_update_init();
+	if (error)
+		goto exit_inventory;
+	return 0;
+
+exit_inventory:
+	iot_inventory_exit();
+free_root:
+	remove_all();
 	return error;
 }
 
 void iot_hwgraph_exit(void)
 {
+	iot_update_exit();
 	iot_inventory_exit();
 	remove_all();
 }

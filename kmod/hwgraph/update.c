@@ -5,12 +5,18 @@
  * attribute "graph", which starts no process. The first such write sends a
  * uevent, and later ones are absorbed until its rule has written "updating".
  */
-#include <linux/device.h>
+#include <iotree/device.h>
+#include <linux/capability.h>
+#include <linux/compat.h>
 #include <linux/jiffies.h>
 #include <linux/mutex.h>
+#include <linux/proc_fs.h>
+#include <linux/uaccess.h>
 
 #include "hwgraph/hwgraph.h"
 #include "hwgraph/vertex.h"
+
+#define UPDATE_NAME "driver/iotree_graph"
 
 /* An event that udev never took must not absorb requests for ever. */
 #define REQUEST_LIFETIME (30 * HZ)
@@ -29,7 +35,7 @@ void iot_hwgraph_set_messenger(struct device *dev)
 
 void iot_graph_request_update(void)
 {
-	char *event[] = { "IOTREE_EVENT=graph", NULL };
+	char *event[2] = { "IOTREE_EVENT=graph", NULL };
 
 	mutex_lock(&request_lock);
 	if (time_after(jiffies, requested_at + REQUEST_LIFETIME))
@@ -69,3 +75,54 @@ static const struct attribute_group update_group = {
 };
 
 const struct attribute_group *iot_hwgraph_groups[] = { &update_group, NULL };
+
+/*
+ * An open /dev/config holds the module, so an update from udev would make rmmod
+ * fail at random. A file in /proc holds nothing, and its removal waits.
+ */
+static long update_ioctl(struct file *file, unsigned int command,
+			 unsigned long arg)
+{
+	void __user *user = (void __user *)arg;
+	struct cf_graph call;
+	int status;
+
+	if (!capable(CAP_SYS_ADMIN))
+		return -EPERM;
+	if (command != CFGRAPH)
+		return -ENOTTY;
+	if (copy_from_user(&call, user, sizeof(call)))
+		return -EFAULT;
+	status = iot_graph_declare(&call, NULL);
+	if (!status && copy_to_user(user, &call, sizeof(call)))
+		return -EFAULT;
+	return iot_errno(status);
+}
+
+#ifdef CONFIG_COMPAT
+static long update_compat_ioctl(struct file *file, unsigned int command,
+				unsigned long arg)
+{
+	return update_ioctl(file, command, (unsigned long)compat_ptr(arg));
+}
+#endif
+
+static const struct proc_ops update_operations = {
+	.proc_lseek = noop_llseek,
+	.proc_ioctl = update_ioctl,
+#ifdef CONFIG_COMPAT
+	.proc_compat_ioctl = update_compat_ioctl,
+#endif
+};
+
+int iot_update_init(void)
+{
+	if (!proc_create(UPDATE_NAME, 0200, NULL, &update_operations))
+		return -ENOMEM;
+	return 0;
+}
+
+void iot_update_exit(void)
+{
+	remove_proc_entry(UPDATE_NAME, NULL);
+}

@@ -11,7 +11,7 @@ LUN = "/hw/pci/0000-00/05.0/scsi_ctlr/0/target/{}/lun/0"
 def test_hw_is_mounted_at_boot_and_follows_hotplug(vm):
     vm.boot()
     vm.run("rm /etc/systemd/system/iotree-hw.service")
-    vm.put("/etc/ioperms", b"/hw/pci/*/05.0/scsi_ctlr/0/target/*/lun/0/disk/volume/block 640 root adm\n")
+    vm.put("/etc/ioperms", f"{LUN.format('*')}/disk/volume/block 640 root adm\n".encode())
     assert vm.boot(HARDWARE, cpus=2) == "running"
 
     with vm.case("the module is loaded and the graph is mounted, with its permissions"):
@@ -46,4 +46,4 @@ def test_hw_is_mounted_at_boot_and_follows_hotplug(vm):
         assert vm.run("attr -qg state /hw/cpunum/1") == "offline"
 
     with vm.case("stopping the unit frees the module"):
-        vm.run("systemctl stop iotree-hw; udevadm settle; rmmod iotree")
+        vm.run("systemctl stop iotree-hw; rmmod iotree")

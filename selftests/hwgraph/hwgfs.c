@@ -329,6 +329,20 @@ TEST_F(hw, a_malformed_run_changes_nothing)
 	EXPECT_EQ(7, count_entries(FTW_PHYS));
 }
 
+TEST_F(hw, the_file_in_proc_takes_the_same_call_from_root_alone)
+{
+	int file = open(IOT_GRAPH_FILE, O_WRONLY);
+
+	add_devices(1, 1);
+	ASSERT_EQ(0, declare(file));
+	EXPECT_EQ(7, answer.vertices);
+	add_malformed(0);
+	EXPECT_EQ(EINVAL, declare(file));
+	ASSERT_EQ(0, seteuid(NOBODY));
+	EXPECT_EQ(EPERM, declare(file));
+	EXPECT_EQ(0, seteuid(0));
+}
+
 TEST_F(hw, a_record_with_no_place_is_counted_and_the_others_apply)
 {
 	uint32_t offset;

@@ -161,5 +161,16 @@ test_a_driver_takes_its_part_with_it_and_the_mount_holds_the_module() {
 	refute test -e /proc/driver/iotree_inventory
 }
 
+test_updates_from_udev_never_hold_the_module() {
+	modprobe iotree
+	assert_fails 1 'Permission denied' as_nobody tee /proc/driver/iotree_graph </dev/null
+	exec 3>/proc/driver/iotree_graph
+	rmmod iotree
+	for _ in {1..10}; do
+		modprobe iotree
+		rmmod iotree
+	done
+}
+
 clean_up_at_exit
 run_tests

@@ -5,7 +5,9 @@
 #include <array>
 #include <bit>
 
+#include <fcntl.h>
 #include <iotree/graph.h>
+#include <sys/ioctl.h>
 #include <sys/sysmacros.h>
 
 #include "base/log.hpp"
@@ -91,15 +93,17 @@ bool declare_graph(const Graph& graph) {
         fail("the hardware graph takes {}, and the limit is {}", format_size(records.size()),
              format_size(CF_GRAPH_BYTES_MAX));
     }
-    // Opened last, since the module cannot be unloaded meanwhile.
-    const auto control = Control::try_open();
-    if (!control) {
-        return false;
-    }
     cf_graph call{};
     call.records = address_of(records.data());
     call.length = static_cast<uint32_t>(records.size());
-    control->call(CFGRAPH, &call);
+    const Fd file(::open(IOT_GRAPH_FILE, O_WRONLY | O_CLOEXEC));
+    if (!file || ::ioctl(file.get(), CFGRAPH, &call) != 0) {
+        // The module went before the open, or after it.
+        if (errno == ENOENT || errno == ENOTTY) {
+            return false;
+        }
+        fail_errno("cannot update the hardware graph through {}", IOT_GRAPH_FILE);
+    }
     for (const std::string& path : left_out) {
         log_warning(fmt::format("{} is too long or odd a path for /hw, and is left out", path));
     }

@@ -15,7 +15,7 @@ run_by = $(shell awk '/^#!.*$1/ { print FILENAME } { nextfile }' $(files))
 
 cpp := $(filter %.cpp %.hpp,$(files))
 c := $(filter %.c %.h,$(files))
-kernel_c := $(filter kmod/% include/%,$(c))
+kernel_c := $(filter-out %/invent.h,$(filter kmod/% include/%,$(c)))
 user_c := $(filter-out $(kernel_c),$(c))
 module_c := $(filter-out kmod/sample/%,$(filter kmod/%.c,$(c)))
 shell := $(sort $(filter %.sh %.bash,$(files)) $(call run_by,[\/ ](ba)?sh))
@@ -51,7 +51,7 @@ checkpatch-kernel:
 # Without the advice to use what only the kernel has.
 checkpatch-user:
 	@$(CHECKPATCH) --ignore PREFER_DEFINED_ATTRIBUTE_MACRO,VOLATILE,STRCPY,STRNCPY,SSCANF_TO_KSTRTO \
-		--ignore ARRAY_SIZE,NAKED_SSCANF,USE_NEGATIVE_ERRNO,ENOSYS $(user_c)
+		--ignore NEW_TYPEDEFS,ARRAY_SIZE,NAKED_SSCANF,USE_NEGATIVE_ERRNO,ENOSYS $(user_c)
 
 kernel-doc:
 	@$(LINUX)/scripts/kernel-doc -none -Werror $(kernel_c)

@@ -6,6 +6,9 @@
  * last time and is declared again stays as it is, with its permissions; the
  * rest goes. What drivers built is never replaced. A malformed run changes
  * nothing.
+ *
+ * IOT_GRAPH_FILE takes the same call without holding the module, for programs
+ * that run unbidden and must not make rmmod fail. It has no CFRSTAT.
  */
 #ifndef _UAPI_IOTREE_GRAPH_H
 #define _UAPI_IOTREE_GRAPH_H
@@ -15,6 +18,7 @@
 #include <linux/ioctl.h>
 #include <linux/types.h>
 
+#define IOT_GRAPH_FILE "/proc/driver/iotree_graph"
 #define HWGFS_MAGIC 0x68776766 /* "hwgf", for statfs() */
 
 /* Sizes of strings, with their NUL. A path does not count its "/hw". */
