@@ -6,6 +6,7 @@
 #ifndef _UAPI_IOTREE_TAPE_H
 #define _UAPI_IOTREE_TAPE_H
 
+#include <iotree/channel.h>
 #include <linux/ioctl.h>
 #include <linux/types.h>
 
@@ -22,26 +23,24 @@
 #define IOT_TAPE_PROTECTED	0x2
 
 /**
- * struct iot_tape_medium - the cartridge, and its current partition
- * @capacity: bytes of records that the partition can hold
+ * struct iot_tape_medium - the cartridge
+ * @capacity: bytes of records that it can hold
  * @used: bytes of records that it holds
  * @objects: records, filemarks and setmarks that it holds
  * @flags: IOT_TAPE_LOADED and IOT_TAPE_PROTECTED
- * @partitions: how many the cartridge has
  * @reserved: zero
  */
 struct iot_tape_medium {
-	__u64 capacity;
-	__u64 used;
-	__u64 objects;
+	__aligned_u64 capacity;
+	__aligned_u64 used;
+	__aligned_u64 objects;
 	__u32 flags;
-	__u32 partitions;
-	__u64 reserved[4];
+	__u32 reserved[9];
 };
 
-#define IOT_TAPE_GET_MEDIUM	_IOR('m', 0xe0, struct iot_tape_medium)
+#define IOT_TAPE_GET_MEDIUM	_IOR(IOT_IOC_TYPE, 0xa0, struct iot_tape_medium)
 
 /* Points at 1 to take the write ring out, 0 to put it back. CAP_SYS_ADMIN. */
-#define IOT_TAPE_SET_PROTECTED	_IOW('m', 0xe1, __u32)
+#define IOT_TAPE_SET_PROTECTED	_IOW(IOT_IOC_TYPE, 0xa1, __u32)
 
 #endif

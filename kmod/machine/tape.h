@@ -1,0 +1,128 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * The tape drive, as its driver sees it. It takes one command at a time, and
+ * every call but iot_tape_ready() may sleep.
+ */
+#ifndef IOT_MACHINE_TAPE_H
+#define IOT_MACHINE_TAPE_H
+
+#include <iotree/model.h>
+#include <iotree/tape.h>
+#include <linux/uio.h>
+
+extern const struct iot_model iot_tape_model;
+extern const struct iot_driver iot_st_driver;
+
+enum iot_tape_code {
+	IOT_TAPE_READ, /* one record, or the mark in its place */
+	IOT_TAPE_WRITE, /* one record */
+	IOT_TAPE_WRITE_FILEMARKS,
+	IOT_TAPE_WRITE_SETMARKS,
+	IOT_TAPE_SPACE_RECORDS, /* backwards if the count is negative */
+	IOT_TAPE_SPACE_FILEMARKS,
+	IOT_TAPE_SPACE_SETMARKS,
+	IOT_TAPE_SPACE_TO_END,
+	IOT_TAPE_LOCATE, /* to before the object that has the count as number */
+	IOT_TAPE_ERASE, /* from here on */
+	IOT_TAPE_LOAD,
+	IOT_TAPE_UNLOAD,
+};
+
+/* Why a command that met no error did not do all that it was asked. */
+enum iot_tape_stop {
+	IOT_TAPE_DONE,
+	IOT_TAPE_AT_MARK, /* which it has crossed */
+	IOT_TAPE_AT_START,
+	IOT_TAPE_AT_BLANK,
+	IOT_TAPE_FULL,
+	IOT_TAPE_TOO_LONG, /* for the buffer; the record has been crossed */
+	IOT_TAPE_WRONG_LENGTH, /* for a fixed block; it has not */
+};
+
+/**
+ * struct iot_tape_command - one command
+ * @code: what to do
+ * @count: of marks or records
+ * @iter: the buffers of a read or write; they advance only on success
+ * @length: the bytes to write, or the most to read
+ * @block_size: if not 0, the length that a record must have to be read. The
+ *	tape moves on only when its last byte has been
+ * @skip: the bytes of that block which were read before
+ * @swap: exchange the bytes of each 16-bit word
+ * @stop_short: a read stops before a mark, not after it
+ * @immediate: what is written may stay in the drive's buffer
+ * @stop: result: why it stopped
+ * @early_warning: result: a write ended beyond the early warning
+ * @verdict: the drive's own
+ */
+struct iot_tape_command {
+	enum iot_tape_code code;
+	s64 count;
+	struct iov_iter *iter;
+	u32 length;
+	u32 block_size;
+	u32 skip;
+	bool swap;
+	bool stop_short;
+	bool immediate;
+
+	enum iot_tape_stop stop;
+	bool early_warning;
+	struct iot_verdict verdict;
+};
+
+/*
+ * Returns the command's status, or -EINPROGRESS if it takes time. The drive
+ * then interrupts once it is ready, and nothing has happened to the tape until
+ * iot_tape_finish(), so the driver may give up with iot_tape_abort().
+ */
+int iot_tape_start(struct iot_device *dev, struct iot_tape_command *command);
+bool iot_tape_ready(struct iot_device *dev);
+int iot_tape_finish(struct iot_device *dev, struct iot_tape_command *command);
+void iot_tape_abort(struct iot_device *dev);
+
+struct iot_tape_status {
+	struct iot_tape_medium medium;
+	u64 object;
+	s64 block; /* in the file, or -1 if unknown */
+	u32 file;
+	u8 density;
+	bool online; /* it has power, and answers */
+	bool after_filemark;
+	bool after_setmark;
+	bool early_warning;
+	bool buffered;
+};
+
+void iot_tape_get_status(struct iot_device *dev,
+			 struct iot_tape_status *status);
+
+/* What happened behind the driver's back. */
+#define IOT_TAPE_NEW_MEDIUM 0x1
+#define IOT_TAPE_POWERED_UP 0x2 /* commands fail until it is acknowledged */
+#define IOT_TAPE_POSITION_LOST 0x4
+#define IOT_TAPE_DATA_LOST 0x8
+
+/* Returns the events since the last call. */
+unsigned int iot_tape_acknowledge(struct iot_device *dev);
+
+int iot_tape_set_density(struct iot_device *dev, u64 code);
+void iot_tape_set_buffered(struct iot_device *dev, bool buffered);
+void iot_tape_set_locked(struct iot_device *dev, bool locked);
+void iot_tape_set_protected(struct iot_device *dev, bool protect);
+
+/* No command will come for a while: give back the memory of old data. */
+void iot_tape_idle(struct iot_device *dev);
+
+enum iot_tape_errors { IOT_TAPE_ERRORS_DGUX, IOT_TAPE_ERRORS_LINUX };
+
+/* The options that are the driver's business. They never change. */
+struct iot_tape_switches {
+	u64 block_size;
+	u64 retries;
+	unsigned int errors; /* enum iot_tape_errors */
+};
+
+const struct iot_tape_switches *iot_tape_switches(struct iot_device *dev);
+
+#endif
