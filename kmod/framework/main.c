@@ -7,11 +7,15 @@
 #include "machine/disk.h"
 #include "machine/machine.h"
 #include "machine/scsi.h"
+#include "machine/tape.h"
+#include "machine/uart.h"
 
 /* Registered in this order, which is the order that devices are offered in. */
 static const struct iot_part parts[] = {
 	{ &iot_scsi_model, &iot_scsi_driver },
 	{ &iot_disk_model, &iot_sd_driver },
+	{ &iot_tape_model, &iot_st_driver },
+	{ &iot_uart_model, &iot_ser_driver },
 	{ &iot_board_model, &iot_board_driver },
 };
 
@@ -97,5 +101,5 @@ static void __exit iot_exit(void)
 module_init(iot_init);
 module_exit(iot_exit);
 
-MODULE_DESCRIPTION("Driver framework with emulated disks, tapes and boards");
+MODULE_DESCRIPTION("Driver framework with emulated disks, tapes, serial lines and boards");
 MODULE_LICENSE("GPL");

@@ -1,0 +1,125 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The serial line's driver. Its handle is its terminal. */
+#include <iotree/tty.h>
+
+#include "machine/uart.h"
+
+static unsigned int ser_input(struct iot_channel *channel, u8 *flag)
+{
+	return iot_uart_received(channel->dev, flag);
+}
+
+static unsigned int ser_room(struct iot_channel *channel)
+{
+	return iot_uart_room(channel->dev);
+}
+
+static unsigned int ser_unsent(struct iot_channel *channel)
+{
+	return iot_uart_unsent(channel->dev);
+}
+
+static void ser_discard(struct iot_channel *channel, enum iot_operation op)
+{
+	iot_uart_discard(channel->dev, op);
+}
+
+static void ser_send_first(struct iot_channel *channel, u8 character)
+{
+	iot_uart_transmit_first(channel->dev, character);
+}
+
+static void ser_set(struct iot_channel *channel,
+		    const struct iot_tty_settings *settings)
+{
+	iot_uart_set(channel->dev, settings);
+}
+
+static unsigned int ser_get(struct iot_channel *channel,
+			    struct serial_icounter_struct *counts)
+{
+	return iot_uart_get(channel->dev, counts);
+}
+
+static const struct iot_tty_ops ser_tty_ops = {
+	.input = ser_input,
+	.room = ser_room,
+	.unsent = ser_unsent,
+	.discard = ser_discard,
+	.send_first = ser_send_first,
+	.set = ser_set,
+	.get = ser_get,
+	.max_baud = IOT_UART_MAX_BAUD,
+};
+
+static int ser_configure(struct iot_device *dev, struct iot_report *why)
+{
+	struct iot_tty *terminal;
+
+	if (!iot_device_is(dev, "ser"))
+		return -IOT_ENXIO_NAME_NOT_RECOGNIZED;
+	terminal = iot_add_tty_node(dev, &ser_tty_ops);
+	if (IS_ERR(terminal))
+		return PTR_ERR(terminal);
+	dev->handle = terminal;
+
+	/* The power may have come back while the line had no driver. */
+	iot_uart_self_test(dev);
+	iot_uart_acknowledge(dev);
+	return 0;
+}
+
+static int ser_open(struct iot_channel *channel)
+{
+	return iot_fault_offline(channel->dev) ? -IOT_ENXIO_UNIT_NOT_READY : 0;
+}
+
+static void ser_close(struct iot_channel *channel)
+{
+	iot_uart_quiesce(channel->dev);
+}
+
+static int ser_read_write(struct iot_request *request)
+{
+	struct iot_device *dev = request->channel->dev;
+	int status = 0;
+
+	if (request->op == IOT_OP_READ) {
+		iot_uart_receive(dev, request->iter);
+		return 0;
+	}
+	if (iot_fault_armed(dev))
+		status = iot_fault_offline(dev);
+	if (!status)
+		iot_uart_transmit(dev, request->iter);
+	return status;
+}
+
+static void ser_service_interrupt(struct iot_device *dev)
+{
+	unsigned int causes = iot_uart_acknowledge(dev);
+
+	iot_tty_notify(dev->handle,
+		       (causes & IOT_UART_RECEIVED ? IOT_TTY_INPUT : 0) |
+			       (causes & IOT_UART_SENT ? IOT_TTY_OUTPUT : 0) |
+			       (causes & IOT_UART_MODEM ? IOT_TTY_MODEM : 0));
+}
+
+static void ser_powerfail(struct iot_device *dev)
+{
+	iot_uart_self_test(dev);
+	iot_tty_notify(dev->handle, IOT_TTY_RESET | IOT_TTY_OUTPUT);
+}
+
+const struct iot_driver iot_ser_driver = {
+	.version = IOT_DRIVER_VERSION,
+	.name = "ser",
+	.owner = THIS_MODULE,
+	.minors = 1,
+	.configure = ser_configure,
+	.open = ser_open,
+	.close = ser_close,
+	.service_interrupt = ser_service_interrupt,
+	.read_write = ser_read_write,
+	.powerfail = ser_powerfail,
+};

@@ -1,0 +1,94 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The inside of the serial line, shared by uart.c and uart_wire.c. */
+#ifndef IOT_MACHINE_UART_WIRE_H
+#define IOT_MACHINE_UART_WIRE_H
+
+#include <linux/hrtimer.h>
+#include <linux/kref.h>
+
+#include "machine/uart.h"
+
+#define IOT_FIFO_SIZE 4096U
+
+/* Not a kfifo, as both ends work on its bytes in place. */
+struct iot_fifo {
+	unsigned int in, out; /* they run free */
+	u8 *data;
+};
+
+static inline unsigned int iot_fifo_used(const struct iot_fifo *fifo)
+{
+	return READ_ONCE(fifo->in) - READ_ONCE(fifo->out);
+}
+
+static inline unsigned int iot_fifo_room(const struct iot_fifo *fifo)
+{
+	return IOT_FIFO_SIZE - iot_fifo_used(fifo);
+}
+
+/* How many of @count bytes from @index lie before the ring wraps. */
+static inline unsigned int iot_fifo_run(unsigned int index, size_t count)
+{
+	return min_t(size_t, count, IOT_FIFO_SIZE - index % IOT_FIFO_SIZE);
+}
+
+static inline u8 *iot_fifo_at(const struct iot_fifo *fifo, unsigned int index)
+{
+	return fifo->data + index % IOT_FIFO_SIZE;
+}
+
+/* A line takes its peer's cable when it is plugged, and keeps it for life. */
+struct iot_cable {
+	struct kref kref;
+	spinlock_t lock; /* taken with interrupts off; guards both ends */
+};
+
+struct iot_uart {
+	struct iot_device *dev;
+	struct iot_cable *cable;
+	char peer_spec[CF_SPEC_MAX];
+	bool paced;
+	atomic_t causes;
+	struct hrtimer timer;
+
+	/*
+	 * Itself with the loopback plug, or NULL once its peer has gone. A line
+	 * is freed no sooner than an RCU grace period after it was unplugged.
+	 */
+	struct iot_uart *peer;
+	struct iot_tty_settings settings;
+	bool dead; /* offline or without power: it neither drives nor hears */
+	unsigned int inputs;
+	struct serial_icounter_struct counts;
+
+	struct iot_fifo rx;
+	u8 *rx_flags; /* beside rx.data; all TTY_NORMAL but for @rx_flagged */
+	unsigned int rx_flagged;
+	u64 bytes_heard;
+
+	struct iot_fifo tx;
+	u64 bytes_sent;
+	int first; /* the character that jumps the queue, or -1 */
+	u64 character_ns; /* 0 if not paced */
+	bool sending;
+	ktime_t clock; /* while sending: when the current character started */
+	bool judged; /* @verdict is the current character's */
+	struct iot_verdict verdict;
+};
+
+/* All of these need the cable's lock. */
+
+void iot_wire_interrupt(struct iot_uart *uart, unsigned int cause);
+
+/* Sends what is due, and sets the timer for the rest. */
+void iot_wire_run(struct iot_uart *uart);
+
+/* Brings both ends up to date after a change of settings, power or cabling. */
+void iot_wire_settle(struct iot_uart *uart);
+
+/* Whether the next bytes would reach the peer's FIFO at once, and as they are. */
+bool iot_wire_is_clear(const struct iot_uart *uart);
+
+void iot_wire_send_break(struct iot_uart *uart);
+
+#endif
