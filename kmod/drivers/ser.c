@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The serial line's driver. Its handle is its terminal. */
+#include <iotree/hwgraph.h>
 #include <iotree/tty.h>
 
 #include "machine/uart.h"
@@ -55,9 +56,14 @@ static const struct iot_tty_ops ser_tty_ops = {
 static int ser_configure(struct iot_device *dev, struct iot_report *why)
 {
 	struct iot_tty *terminal;
+	int status;
 
 	if (!iot_device_is(dev, "ser"))
 		return -IOT_ENXIO_NAME_NOT_RECOGNIZED;
+	status = iot_inventory_add(dev->vertex, INV_SERIAL, INV_SERIAL_ADAPTER,
+				   INV_NONE, INV_NONE, INV_NONE);
+	if (status)
+		return status;
 	terminal = iot_add_tty_node(dev, &ser_tty_ops);
 	if (IS_ERR(terminal))
 		return PTR_ERR(terminal);

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The tape driver: opening, closing, reading and writing, as st(4) has them. */
+#include <iotree/hwgraph.h>
 #include <linux/mtio.h>
 #include <linux/sched/signal.h>
 #include <linux/slab.h>
@@ -457,7 +458,9 @@ static int st_configure(struct iot_device *dev, struct iot_report *why)
 
 	if (!iot_device_is(dev, "st"))
 		return -IOT_ENXIO_NAME_NOT_RECOGNIZED;
-	status = st_add_nodes(dev);
+	status = iot_scsi_self_test(dev) ?: st_add_nodes(dev) ?:
+		 iot_inventory_add(dev->vertex, INV_TAPE, INV_SCSITAPE,
+				   INV_NONE, dev->number[0], dev->number[1]);
 	if (status)
 		return status;
 

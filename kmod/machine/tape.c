@@ -4,7 +4,6 @@
 #include <linux/sizes.h>
 
 #include "compat/compat.h"
-#include "machine/scsi.h"
 #include "machine/tape_drive.h"
 
 #define DENSITY_DEFAULT 0x00

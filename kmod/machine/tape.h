@@ -10,6 +10,8 @@
 #include <iotree/tape.h>
 #include <linux/uio.h>
 
+#include "machine/scsi.h"
+
 extern const struct iot_model iot_tape_model;
 extern const struct iot_driver iot_st_driver;
 
