@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <algorithm>
-#include <map>
+#include <set>
 
 #include <sys/sysmacros.h>
 
@@ -12,37 +12,50 @@ namespace iotree {
 namespace {
 
 struct DriverLine {
+    std::string driver;
+    std::string class_name;
     int character = no_major;
     int block = no_major;
+
+    auto operator<=>(const DriverLine&) const = default;
 };
 
-// By driver and class.
-using DriverLines = std::map<std::pair<std::string, std::string>, DriverLine>;
-
-DriverLines collect_drivers(const Snapshot& snapshot) {
-    DriverLines lines;
-    for (const Device& device : snapshot.devices()) {
-        DriverLine& line = lines[{device.driver, device.class_name}];
-        for (const Node& node : device.nodes) {
-            int& kept = node.is_block() ? line.block : line.character;
-            if (kept == no_major && !node.devnode.empty() && !node.is_map) {
-                kept = static_cast<int>(major(node.number));
-            }
+DriverLine line_of_device(const Device& device) {
+    DriverLine line{device.driver, device.class_name};
+    for (const Node& node : device.nodes) {
+        int& kept = node.is_block() ? line.block : line.character;
+        if (kept == no_major && !node.devnode.empty() && !node.is_map) {
+            kept = static_cast<int>(major(node.number));
         }
     }
+    return line;
+}
+
+// One name may have several lines: Linux's sd has many majors, and the emulated sd another.
+std::set<DriverLine> collect_drivers(const Snapshot& snapshot) {
+    std::set<DriverLine> lines;
+    for (const Device& device : snapshot.devices()) {
+        lines.insert(line_of_device(device));
+    }
+    std::set<std::pair<std::string, std::string>> recorded; // driver and class
     for (const Record& record : snapshot.table().records) {
         if (!record.retired) {
-            lines.try_emplace({record.driver, record.class_name});
+            recorded.emplace(record.driver, record.class_name);
         }
     }
     for (const DriverMajors& majors : snapshot.table().majors) {
-        auto line = lines.lower_bound({majors.driver, ""});
-        if (line == lines.end() || line->first.first != majors.driver) {
-            line = lines.try_emplace({majors.driver, "unknown"}).first;
-        }
-        line->second = {majors.character, majors.block};
+        const auto known = recorded.lower_bound({majors.driver, ""});
+        const bool has_class = known != recorded.end() && known->first == majors.driver;
+        lines.insert(
+            {majors.driver, has_class ? known->second : "unknown", majors.character, majors.block});
     }
-    std::erase_if(lines, [](const auto& line) { return line.first.first.empty(); });
+    for (const DriverLine& line : lines) {
+        recorded.erase({line.driver, line.class_name});
+    }
+    for (const auto& [driver, class_name] : recorded) {
+        lines.insert({driver, class_name});
+    }
+    std::erase_if(lines, [](const DriverLine& line) { return line.driver.empty(); });
     return lines;
 }
 
@@ -70,8 +83,9 @@ int run_lsdev(const Arguments& arguments) {
         return wanted.empty() || std::count(wanted.begin(), wanted.end(), number) > 0;
     };
     std::string text;
-    for (const auto& [key, line] : collect_drivers(read_snapshot(arguments.root))) {
-        const auto& [driver, class_name] = key;
+    for (const DriverLine& line : collect_drivers(read_snapshot(arguments.root))) {
+        const std::string& driver = line.driver;
+        const std::string& class_name = line.class_name;
         if (arguments.value("-d", driver) == driver &&
             class_matches(arguments.value("-C", class_name), class_name) &&
             allows(blocks, line.block) && allows(characters, line.character) &&
