@@ -7,11 +7,13 @@ FUZZ_FLAGS := -O0 -gline-tables-only -ffunction-sections -fdata-sections \
 
 # Each group is compiled as one unit, which is several times faster than a unit a file.
 FUZZ_base := $(wildcard tools/base/*.cpp)
-FUZZ_table := $(addprefix tools/,numbering/table.cpp numbering/path.cpp store/native.cpp)
+FUZZ_table := $(addprefix tools/,numbering/table.cpp numbering/path.cpp store/native.cpp \
+	store/settings.cpp)
 FUZZ_formats := $(wildcard tools/formats/*.cpp)
 FUZZ_classic := $(addprefix tools/classic/,edits.cpp ioinit_file.cpp selection.cpp)
 FUZZ_admin := $(patsubst %,tools/admin/%.cpp,ioperms labels master sysgen system_file tunables)
-FUZZ_others := $(addprefix tools/,discovery/classes.cpp kernel/definition.cpp kernel/profiles.cpp)
+FUZZ_others := $(addprefix tools/,discovery/classes.cpp kernel/definition.cpp kernel/profiles.cpp \
+	graph/directives.cpp)
 FUZZ_targets := selftests/fuzz/fuzz.cpp
 FUZZ_OBJECTS := $(patsubst %,$(BUILD)/fuzz/%.o,base table formats classic admin others targets)
 

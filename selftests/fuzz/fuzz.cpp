@@ -9,12 +9,15 @@
 #include "admin/master.hpp"
 #include "admin/system_file.hpp"
 #include "admin/tunables.hpp"
+#include "base/file.hpp"
 #include "classic/edits.hpp"
 #include "classic/ioinit_file.hpp"
 #include "discovery/classes.hpp"
 #include "formats/merge.hpp"
+#include "graph/directives.hpp"
 #include "kernel/definition.hpp"
 #include "kernel/profiles.hpp"
+#include "store/settings.hpp"
 
 namespace iotree {
 namespace {
@@ -95,6 +98,13 @@ void fuzz_tunables(std::string_view bytes) {
     edit_stune(sources[1].bytes, "maxbios", 1);
 }
 
+// Settings are read only from a tree.
+void fuzz_settings(std::string_view bytes) {
+    const Root root(directory_of(real_path("/proc/self/exe")) + "/root");
+    replace_file(root.path("/etc/iotree/iotree.conf"), bytes, Durability::volatile_);
+    load_settings(root);
+}
+
 using Target = void (*)(std::string_view);
 
 const std::map<std::string, Target>& targets() {
@@ -112,6 +122,12 @@ const std::map<std::string, Target>& targets() {
         {"class", [](std::string_view bytes) { parse_class("disk.class", bytes); }},
         {"machine", [](std::string_view bytes) { parse_definition("input", bytes); }},
         {"profile", [](std::string_view bytes) { profile_text("input", bytes); }},
+        {"settings", fuzz_settings},
+        {"directives",
+         [](std::string_view bytes) {
+             Findings findings;
+             parse_directives({"input", std::string(bytes)}, findings);
+         }},
         {"ioperms",
          [](std::string_view bytes) {
              Findings findings;

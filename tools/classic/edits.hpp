@@ -11,8 +11,8 @@ namespace iotree {
 
 // A classic file that is not as we left it.
 struct EditedFile {
-    Listing now;
-    std::optional<Listing> written; // as we last wrote it, if we ever did
+    FormatListing now;
+    std::optional<FormatListing> written; // as we last wrote it, if we ever did
 };
 
 struct Adoption {

@@ -41,8 +41,8 @@ bool classic_is_installed(const Root& root) {
                        [](const std::string& folder) { return path_exists(folder + "/ioscan"); });
 }
 
-std::optional<Listing> list_written(const Format& format, const KeptFile& file,
-                                    const std::optional<std::string>& written) {
+std::optional<FormatListing> list_written(const Format& format, const KeptFile& file,
+                                          const std::optional<std::string>& written) {
     try {
         return written ? std::optional(format.list(file.path(), *written)) : std::nullopt;
     } catch (const Error&) {

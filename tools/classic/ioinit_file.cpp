@@ -10,12 +10,12 @@
 
 namespace iotree {
 
-std::vector<Assignment> parse_ioinit_file(const std::string& name, std::string_view bytes) {
+std::vector<IoinitLine> parse_ioinit_file(const std::string& name, std::string_view bytes) {
     const TextFile file(name, bytes);
     if (file.lines().size() > max_records) {
         file.lines()[max_records].fail("more lines than the limit of {}", max_records);
     }
-    std::vector<Assignment> assignments;
+    std::vector<IoinitLine> assignments;
     for (const Line& line : file.lines()) {
         auto fields = line.fields();
         if (fields.size() != 3) {
@@ -29,7 +29,7 @@ std::vector<Assignment> parse_ioinit_file(const std::string& name, std::string_v
 }
 
 std::vector<std::string> apply_assignments(Table& table,
-                                           const std::vector<Assignment>& assignments) {
+                                           const std::vector<IoinitLine>& assignments) {
     std::unordered_multimap<std::string_view, size_t> at_path;
     for (size_t index = 0; index < table.records.size(); ++index) {
         if (is_placed(table.records[index])) {
@@ -37,7 +37,7 @@ std::vector<std::string> apply_assignments(Table& table,
         }
     }
     std::vector<Request> requests;
-    for (const Assignment& wanted : assignments) {
+    for (const IoinitLine& wanted : assignments) {
         const auto [first, last] = at_path.equal_range(bare_path(wanted.path));
         if (first == last) {
             fail("{}: no device is recorded at {}; see 'ioscan -kf'", wanted.where, wanted.path);

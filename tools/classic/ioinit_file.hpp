@@ -10,16 +10,16 @@
 namespace iotree {
 
 // A line of the file that `ioinit -f` reads.
-struct Assignment {
+struct IoinitLine {
     std::string where;
     std::string path;
     std::string class_name;
     uint32_t instance;
 };
 
-std::vector<Assignment> parse_ioinit_file(const std::string& name, std::string_view bytes);
+std::vector<IoinitLine> parse_ioinit_file(const std::string& name, std::string_view bytes);
 // All or none. Returns a sentence for each change.
 std::vector<std::string> apply_assignments(Table& table,
-                                           const std::vector<Assignment>& assignments);
+                                           const std::vector<IoinitLine>& assignments);
 
 } // namespace iotree

@@ -49,7 +49,7 @@ const Format& required_format(const Arguments& arguments, const std::string& opt
     return format_named(arguments.value(option));
 }
 
-Listing list_file(const Format& format, const std::string& path) {
+FormatListing list_file(const Format& format, const std::string& path) {
     const std::string name = path == "-" ? "standard input" : path;
     const std::string bytes = path == "-" ? read_all(STDIN_FILENO, name) : read_file(path);
     if (bytes.empty()) { // what a failed export leaves

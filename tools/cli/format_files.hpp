@@ -13,7 +13,7 @@ namespace iotree {
 Option format_option(const std::string& names, const std::string& help);
 const Format& required_format(const Arguments& arguments, const std::string& option);
 
-Listing list_file(const Format& format, const std::string& path);
+FormatListing list_file(const Format& format, const std::string& path);
 // Says what the format does not take. If that includes records which it should hold, nothing is
 // written unless `force` is set.
 void write_table_file(const Table& table, const Format& format, const std::string& path,

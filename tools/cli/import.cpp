@@ -26,7 +26,7 @@ std::unordered_set<std::string> names_not_on_disk(const Root& root, const Snapsh
     return names;
 }
 
-MergeReport import_listing(Table& table, const Format& format, Listing listing,
+MergeReport import_listing(Table& table, const Format& format, FormatListing listing,
                            const Snapshot& machine, const Arguments& arguments) {
     const MergeOptions options{listing.file, format.is_classic,
                                names_not_on_disk(arguments.root, machine)};
@@ -42,7 +42,7 @@ MergeReport import_listing(Table& table, const Format& format, Listing listing,
 
 int run_import(const Arguments& arguments) {
     const Format& format = format_named(arguments.value("--format", "native"));
-    Listing listing = list_file(format, arguments.value("FILE", "-"));
+    FormatListing listing = list_file(format, arguments.value("FILE", "-"));
     if (listing.table.records.empty() && listing.table.majors.empty()) {
         fail("{} holds no records", listing.file);
     }

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <algorithm>
 #include <set>
+#include <tuple>
 
 #include <sys/sysmacros.h>
 
@@ -17,7 +18,10 @@ struct DriverLine {
     int character = no_major;
     int block = no_major;
 
-    auto operator<=>(const DriverLine&) const = default;
+    bool operator<(const DriverLine& other) const {
+        return std::tie(driver, class_name, character, block) <
+               std::tie(other.driver, other.class_name, other.character, other.block);
+    }
 };
 
 DriverLine line_of_device(const Device& device) {

@@ -14,8 +14,8 @@ namespace {
 constexpr std::array all_formats{&native_format, &json_format, &path_to_inst_format,
                                  &ioconfig_format, &ioconfig_conf_format};
 
-Listing list_native(const std::string& file, std::string_view bytes) {
-    Listing listing{.file = file, .table = parse_native(file, bytes)};
+FormatListing list_native(const std::string& file, std::string_view bytes) {
+    FormatListing listing{.file = file, .table = parse_native(file, bytes)};
     listing.table.after_loss = false; // the state of a machine, and not part of its numbering
     return listing;
 }
@@ -25,7 +25,8 @@ Rendering render_native(const Table& table) {
 }
 
 // The indexes of the lines that count, by the rules of Solaris.
-std::vector<size_t> winning_lines(const Listing& listing, std::vector<std::string>& warnings) {
+std::vector<size_t> winning_lines(const FormatListing& listing,
+                                  std::vector<std::string>& warnings) {
     const auto& records = listing.table.records;
     std::unordered_map<std::string, size_t> devices(records.size());
     std::unordered_map<std::string, size_t> numbers(records.size());
@@ -56,7 +57,7 @@ std::vector<size_t> winning_lines(const Listing& listing, std::vector<std::strin
     return winners;
 }
 
-std::vector<Record> separate_numbers(const Format& format, Listing& listing,
+std::vector<Record> separate_numbers(const Format& format, FormatListing& listing,
                                      std::vector<std::string>& warnings) {
     const std::vector<size_t> winners = winning_lines(listing, warnings);
     std::unordered_map<std::string, size_t> holders(winners.size());
@@ -94,7 +95,7 @@ std::vector<Record> separate_numbers(const Format& format, Listing& listing,
 
 const Format native_format{.name = "native", .list = list_native, .render = render_native};
 
-void Listing::reserve_for(const TextFile& text) {
+void FormatListing::reserve_for(const TextFile& text) {
     const size_t count = text.lines().size();
     if (count > max_records) {
         text.lines()[max_records].fail("more records than the limit of {}", max_records);
@@ -103,7 +104,7 @@ void Listing::reserve_for(const TextFile& text) {
     origins.reserve(count);
 }
 
-void Listing::add(Record record, Origin origin) {
+void FormatListing::add(Record record, Origin origin) {
     const bool too_long = std::max(record.path.size(), record.driver.size()) > max_classic_text;
     table.records.push_back(std::move(record));
     origins.push_back(origin);
@@ -116,7 +117,7 @@ void Listing::add(Record record, Origin origin) {
     }
 }
 
-std::string Listing::where(size_t index) const {
+std::string FormatListing::where(size_t index) const {
     if (index >= origins.size()) {
         return file;
     }
@@ -141,7 +142,7 @@ const Format& format_named(std::string_view name) {
     fail_usage("there is no format called '{}'", name);
 }
 
-Table settle(const Format& format, Listing listing, std::vector<std::string>& warnings) {
+Table settle(const Format& format, FormatListing listing, std::vector<std::string>& warnings) {
     if (!format.own_number_key.empty()) {
         listing.table.records = separate_numbers(format, listing, warnings);
     } else if (!listing.origins.empty()) {

@@ -21,7 +21,7 @@ struct Origin {
 };
 
 // A file's records as they stand in it. They may clash: see settle().
-struct Listing {
+struct FormatListing {
     std::string file;
     bool is_binary = false;
     Table table{};
@@ -44,7 +44,7 @@ struct Rendering {
 struct Format {
     std::string_view name;
     // `file` stands for the bytes in errors.
-    Listing (*list)(const std::string& file, std::string_view bytes);
+    FormatListing (*list)(const std::string& file, std::string_view bytes);
     Rendering (*render)(const Table& table);
     // Knows devices by hardware path alone.
     bool is_classic = false;
@@ -64,6 +64,6 @@ const Format& format_named(std::string_view name);
 // Makes a table of a listing. In a classic text file, of two lines for one device, or for one
 // number of one driver, the first wins; and a number that another driver of the class has is kept
 // in an extra. Each such case adds a warning. Any other clash throws.
-Table settle(const Format& format, Listing listing, std::vector<std::string>& warnings);
+Table settle(const Format& format, FormatListing listing, std::vector<std::string>& warnings);
 
 } // namespace iotree

@@ -20,10 +20,10 @@ Record read_controller_line(const Line& line) {
         .class_name = {}, .instance = static_cast<uint32_t>(number), .path = fields[1].substr(3)};
 }
 
-Listing list_ioconfig_conf(const std::string& name, std::string_view bytes) {
+FormatListing list_ioconfig_conf(const std::string& name, std::string_view bytes) {
     const TextFile file(name, bytes);
     const ClassHeadings headings(file);
-    Listing listing{name};
+    FormatListing listing{name};
     listing.reserve_for(file);
     for (const Line& line : file.lines()) {
         Record record = read_controller_line(line);

@@ -69,6 +69,6 @@ inline constexpr std::string_view class_key = "ioconfig.class";
 inline constexpr std::string_view reserved_key = "ioconfig.reserved";
 inline constexpr std::string_view unknown_record_key = "ioconfig.record."; // and a count
 
-Listing list(const std::string& file, std::string_view bytes);
+FormatListing list(const std::string& file, std::string_view bytes);
 
 } // namespace iotree::ioconfig

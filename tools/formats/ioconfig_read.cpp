@@ -66,7 +66,7 @@ public:
     RecordReader(const std::string& file, std::string_view body)
         : listing_{file, true}, body_(body), count_(count_records(file, body)) {}
 
-    Listing read() {
+    FormatListing read() {
         reserve();
         for (; index_ < count_; ++index_) {
             const std::string type = text_of(load<NameField>(current()));
@@ -164,7 +164,7 @@ private:
                           current().substr(0, current().find_last_not_of('\0') + 1));
     }
 
-    Listing listing_;
+    FormatListing listing_;
     std::string_view body_;
     size_t count_;
     size_t index_ = 1;
@@ -172,7 +172,7 @@ private:
 
 } // namespace
 
-Listing list(const std::string& file, std::string_view bytes) {
+FormatListing list(const std::string& file, std::string_view bytes) {
     check_magic(file, bytes);
     return RecordReader(file, bytes.substr(sizeof magic)).read();
 }

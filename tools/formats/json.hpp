@@ -31,7 +31,7 @@ inline constexpr std::array flag_fields{
     std::pair{std::string_view("reserved"), &Record::reserved},
 };
 
-Listing list(const std::string& file, std::string_view bytes);
+FormatListing list(const std::string& file, std::string_view bytes);
 // A string in ASCII; or, as in the journal's JSON, an array of bytes if the text is not UTF-8.
 std::string encode(const std::string& text);
 

@@ -46,7 +46,7 @@ class TableBuilder {
 public:
     explicit TableBuilder(const std::string& file) : listing_{file} {}
 
-    Listing build(std::string_view text) {
+    FormatListing build(std::string_view text) {
         Json::sax_parse(CountingIterator{text.data(), &line_},
                         CountingIterator{text.data() + text.size(), &line_}, this,
                         Json::input_format_t::json, true, true);
@@ -281,7 +281,7 @@ private:
         reject(fmt::format("'{}' cannot be {}", key_, found));
     }
 
-    Listing listing_;
+    FormatListing listing_;
     size_t line_ = 1;
     std::vector<Open> open_{{Scope::document}};
     std::string key_;
@@ -294,7 +294,7 @@ private:
 
 } // namespace
 
-Listing list(const std::string& file, std::string_view bytes) {
+FormatListing list(const std::string& file, std::string_view bytes) {
     const std::string text = decode_text(bytes);
     if (text.find('\0') != std::string::npos) { // the parser would take it for the end
         fail("{} holds binary data, not JSON", file);

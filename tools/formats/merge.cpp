@@ -295,7 +295,7 @@ private:
 
 } // namespace
 
-void borrow_classes(Listing& listing, const Table& table) {
+void borrow_classes(FormatListing& listing, const Table& table) {
     std::unordered_multimap<std::string_view, const Record*> at_path;
     for (size_t index = 0; index < listing.origins.size(); ++index) {
         if (!listing.origins[index].class_guessed) {

@@ -22,7 +22,7 @@ struct MergeOptions {
 };
 
 // Where a file does not state a record's class, takes that of the table's record at its path.
-void borrow_classes(Listing& listing, const Table& table);
+void borrow_classes(FormatListing& listing, const Table& table);
 
 // Gives the table's devices the numbers that they have in `incoming`, which may be another
 // machine's table: devices are recognised by identity, and by path only where one side has none.

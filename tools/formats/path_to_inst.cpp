@@ -28,10 +28,10 @@ Record read_instance_line(const Line& line) {
             .path = std::move(fields[0])};
 }
 
-Listing list_path_to_inst(const std::string& name, std::string_view bytes) {
+FormatListing list_path_to_inst(const std::string& name, std::string_view bytes) {
     const TextFile file(name, bytes);
     const ClassHeadings headings(file);
-    Listing listing{name};
+    FormatListing listing{name};
     listing.reserve_for(file);
     for (const Line& line : file.lines()) {
         Record record = read_instance_line(line);
