@@ -137,9 +137,10 @@ struct iot_mmap_request {
 /**
  * struct iot_dump_request - a transfer of crash dump data
  * @handle: from open_dump
- * @offset: in bytes, from the start of the volume
+ * @offset: where the record is, in the driver's own terms: write_dump sets it,
+ *	and read_dump is given it
  * @buffer: kernel memory
- * @length: in bytes
+ * @length: IOT_DUMP_RECORD_SIZE
  */
 struct iot_dump_request {
 	void *handle;
@@ -243,9 +244,11 @@ struct iot_driver {
 	 * These four run during a panic, on one CPU with interrupts off: no
 	 * locks, no allocation, no sleep, and the hardware is polled. open_dump
 	 * returns -IOT_ENXIO_DUMP_NOT_SUPPORTED for a device that takes no
-	 * dump. write_dump may return IOT_TAKE_CHECKPOINT; after
-	 * -IOT_EIO_HARD_IO_ERROR from it or from close_dump, the dump starts
-	 * again from the last checkpoint, on the next volume.
+	 * dump. write_dump appends a record, and may return IOT_TAKE_CHECKPOINT,
+	 * or -ENOSPC with no volume left. After -IOT_EIO_HARD_IO_ERROR from it
+	 * or from close_dump, the dump starts again from the last checkpoint,
+	 * on the next volume. So it does, after a close_dump, if the optional
+	 * read_dump does not give a record back as it was written.
 	 */
 	int (*open_dump)(struct iot_device *dev, void **handle);
 	int (*write_dump)(struct iot_dump_request *request);

@@ -183,6 +183,13 @@ static inline bool iot_fault_armed(const struct iot_device *dev)
 void iot_fault_judge(struct iot_device *dev, enum iot_operation op, u64 offset,
 		     u64 length, struct iot_verdict *verdict);
 
+/*
+ * Whether one of @dev's bad ranges takes in the operation. It counts and heals
+ * nothing: it is for hardware that must know ahead, as a dump device must.
+ */
+bool iot_fault_covers(struct iot_device *dev, enum iot_operation op, u64 offset,
+		      u64 length);
+
 /* 0, or the status of hardware that is gone, unpowered or offline. */
 int iot_fault_offline(struct iot_device *dev);
 

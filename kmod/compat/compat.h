@@ -27,6 +27,13 @@
 #define IRQ_MOVE_PCNTXT 0
 #endif
 
+/* The type of the second argument of a kmsg_dumper's routine. */
+#ifdef IOT_HAVE_KMSG_DUMP_DETAIL
+#define IOT_KMSG_DUMP_CAUSE struct kmsg_dump_detail *
+#else
+#define IOT_KMSG_DUMP_CAUSE enum kmsg_dump_reason
+#endif
+
 #ifndef IOT_HAVE_VM_FLAGS_SET
 static inline void vm_flags_set(struct vm_area_struct *vma, vm_flags_t flags)
 {

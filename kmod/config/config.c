@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* /dev/config: descriptors, and the way from an ioctl to its handler. */
+#include <iotree/dump.h>
 #include <linux/capability.h>
 #include <linux/miscdevice.h>
 #include <linux/slab.h>
@@ -42,6 +43,7 @@ static const struct iot_call {
 	{ CFPOWER, iot_call_power },
 	{ CFMEDIA, iot_call_media },
 	{ CFGRAPH, iot_call_graph },
+	{ CFDUMP, iot_call_dump },
 };
 
 int iot_session_bad_call(struct iot_session *session)

@@ -6,6 +6,7 @@
  * so that they can be used again. Retirement calls deconfigure, and waits for
  * dev->users to reach zero: hardware can be pulled out while it is open.
  */
+#include "framework/dump.h"
 #include "hwgraph/hwgraph.h"
 #include "machine/machine.h"
 
@@ -99,6 +100,7 @@ static void iot_device_withdraw(struct iot_device *dev)
 	struct iot_node *node;
 
 	iot_hwgraph_remove_device(dev);
+	iot_dump_detach(dev);
 	list_for_each_entry_reverse(node, &dev->nodes, link)
 		iot_node_withdraw(node);
 	WRITE_ONCE(dev->configured, false);
@@ -155,6 +157,9 @@ static int iot_device_publish(struct iot_device *dev,
 	if (status)
 		return status;
 	status = iot_line_attach(dev);
+	if (status)
+		return status;
+	status = iot_dump_attach(dev);
 	if (status)
 		return status;
 	status = iot_device_link_driver(dev, entry);

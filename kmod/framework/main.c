@@ -5,6 +5,7 @@
 #include "hwgraph/hwgraph.h"
 #include "machine/board.h"
 #include "machine/disk.h"
+#include "machine/dump_memory.h"
 #include "machine/machine.h"
 #include "machine/scsi.h"
 #include "machine/tape.h"
@@ -17,6 +18,7 @@ static const struct iot_part parts[] = {
 	{ &iot_tape_model, &iot_st_driver },
 	{ &iot_uart_model, &iot_ser_driver },
 	{ &iot_board_model, &iot_board_driver },
+	{ &iot_dump_model, &iot_dump_driver },
 };
 
 static void iot_parts_unregister(size_t count)

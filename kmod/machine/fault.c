@@ -202,6 +202,24 @@ void iot_fault_judge(struct iot_device *dev, enum iot_operation op, u64 offset,
 }
 EXPORT_SYMBOL_GPL(iot_fault_judge);
 
+bool iot_fault_covers(struct iot_device *dev, enum iot_operation op, u64 offset,
+		      u64 length)
+{
+	const struct iot_access access = { op, offset, offset + length };
+	unsigned long irq_flags;
+	struct iot_rule *rule;
+	bool covered = false;
+
+	spin_lock_irqsave(&dev->lock, irq_flags);
+	list_for_each_entry(rule, &dev->rules, link)
+		if (rule->kind == IOT_FAULT_BAD && iot_rule_takes_op(rule, op) &&
+		    iot_rule_covers(rule, &access))
+			covered = true;
+	spin_unlock_irqrestore(&dev->lock, irq_flags);
+	return covered;
+}
+EXPORT_SYMBOL_GPL(iot_fault_covers);
+
 int iot_faults_check(const struct iot_model *model, const char *text,
 		     struct iot_report *why)
 {

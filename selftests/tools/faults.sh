@@ -69,8 +69,8 @@ test_a_seed_repeats_a_torn_write() {
 	assert_equal "$again" "$first"
 	[[ $other != "$first" ]]
 
-	iotree powerfail --off 'scsi(0)'
-	assert_fails 1 'dd: ' read_page "$raw" 0
+	iotree powerfail --off 'scsi(0)' >/dev/null
+	assert_fails 1 'No such device or address' read_page "$raw" 0
 	iotree powerfail --on
 	read_page "$raw" 0 >/dev/null
 }

@@ -36,5 +36,8 @@ mount_scratch() {
 
 # read_page DEVICE N: the Nth 4 KiB, past the page cache
 read_page() {
-	dd if="$1" bs=4k skip="$2" count=1 iflag=direct status=none
+	local flag=direct
+
+	[[ -b $1 ]] || flag=fullblock
+	dd if="$1" bs=4k skip="$2" count=1 iflag=$flag status=none
 }

@@ -43,7 +43,7 @@ TEST(MachineDefinition, TakesBlanksInSpecsAndQuotesFromAShell) {
 TEST(MachineDefinition, ReadsBackWhatItWrites) {
     const MachineDefinition machine{
         .modules = {"iotree_sample"},
-        .profiles = {{7, "iotree-profile 1\nmodel sd\noptions label=a#b\n"}},
+        .profiles = {{7, "iotree-profile 1\nmodel sd\noptions label=a\"b\n"}},
         .devices = {{"scsi@1f(0)"}, {"sd(scsi(0),3)", {"label=\"#x"}, {{"error every=3"}}}}};
     const auto read = parse_definition("saved", format_definition(machine));
     EXPECT_EQ(read.modules, machine.modules);

@@ -69,8 +69,11 @@ const CommandRegistration configure_command({
         "All the devices are made or none is. They last until the next boot, or beyond it after "
         "'iotree save'; their names and device numbers last either way.",
     .operands = {{"SPEC", "specs, followed by their key=value options", Count::any}},
-    .options = {{"-f,--file", "FILE", "read a spec and its options from each line; - is stdin",
-                 {}, Value::file},
+    .options = {{"-f,--file",
+                 "FILE",
+                 "read a spec and its options from each line; - is stdin",
+                 {},
+                 Value::file},
                 {"--keep-existing", "", "accept a device that is configured already, as it is"},
                 {"--no-wait", "", "do not wait for udev to make the names"}},
     .examples = {"dev=$(iotree configure 'sd(scsi(0),3)' size=64M)",

@@ -40,7 +40,10 @@ const CommandRegistration deconfigure_command({
         "or mapped, none is removed. With --force the hardware is pulled out regardless, and its "
         "users get errors.",
     .operands = {{"NAME", "a spec, or a name such as disk3", Count::any, Value::device}},
-    .options = {{"-f,--file", "FILE", "remove the devices in a file of specs; - is stdin", {},
+    .options = {{"-f,--file",
+                 "FILE",
+                 "remove the devices in a file of specs; - is stdin",
+                 {},
                  Value::file},
                 {"--all", "", "remove every emulated device"},
                 {"-r,--recursive", "", "remove a controller's units with it"},

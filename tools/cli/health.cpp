@@ -73,9 +73,9 @@ std::vector<Row> describe_health(const Health& health) {
          fmt::format("{} reads ({}), {} writes ({}), {} flushes, {} discards", count["reads"],
                      format_size(count["bytes_read"]), count["writes"],
                      format_size(count["bytes_written"]), count["flushes"], count["discards"])},
-        {"Failures:", fmt::format("{} errors, {} retries, {} time-outs, {} power cuts",
-                                  count["errors"], count["retries"], count["timeouts"],
-                                  count["power_failures"])},
+        {"Failures:",
+         fmt::format("{} errors, {} retries, {} time-outs, {} power cuts", count["errors"],
+                     count["retries"], count["timeouts"], count["power_failures"])},
         {"Interrupts:", std::to_string(count["interrupts"])},
     };
     if (!health.powered) {
@@ -86,10 +86,10 @@ std::vector<Row> describe_health(const Health& health) {
                         fmt::format("{} (fired {} times)", rule.text, rule.fired)});
     }
     for (const LoggedError& error : health.errors) {
-        rows.push_back({"Error:", fmt::format("{}: {} of {} bytes at {}: {}",
-                                              local_time_of(error.time_ns), error.operation,
-                                              error.length, error.offset,
-                                              describe_status(error.status))});
+        rows.push_back(
+            {"Error:", fmt::format("{}: {} of {} bytes at {}: {}", local_time_of(error.time_ns),
+                                   error.operation, error.length, error.offset,
+                                   describe_status(error.status))});
     }
     return rows;
 }

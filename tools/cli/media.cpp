@@ -65,7 +65,8 @@ int run_media_save(const Arguments& arguments) {
     EmulatedFinder finder(control);
     const Hardware drive = find_drive(control, finder, arguments.value("NAME"));
     try {
-        despite_udev([&] { require_idle(control, drive.iodn, "so the image may be inconsistent"); });
+        despite_udev(
+            [&] { require_idle(control, drive.iodn, "so the image may be inconsistent"); });
     } catch (const Refusal& refusal) {
         log_warning(refusal.what());
     }
@@ -113,7 +114,8 @@ int set_protection(const std::string& name, uint32_t on) {
     const Control control = Control::open();
     EmulatedFinder finder(control);
     const Hardware drive = finder.find(name);
-    if (const Device* device = finder.device_of(drive); device != nullptr && drive.mnemonic == "st") {
+    if (const Device* device = finder.device_of(drive);
+        device != nullptr && drive.mnemonic == "st") {
         for (const Node& node : device->nodes) {
             if (node.suffix == "n") {
                 const Fd tape(::open(node.devnode.c_str(), O_RDONLY | O_NONBLOCK | O_CLOEXEC));

@@ -24,7 +24,8 @@ uint32_t power_flags(const Arguments& arguments) {
 int run_powerfail(const Arguments& arguments) {
     const uint32_t flags = power_flags(arguments);
     const bool tears = (flags & CF_POWER_TEAR) != 0;
-    const uint64_t seed = tears ? arguments.number("--seed", UINT64_MAX, std::random_device()()) : 0;
+    const uint64_t seed =
+        tears ? arguments.number("--seed", UINT64_MAX, std::random_device()()) : 0;
 
     const Control control = Control::open();
     EmulatedFinder finder(control);

@@ -19,10 +19,9 @@ uint32_t iocn_argument(const Arguments& arguments, const std::string& key) {
 }
 
 Row profile_row(const std::string& name, const std::string& iocn, const std::string& text) {
-    std::map<std::string_view, std::vector<std::string>> lines;
-    for (const std::string_view whole : split(text, '\n')) {
-        const std::string_view line = trim(whole);
-        const std::string_view keyword = line.substr(0, line.find_first_of(" \t"));
+    std::map<std::string, std::vector<std::string>> lines;
+    for (const std::string& line : profile_lines(text)) {
+        const std::string keyword = line.substr(0, line.find_first_of(" \t"));
         lines[keyword].emplace_back(trim(line.substr(keyword.size())));
     }
     return {name, iocn, join(lines["model"], " "), std::to_string(lines["fault"].size()),
@@ -36,8 +35,9 @@ int run_profile_list(const Arguments& /*arguments*/) {
     for (const auto& [name, path] : list_profile_files()) {
         try {
             const std::string text = read_profile(path);
-            const auto same = std::find_if(loaded.begin(), loaded.end(),
-                                           [&](const auto& entry) { return entry.second == text; });
+            const auto same = std::find_if(loaded.begin(), loaded.end(), [&](const auto& entry) {
+                return profile_lines(entry.second) == profile_lines(text);
+            });
             const bool is_loaded = same != loaded.end();
             rows.push_back(profile_row(name, is_loaded ? std::to_string(same->first) : "-", text));
             if (is_loaded) {
@@ -66,10 +66,8 @@ int run_profile_show(const Arguments& arguments) {
     } else {
         text = read_profile(find_profile_file(arguments.value("PROFILE")));
     }
-    for (const std::string_view line : split(text, '\n')) {
-        if (!line.empty()) {
-            fmt::print("{}\n", printable(line));
-        }
+    for (const std::string& line : profile_lines(text)) {
+        fmt::print("{}\n", printable(line));
     }
     return 0;
 }

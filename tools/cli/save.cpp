@@ -16,11 +16,23 @@ namespace {
 
 constexpr const char* saved_machine = "/etc/iotree/machine";
 
+// An option may have overridden its profile's.
+std::vector<std::string> last_of_each_key(const std::vector<std::string>& options) {
+    std::vector<std::string> kept;
+    for (const std::string& option : options) {
+        const std::string key = option.substr(0, option.find('=') + 1);
+        std::erase_if(kept, [&](const std::string& earlier) { return earlier.starts_with(key); });
+        kept.push_back(option);
+    }
+    return kept;
+}
+
 MachineDefinition describe_machine(const Control& control, bool with_faults) {
     MachineDefinition machine{.profiles = list_profiles(control)};
     std::set<std::string> modules{"", "iotree"};
     for (const Hardware& hardware : list_hardware(control)) {
-        DeviceDefinition device{hardware.spec_with_code, given_options(control, hardware.iodn)};
+        DeviceDefinition device{hardware.spec_with_code,
+                                last_of_each_key(given_options(control, hardware.iodn))};
         if (with_faults) {
             for (const FaultRule& rule : list_faults(control, hardware.iodn)) {
                 device.faults.push_back({rule.text});
@@ -57,7 +69,8 @@ int run_save(const Arguments& arguments) {
     const Fd lock = lock_table(Root());
     const MachineDefinition machine = describe_machine(control, with_faults);
     update_file(saved_machine, format_definition(machine));
-    log_notice(fmt::format("saved {} emulated devices in {}", machine.devices.size(), saved_machine));
+    log_notice(
+        fmt::format("saved {} emulated devices in {}", machine.devices.size(), saved_machine));
     return 0;
 }
 

@@ -59,7 +59,8 @@ inline uint64_t address_of(const void* pointer) {
 }
 
 // A string field of those structures.
-template <typename Field> std::string text_of(const Field& field) {
+template <typename Field>
+std::string text_of(const Field& field) {
     const std::string_view whole(std::data(field), std::size(field));
     return std::string(whole.substr(0, whole.find('\0')));
 }

@@ -8,6 +8,7 @@
 #include "base/file.hpp"
 #include "base/strings.hpp"
 #include "base/text.hpp"
+#include "kernel/profiles.hpp"
 
 namespace iotree {
 namespace {
@@ -103,17 +104,6 @@ void read_definition_line(const Line& line, MachineDefinition& machine) {
     }
 }
 
-std::string format_profile_lines(uint32_t iocn, const std::string& profile) {
-    std::string text;
-    for (const std::string_view whole : split(profile, '\n')) {
-        if (const auto line = trim(whole); !line.empty() && !line.starts_with('#')) {
-            const bool plain = line.find_first_of("#\"") == std::string_view::npos;
-            text += fmt::format("profile {} {}\n", iocn, plain ? std::string(line) : quote(line));
-        }
-    }
-    return text;
-}
-
 } // namespace
 
 bool is_option_word(std::string_view word) {
@@ -145,7 +135,10 @@ std::string format_definition(const MachineDefinition& machine) {
         text += fmt::format("module {}\n", quote_if_needed(module));
     }
     for (const auto& [iocn, profile] : machine.profiles) {
-        text += format_profile_lines(iocn, profile);
+        for (const std::string& line : profile_lines(profile)) {
+            const bool plain = line.find('"') == std::string::npos;
+            text += fmt::format("profile {} {}\n", iocn, plain ? line : quote(line));
+        }
     }
     for (const DeviceDefinition& device : machine.devices) {
         text += device.spec;

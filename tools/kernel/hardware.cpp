@@ -11,7 +11,8 @@ namespace {
 
 constexpr std::string_view bus_devices = "/sys/bus/iotree/devices/";
 
-template <typename Call> void set_spec(Call& call, const std::string& spec) {
+template <typename Call>
+void set_spec(Call& call, const std::string& spec) {
     if (spec.size() >= sizeof(call.spec)) {
         fail("the spec '{}...' is longer than the limit of {} characters", spec.substr(0, 32),
              sizeof(call.spec) - 1);
@@ -67,7 +68,8 @@ ParsedSpec parse_spec(const Control& control, const std::string& spec) {
         if (refusal.status() != IOT_ENXIO_NAME_NOT_RECOGNIZED) {
             throw;
         }
-        const std::string_view typed = trim(std::string_view(spec).substr(0, spec.find_first_of("@(")));
+        const std::string_view typed =
+            trim(std::string_view(spec).substr(0, spec.find_first_of("@(")));
         throw Refusal(refusal.status(),
                       refusal.what() + suggest_mnemonic(list_models(control), typed));
     }
@@ -95,9 +97,7 @@ uint32_t plug_hardware(const Control& control, const std::string& spec,
         }
         const auto models = list_models(control);
         const Model& model = find_model(models, parse_spec(control, spec).mnemonic);
-        throw Refusal(refusal.status(),
-                      fmt::format("{}{}; see 'iotree models {}'", refusal.what(),
-                                  suggest_option(model, options), model.mnemonic));
+        throw Refusal(refusal.status(), refusal.what() + suggest_option(model, options));
     }
     return call.iodn;
 }

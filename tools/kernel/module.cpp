@@ -58,7 +58,8 @@ void load_module(const std::string& name) {
     }
     const std::unique_ptr<kmod_module, decltype(&kmod_module_unref)> module(found,
                                                                             kmod_module_unref);
-    const int result = kmod_module_probe_insert_module(found, 0, nullptr, nullptr, nullptr, nullptr);
+    const int result =
+        kmod_module_probe_insert_module(found, 0, nullptr, nullptr, nullptr, nullptr);
     if (result > 0) {
         fail("the install command for the kernel module {} in modprobe.d failed", name);
     }

@@ -118,12 +118,22 @@ std::string read_profile(const std::string& path) {
     return profile_text(path, read_file(path, max_profile_file));
 }
 
+std::vector<std::string> profile_lines(std::string_view text) {
+    std::vector<std::string> lines;
+    for (const std::string_view whole : split(text, '\n')) {
+        if (const auto line = trim(whole.substr(0, whole.find('#'))); !line.empty()) {
+            lines.emplace_back(line);
+        }
+    }
+    return lines;
+}
+
 LoadedProfile load_profile(const Control& control, const std::string& path, uint32_t iocn) {
     const std::string text = read_profile(path);
     if (iocn == 0) {
         const Profiles loaded = list_profiles(control);
         for (const auto& [number, loaded_text] : loaded) {
-            if (loaded_text == text) {
+            if (profile_lines(loaded_text) == profile_lines(text)) {
                 return {number, false};
             }
         }

@@ -5,6 +5,7 @@
 #include <map>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "kernel/control.hpp"
 
@@ -26,6 +27,8 @@ std::string find_profile_file(const std::string& name);
 // A file as the kernel takes it: plain text with no comments, each line still at its number.
 std::string profile_text(const std::string& name, std::string_view bytes);
 std::string read_profile(const std::string& path);
+// The lines of a profile's text that say something.
+std::vector<std::string> profile_lines(std::string_view text);
 
 struct LoadedProfile {
     uint32_t iocn = 0;

@@ -9,7 +9,8 @@ namespace iotree {
 namespace {
 
 // Not std::atomic_ref, which cannot refer to a const object.
-template <typename Word> Word load_acquire(const Word& word) {
+template <typename Word>
+Word load_acquire(const Word& word) {
     return __atomic_load_n(&word, __ATOMIC_ACQUIRE);
 }
 

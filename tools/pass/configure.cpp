@@ -6,6 +6,8 @@
 
 #include <sys/stat.h>
 
+#include <iotree/status.h>
+
 #include "base/file.hpp"
 #include "base/log.hpp"
 #include "discovery/udev_events.hpp"
@@ -82,7 +84,8 @@ public:
     }
 
     // Returns false for a failure that is to be lived with.
-    template <typename Step> bool attempt(const Step& step) const {
+    template <typename Step>
+    bool attempt(const Step& step) const {
         try {
             step();
             return true;
@@ -109,8 +112,22 @@ private:
         std::iota(order.begin(), order.end(), 0);
         std::stable_sort(order.begin(), order.end(),
                          [&](size_t a, size_t b) { return depth(a) < depth(b); });
+        // A device may name another that comes later, as a serial line does its peer.
+        std::vector<size_t> postponed;
         for (const size_t index : order) {
             interruption.check();
+            attempt([&] {
+                try {
+                    item_of_request_[index] = plugging_.plug(machine.devices[index]);
+                } catch (const Refusal& refusal) {
+                    if (refusal.status() != IOT_ENXIO_NOT_CONFIGURED) {
+                        throw;
+                    }
+                    postponed.push_back(index);
+                }
+            });
+        }
+        for (const size_t index : postponed) {
             attempt([&] { item_of_request_[index] = plugging_.plug(machine.devices[index]); });
         }
     }

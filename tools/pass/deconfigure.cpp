@@ -133,7 +133,9 @@ void deconfigure_devices(const std::vector<std::string>& names, const Deconfigur
     const std::vector<Hardware> doomed = choose_for_removal(control, std::move(named), options);
     if (!options.force) {
         for (const Hardware& hardware : doomed) {
-            despite_udev([&] { require_idle(control, hardware.iodn, "so release it first, or use --force"); });
+            despite_udev([&] {
+                require_idle(control, hardware.iodn, "so release it first, or use --force");
+            });
         }
     }
     std::vector<std::string> links;

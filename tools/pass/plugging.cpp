@@ -40,6 +40,8 @@ size_t Plugging::plug(const DeviceDefinition& device) {
         return add(device, false);
     } catch (const FaultLineError&) {
         throw;
+    } catch (const Refusal& refusal) {
+        throw Refusal(refusal.status(), with_origin(device.origin, refusal.what()));
     } catch (const Error& error) {
         throw Error(with_origin(device.origin, error.what()));
     }
