@@ -42,6 +42,7 @@ static const struct iot_call {
 	{ CFFAULT, iot_call_fault },
 	{ CFPOWER, iot_call_power },
 	{ CFMEDIA, iot_call_media },
+	{ CFREMOVE, iot_call_remove },
 	{ CFGRAPH, iot_call_graph },
 	{ CFDUMP, iot_call_dump },
 };

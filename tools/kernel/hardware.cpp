@@ -49,14 +49,6 @@ Hardware describe_hardware(const Control& control, uint32_t iodn, uint32_t flags
     return hardware;
 }
 
-void delete_iodn(const Control& control, uint32_t iodn, uint32_t flags) {
-    cf_defdev call{};
-    call.iodn = iodn;
-    call.opts = DEL_IODN;
-    call.flags = flags;
-    control.call(CFDDEV, &call);
-}
-
 } // namespace
 
 ParsedSpec parse_spec(const Control& control, const std::string& spec) {
@@ -118,12 +110,12 @@ void unbind_driver(const Control& control, uint32_t iodn) {
     control.call(CFUDRV, &call);
 }
 
-void remove_hardware(const Control& control, uint32_t iodn) {
-    delete_iodn(control, iodn, CF_DEL_IF_IDLE);
-}
-
-void pull_hardware(const Control& control, uint32_t iodn) {
-    delete_iodn(control, iodn, 0);
+void remove_hardware(const Control& control, const std::vector<uint32_t>& iodns, Removal removal) {
+    cf_remove call{};
+    call.iodns = address_of(iodns.data());
+    call.count = static_cast<uint32_t>(iodns.size());
+    call.flags = removal == Removal::if_idle ? CF_DEL_IF_IDLE : 0;
+    control.call(CFREMOVE, &call);
 }
 
 Hardware query_hardware(const Control& control, uint32_t iodn) {

@@ -45,10 +45,12 @@ uint32_t plug_hardware(const Control& control, const std::string& spec,
 // A major of 0 asks for numbers that are not persistent.
 void bind_driver(const Control& control, uint32_t iodn, uint32_t major, uint32_t instance);
 void unbind_driver(const Control& control, uint32_t iodn);
-// Refuses a device that is open, mapped or has children.
-void remove_hardware(const Control& control, uint32_t iodn);
-// Takes it out with its children, whatever they are doing.
-void pull_hardware(const Control& control, uint32_t iodn);
+
+enum class Removal {
+    if_idle, // removes none if one is open or mapped, or has a child that is not listed
+    pull,    // takes them out with their children, whatever they are doing
+};
+void remove_hardware(const Control& control, const std::vector<uint32_t>& iodns, Removal removal);
 
 Hardware query_hardware(const Control& control, uint32_t iodn);
 // Throws Refusal, in a sentence that ends with `consequence`, if it is open or mapped.

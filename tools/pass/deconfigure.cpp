@@ -26,7 +26,6 @@ size_t depth_of(const Hardware& hardware) {
     return static_cast<size_t>(std::count(hardware.spec.begin(), hardware.spec.end(), '('));
 }
 
-// Units before their controllers.
 std::vector<Hardware> choose_for_removal(const Control& control, HardwareByIodn chosen,
                                          const DeconfigureOptions& options) {
     std::vector<Hardware> all = list_hardware(control);
@@ -48,7 +47,6 @@ std::vector<Hardware> choose_for_removal(const Control& control, HardwareByIodn 
         chosen[hardware.iodn] = hardware;
         doomed.push_back(hardware);
     }
-    std::reverse(doomed.begin(), doomed.end());
     return doomed;
 }
 
@@ -69,16 +67,16 @@ std::vector<std::string> links_of(const Snapshot& snapshot, const std::vector<Ha
     return links;
 }
 
-void remove_one(const Control& control, const Hardware& hardware, bool force) {
-    remove_emulated_file(base_name(hardware.syspath));
-    if (force) {
-        pull_hardware(control, hardware.iodn);
-    } else {
-        despite_udev([&] { remove_hardware(control, hardware.iodn); });
+void remove_together(const Control& control, const std::vector<Hardware>& doomed, bool force) {
+    std::vector<uint32_t> iodns;
+    for (const Hardware& hardware : doomed) {
+        remove_emulated_file(base_name(hardware.syspath));
+        iodns.push_back(hardware.iodn);
     }
+    remove_hardware(control, iodns, force ? Removal::pull : Removal::if_idle);
 }
 
-// Tells the views that devices have gone. They are gone whether or not this works.
+// Tells udev and the views which devices are left. A failure here does not bring any back.
 void publish_removal() {
     try {
         Session session{Root()};
@@ -142,14 +140,14 @@ void deconfigure_devices(const std::vector<std::string>& names, const Deconfigur
     if (options.wait) {
         links = links_of(finder.snapshot(), doomed);
     }
-    for (const Hardware& hardware : doomed) {
+    despite_udev([&] {
         try {
-            remove_one(control, hardware, options.force);
+            remove_together(control, doomed, options.force);
         } catch (const Error&) {
             publish_removal();
             throw;
         }
-    }
+    });
     publish_removal();
     await_removal(std::move(links));
 }

@@ -131,7 +131,7 @@ void Plugging::undo(Item& item) {
     try {
         if (item.plugged_here) {
             // udev may have it open already, and nothing of value is on it yet.
-            pull_hardware(*control_, item.parsed.iodn);
+            remove_hardware(*control_, {item.parsed.iodn}, Removal::pull);
         } else if (item.bound_here) {
             unbind_driver(*control_, item.parsed.iodn);
         }

@@ -361,6 +361,17 @@ struct cf_media {
 	__u32 reserved[5];
 };
 
+/*
+ * CFREMOVE: DEL_IODN for many devices, much sooner than one by one. With
+ * CF_DEL_IF_IDLE none is removed if one is in use or has a child not listed.
+ */
+struct cf_remove {
+	__aligned_u64 iodns; /* an array of __u32 */
+	__u32 count;
+	__u32 flags;
+	__u32 reserved[4];
+};
+
 #define CFDDEV _IOWR(IOT_IOC_TYPE, 0x01, struct cf_defdev)
 #define CFUDRV _IOWR(IOT_IOC_TYPE, 0x02, struct cf_unxdrv)
 #define CFQDEV _IOWR(IOT_IOC_TYPE, 0x03, struct cf_qdev)
@@ -377,6 +388,7 @@ struct cf_media {
 #define CFFAULT _IOWR(IOT_IOC_TYPE, 0x14, struct cf_fault)
 #define CFPOWER _IOWR(IOT_IOC_TYPE, 0x15, struct cf_power)
 #define CFMEDIA _IOWR(IOT_IOC_TYPE, 0x16, struct cf_media)
+#define CFREMOVE _IOW(IOT_IOC_TYPE, 0x17, struct cf_remove)
 /* 0x40-0x5f: the graph; 0x60-0x6f: attributes; 0x70-0x7f: crash dumps. */
 
 #endif
