@@ -26,7 +26,7 @@ def replugging(vm):
     with vm.case("a USB twin that arrives later takes a new number"):
         first = disk_names(vm)["twin1"]
         plug(vm, "usb-storage,port=1,serial=TWIN,drive=twin2,id=twin2")
-        vm.wait_until(f"test $(grep -c 'shared.*TWIN' {TABLE}) = 2")
+        vm.wait_until(f"test $(grep -c '^disk.*shared.*TWIN' {TABLE}) = 2")
         names = disk_names(vm)
         assert names["twin1"] == first and names["twin2"] != first
     with vm.case("a stranger gets a new number, and 'replace' gives it the old one"):
@@ -83,7 +83,7 @@ def other_classes(vm):
             "../st0", "../nst0", "../sch0"]
         tape, changer = listed(vm, "tape")["tape0"], listed(vm, "changer")["changer0"]
         assert tape["identity"] == changer["identity"] and not tape["shared"]
-        vm.run("modprobe -r scsi_debug")
+        vm.run(f"echo -2 >{SCSI_DEBUG}/add_host; udevadm settle; test ! -L /dev/io/tape0n")
     with vm.case("a camera has one number, however many nodes it has"):
         vm.run("modprobe vivid n_devs=2 node_types=0x20001,0x20001; iotree wait video0 video1")
         assert list(listed(vm, "video")) == ["video0", "video1"]
@@ -175,8 +175,8 @@ def hardship(vm):
     with vm.case("50 hotplugs race with commands, some of them killed"):
         generation = f"sed -n 's/^generation //p' {TABLE}"
         count, start = len(listed(vm, "disk")), int(vm.run(generation))
-        vm.run(f"""modprobe scsi_debug add_host=0 num_tgts=5 vpd_use_hostno=1
-            for host in $(seq 10); do echo 1 >{SCSI_DEBUG}/add_host; sleep 0.2; done &
+        vm.run(f"""cd {SCSI_DEBUG}; echo 0 >ptype; echo 5 >num_tgts; echo 1 >vpd_use_hostno
+            for host in $(seq 10); do echo 1 >add_host; sleep 0.2; done &
             for round in 1 2 3 4 5 6; do
                 timeout -s KILL 0.$((round * 15)) iotree scan || true
             done
