@@ -37,7 +37,8 @@ protected:
 
     void add_scsi_disk(const std::string& above, const std::string& address,
                        const std::map<std::string, std::string>& attributes = {}) {
-        const auto target = add(above, "target" + address.substr(0, address.rfind(':')), "bus/scsi");
+        const auto target =
+            add(above, "target" + address.substr(0, address.rfind(':')), "bus/scsi");
         add(add(target, address, "bus/scsi", attributes), "block/sdq", "class/block");
     }
 
@@ -52,9 +53,10 @@ protected:
 
 TEST_F(Sysfs, SasDisksAreFoundByPhy) {
     const auto host = add(card(), "host7", "bus/scsi");
-    const auto wide = add(host, "port-7:2", "", {{"sas_port/x", ""}, {"phy-7:5", ""}, {"phy-7:4", ""}});
-    const auto port = add(add(wide, "expander-7:1"), "port-7:1:9", "",
-                          {{"sas_port/x", ""}, {"phy-7:1:12", ""}});
+    const auto wide =
+        add(host, "port-7:2", "", {{"sas_port/x", ""}, {"phy-7:5", ""}, {"phy-7:4", ""}});
+    const auto port =
+        add(add(wide, "expander-7:1"), "port-7:1:9", "", {{"sas_port/x", ""}, {"phy-7:1:12", ""}});
     add_scsi_disk(add(port, "end_device-7:1:9"), "7:0:33:0", {{"wwid", "naa.5000C500AABB\n"}});
     const Device disk = only_device();
     EXPECT_EQ(disk.path, "/pci/0000-80/1c.0/00.0/scsi_ctlr/0/phy/4/phy/12/lun/0");
@@ -77,12 +79,14 @@ TEST_F(Sysfs, IscsiDisksAreFoundByIqnWhichStaysOnePartOfThePath) {
                        {portal + "address", "192.0.2.1\n"},
                        {portal + "port", "3260\n"}}),
                   "9:0:0:2");
-    EXPECT_EQ(only_device().path, "/iscsi/iqn.2026-01.test-a%2f..%2fb%20c/portal/192.0.2.1-3260/lun/2");
+    EXPECT_EQ(only_device().path,
+              "/iscsi/iqn.2026-01.test-a%2f..%2fb%20c/portal/192.0.2.1-3260/lun/2");
 }
 
 TEST_F(Sysfs, AWwnOfZerosIsNoIdentity) {
-    add_scsi_disk(add(card(), "host0", "bus/scsi"), "0:0:1:2",
-                  {{"wwid", "naa.5000000000000000\n"}, {"vpd_pg80", std::string("\0\x80\0\4 S1 ", 8)}});
+    add_scsi_disk(
+        add(card(), "host0", "bus/scsi"), "0:0:1:2",
+        {{"wwid", "naa.5000000000000000\n"}, {"vpd_pg80", std::string("\0\x80\0\4 S1 ", 8)}});
     EXPECT_EQ(only_device().identity, "serial:S1@lun2");
 }
 
@@ -90,7 +94,8 @@ TEST_F(Sysfs, AnAcmModemIsKnownBySerialAndInterface) {
     const auto hub = add(card(), "usb5", "bus/usb", {{"version", " 2.00\n"}, {"idVendor", "1d6b"}});
     const auto modem = add(add(hub, "5-3", "bus/usb"), "5-3.2", "bus/usb",
                            {{"idVendor", "2341"}, {"idProduct", "0043"}, {"serial", "A7"}});
-    add(add(modem, "5-3.2:1.2", "bus/usb", {{"bInterfaceNumber", "02"}}), "tty/ttyACM4", "class/tty");
+    add(add(modem, "5-3.2:1.2", "bus/usb", {{"bInterfaceNumber", "02"}}), "tty/ttyACM4",
+        "class/tty");
     const Device port = only_device();
     EXPECT_EQ(port.path, "/pci/0000-80/1c.0/00.0/usb/2/port/3/port/2/if/2/serial/0");
     EXPECT_EQ(port.identity, "usb:2341:0043:A7/if2");
@@ -101,8 +106,8 @@ TEST_F(Sysfs, AVirtualFunctionIsFoundThroughItsOwner) {
     const auto function = add(directory_of(owner), "0000:86:00.0", "bus/pci");
     link(function + "/physfn", owner);
     link(owner + "/virtfn12", function);
-    add(function, "net/eth9", "class/net", {{"type", "1"}, {"addr_assign_type", "0"},
-                                             {"address", "02:00:00:00:00:01"}});
+    add(function, "net/eth9", "class/net",
+        {{"type", "1"}, {"addr_assign_type", "0"}, {"address", "02:00:00:00:00:01"}});
     EXPECT_EQ(only_device().path, "/pci/0000-80/1c.0/00.0/vf/12/lan/0");
 }
 
@@ -114,8 +119,9 @@ TEST_F(Sysfs, AnAdministratorAddsAClassAndAWrongFileIsNamed) {
     EXPECT_EQ(only_device().path, "/pci/0000-80/1c.0/00.0/bus/0");
     const Classes classes = load_classes(tree.root());
     ASSERT_EQ(classes.problems.size(), 1U);
-    EXPECT_TRUE(classes.problems[0].ends_with("disk.class:2: expected never, if-anonymous or always, "
-                                              "not 'sometimes'; the file is not used"));
+    EXPECT_TRUE(
+        classes.problems[0].ends_with("disk.class:2: expected never, if-anonymous or always, "
+                                      "not 'sometimes'; the file is not used"));
     EXPECT_TRUE(classes.find("disk")->holds_data);
 }
 

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
-// Random histories of plugging, moving, unplugging and rebooting, judged by who each device really is.
+// Random histories of plugging, moving, unplugging and rebooting, judged by who each device really
+// is.
 #include <algorithm>
 #include <map>
 #include <random>
@@ -25,8 +26,10 @@ std::vector<Thing> make_things() {
     std::vector<Thing> things;
     for (const char* class_name : {"disk", "lan", "serial"}) {
         const auto add = [&](Tell tell, std::string identity, std::string label) {
-            things.push_back({{.class_name = class_name, .identity = std::move(identity),
-                               .label = std::move(label)}, tell});
+            things.push_back({{.class_name = class_name,
+                               .identity = std::move(identity),
+                               .label = std::move(label)},
+                              tell});
         };
         for (const std::string name : {"a", "b"}) {
             add(Tell::identity, "serial:" + name, "");
@@ -134,7 +137,8 @@ private:
         const Thing& old = things_[owners_[name]];
         const bool alike = old.tell == thing.tell && !distinct;
         const bool same_slot = was->path == thing.seen.path;
-        const bool twin_not_yet_known = alike && thing.tell == Tell::shared_identity && !was->shared;
+        const bool twin_not_yet_known =
+            alike && thing.tell == Tell::shared_identity && !was->shared;
         const bool inherits = thing.seen.class_name == "lan" ||
                               (thing.seen.class_name == "serial" && old.tell != Tell::identity);
         RC_ASSERT(twin_not_yet_known || (same_slot && (alike || inherits)));

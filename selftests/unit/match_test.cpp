@@ -11,7 +11,9 @@ namespace iotree {
 namespace {
 
 Sighting disk_at(std::string path, std::string identity = "", std::string label = "") {
-    return {.class_name = "disk", .path = std::move(path), .identity = std::move(identity),
+    return {.class_name = "disk",
+            .path = std::move(path),
+            .identity = std::move(identity),
             .label = std::move(label)};
 }
 
@@ -57,8 +59,9 @@ TEST_F(Match, NewDevicesAreNumberedInNumericalPathOrder) {
 
 TEST_F(Match, IdentityWinsOverPath) {
     pass({disk_at("/1", "serial:A"), disk_at("/2", "serial:B")});
-    EXPECT_EQ(pass({disk_at("/0", "serial:C"), disk_at("/1", "serial:B"), disk_at("/2", "serial:A")}),
-              "disk2 disk1 disk0");
+    EXPECT_EQ(
+        pass({disk_at("/0", "serial:C"), disk_at("/1", "serial:B"), disk_at("/2", "serial:A")}),
+        "disk2 disk1 disk0");
     EXPECT_EQ(table.find("disk0")->why, "moved from /1, known by its identity");
 }
 

@@ -28,7 +28,9 @@ public:
 
     [[nodiscard]] Root root() const { return Root(top_); }
     [[nodiscard]] std::string path(std::string_view inside) const { return root().path(inside); }
-    [[nodiscard]] std::string read(std::string_view inside) const { return read_file(path(inside)); }
+    [[nodiscard]] std::string read(std::string_view inside) const {
+        return read_file(path(inside));
+    }
     void write(std::string_view inside, std::string_view content) const {
         replace_file(path(inside), content, Durability::volatile_);
     }
@@ -38,7 +40,8 @@ private:
 };
 
 // The text of the Error that the call throws.
-template <typename Call> std::string error_from(const Call& call) {
+template <typename Call>
+std::string error_from(const Call& call) {
     try {
         call();
     } catch (const Error& error) {

@@ -159,7 +159,8 @@ TEST_F(TwoCopies, NumbersGivenWhileBootWasAwayAreRetiredIfTheFirstIsLost) {
 TEST_F(TwoCopies, ATableThatCouldNotBeReadBackIsNotWritten) {
     Table table = table_of(1);
     table.records[0].model.assign(70'000, 'x');
-    EXPECT_TRUE(error_from([&] { mended().commit(table); }).starts_with("the table was not changed"));
+    EXPECT_TRUE(
+        error_from([&] { mended().commit(table); }).starts_with("the table was not changed"));
     EXPECT_EQ(mended().table().records.size(), 3U);
 }
 
@@ -177,7 +178,8 @@ TEST_F(TwoCopies, AWriteThatRunsOutOfRoomChangesNothing) {
 }
 
 // Returns false if the work ended before that many stops; it stops twice for each system call.
-template <typename Work> bool killed_after(unsigned stops, const Work& work) {
+template <typename Work>
+bool killed_after(unsigned stops, const Work& work) {
     const pid_t child = ::fork();
     if (child == 0) {
         ::close(STDERR_FILENO);

@@ -12,7 +12,8 @@ namespace iotree {
 
 inline constexpr size_t max_file_size = size_t{1} << 30;
 
-// The whole file, or nothing if it does not exist. Other failures, and a file past the limit, throw.
+// The whole file, or nothing if it does not exist. Other failures, and a file past the limit,
+// throw.
 std::optional<std::string> read_file_if_present(const std::string& path,
                                                 size_t limit = max_file_size);
 std::string read_file(const std::string& path, size_t limit = max_file_size);

@@ -12,7 +12,8 @@ std::vector<Mount> read_mounts(const std::string& path) {
     std::vector<Mount> mounts;
     const std::unique_ptr<FILE, int (*)(FILE*)> file(::setmntent(path.c_str(), "re"), ::endmntent);
     while (const mntent* entry = file ? ::getmntent(file.get()) : nullptr) {
-        Mount& mount = mounts.emplace_back(Mount{entry->mnt_fsname, entry->mnt_dir, entry->mnt_type});
+        Mount& mount =
+            mounts.emplace_back(Mount{entry->mnt_fsname, entry->mnt_dir, entry->mnt_type});
         while (mount.directory.size() > 1 && mount.directory.ends_with('/')) {
             mount.directory.pop_back();
         }

@@ -30,7 +30,10 @@ int run_boot(const Arguments& arguments) {
 const CommandRegistration boot_command({
     .name = "boot",
     .summary = "run one step of naming devices at boot",
-    .operands = {{"STEP", "the step", Count::one, Value::text,
+    .operands = {{"STEP",
+                  "the step",
+                  Count::one,
+                  Value::text,
                   {"pack", "initramfs", "clear", "early", "pass"}},
                  {"FOLDER", "the initramfs being built", Count::optional, Value::directory}},
     .run = run_boot,

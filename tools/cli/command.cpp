@@ -39,8 +39,9 @@ uint64_t Arguments::number(const std::string& key, uint64_t most, uint64_t fallb
 
 CommandRegistration::CommandRegistration(Command command) {
     auto& commands = command_list();
-    const auto later = std::find_if(commands.begin(), commands.end(),
-                                    [&](const Command& other) { return other.name > command.name; });
+    const auto later = std::find_if(commands.begin(), commands.end(), [&](const Command& other) {
+        return other.name > command.name;
+    });
     commands.insert(later, std::move(command));
 }
 

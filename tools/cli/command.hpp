@@ -53,7 +53,7 @@ struct Command {
     std::string description{};
     std::vector<Operand> operands{};
     std::vector<Option> options{};
-    std::vector<std::string> examples{}; // whole command lines
+    std::vector<std::string> examples{};    // whole command lines
     int (*run)(const Arguments&) = nullptr; // returns the exit status, or throws Error
     bool is_program = false; // called by its own name (ioscan), through a link to iotree
     bool live_only = false;  // works on the running kernel, so --root means nothing

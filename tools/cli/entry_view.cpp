@@ -45,7 +45,8 @@ EntryView view_entry(const Entry& entry) {
     if (entry.devices.empty()) {
         view.paths.push_back(entry.record->path);
     } else {
-        view.kernel_name = view.node != nullptr ? view.node->kernel_name : entry.device()->kernel_name;
+        view.kernel_name =
+            view.node != nullptr ? view.node->kernel_name : entry.device()->kernel_name;
     }
     return view;
 }
@@ -56,7 +57,8 @@ std::string explain_entry(const Entry& entry) {
         if (record.reserved) {
             return "reserved for the first new device at this path";
         }
-        return record.why.empty() ? "took the lowest free number when it was first seen" : record.why;
+        return record.why.empty() ? "took the lowest free number when it was first seen"
+                                  : record.why;
     }
     if (std::string reason = read_attribute(unnamed_reason_file); !reason.empty()) {
         return "it has no number: " + reason;

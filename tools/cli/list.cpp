@@ -44,7 +44,8 @@ int run_list(const Arguments& arguments) {
     } else if (wanted.empty()) {
         log_warning("there are no devices in the table");
     } else {
-        log_warning(fmt::format("no device is of class '{}'{}", wanted, suggestion(wanted, classes)));
+        log_warning(
+            fmt::format("no device is of class '{}'{}", wanted, suggestion(wanted, classes)));
     }
     return entries.empty() ? 1 : 0;
 }
@@ -55,8 +56,9 @@ const CommandRegistration list_command({
     .description = "Lists every number in the table with the device that has it, and any device "
                    "that has none. Needs neither root nor the module. Exits with 1 if there is "
                    "nothing to list.",
-    .options = {{"-c,--class", "CLASS", "only this class, such as disk or lan", {}, Value::class_name},
-                {"--json", "", "print JSON, for scripts"}},
+    .options =
+        {{"-c,--class", "CLASS", "only this class, such as disk or lan", {}, Value::class_name},
+         {"--json", "", "print JSON, for scripts"}},
     .examples = {"iotree list", "iotree list --class disk --json"},
     .run = run_list,
 });

@@ -72,9 +72,10 @@ std::string DeviceUsers::use_of(const Device& device) const {
             return use->second;
         }
     }
-    const bool claimed = std::any_of(device.nodes.begin(), device.nodes.end(), [&](const Node& node) {
-        return node.is_block() && height(node) == top && is_claimed(node);
-    });
+    const bool claimed =
+        std::any_of(device.nodes.begin(), device.nodes.end(), [&](const Node& node) {
+            return node.is_block() && height(node) == top && is_claimed(node);
+        });
     return claimed ? "in use by the kernel (mounted, swap, RAID or device-mapper)" : "";
 }
 

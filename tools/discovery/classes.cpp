@@ -31,13 +31,15 @@ MatchRule read_match_rule(const Line& line, const std::vector<std::string>& fiel
         } else if (key.starts_with("attr.")) {
             rule.attributes.emplace_back(key.substr(key.find('.') + 1), value);
         } else if (key != "subsystem" && key != "suffix") {
-            line.fail("unknown key '{}'{}", key, suggestion(key, {"subsystem", "kernel", "suffix"}));
+            line.fail("unknown key '{}'{}", key,
+                      suggestion(key, {"subsystem", "kernel", "suffix"}));
         } else if (!is_word(value)) {
             line.fail("{} '{}' is not a plain lower-case word", key, value);
         } else if (key == "subsystem") {
             rule.subsystem = value;
         } else if (is_decimal(value.substr(0, 1))) {
-            line.fail("suffix '{}' starts with a digit, and would read as part of the number", value);
+            line.fail("suffix '{}' starts with a digit, and would read as part of the number",
+                      value);
         } else {
             rule.suffix = value;
         }

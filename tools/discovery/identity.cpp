@@ -102,7 +102,8 @@ std::string permanent_address(const Node& node) {
         return read_attribute(node.syspath + "/address");
     }
     constexpr size_t longest = 32;
-    alignas(ethtool_perm_addr) std::array<unsigned char, sizeof(ethtool_perm_addr) + longest> data{};
+    alignas(ethtool_perm_addr) std::array<unsigned char, sizeof(ethtool_perm_addr) + longest>
+        data{};
     auto* reply = reinterpret_cast<ethtool_perm_addr*>(data.data());
     reply->cmd = ETHTOOL_GPERMADDR;
     reply->size = longest;

@@ -14,7 +14,8 @@
 namespace iotree {
 namespace {
 
-template <typename T> using UdevHandle = std::unique_ptr<T, T* (*)(T*)>;
+template <typename T>
+using UdevHandle = std::unique_ptr<T, T* (*)(T*)>;
 
 udev* udev_context() {
     static const UdevHandle<udev> context(::udev_new(), ::udev_unref);
@@ -64,7 +65,8 @@ bool wait_for_udev(const std::function<bool()>& condition, std::chrono::millisec
     const bool listening = monitor && ::udev_monitor_enable_receiving(monitor.get()) >= 0;
     pollfd events{listening ? ::udev_monitor_get_fd(monitor.get()) : -1, POLLIN, 0};
     while (!condition()) {
-        const auto left = std::chrono::ceil<milliseconds>(deadline - std::chrono::steady_clock::now());
+        const auto left =
+            std::chrono::ceil<milliseconds>(deadline - std::chrono::steady_clock::now());
         if (left.count() <= 0) {
             return false;
         }

@@ -205,7 +205,8 @@ private:
     }
 
     void take_reserved(const Unit& unit) {
-        const size_t index = find_at(unit.paths, [](const Record& record) { return record.reserved; });
+        const size_t index =
+            find_at(unit.paths, [](const Record& record) { return record.reserved; });
         if (index != no_record) {
             claim(unit, index);
             records_[index].why = "the number was reserved for this place";
@@ -237,12 +238,13 @@ private:
 
     void allocate(const Unit& unit) {
         while (used_.contains(next_free_) ||
- options_.reserved.contains(class_name_ + std::to_string(next_free_))) {
+               options_.reserved.contains(class_name_ + std::to_string(next_free_))) {
             ++next_free_;
         }
         if (records_.size() >= max_records) {
-            fail("the table is at its limit of {} records; free some with 'iotree forget --release'",
-                 max_records);
+            fail(
+                "the table is at its limit of {} records; free some with 'iotree forget --release'",
+                max_records);
         }
         Record record{.class_name = class_name_,
                       .instance = next_free_++,
@@ -283,9 +285,9 @@ private:
         Record& record = records_[index];
         const Sighting& seen = *unit.seen;
         // A failing device may stop showing these; what it showed before still holds.
-        for (const auto& [kept, shown] : {std::pair(&record.identity, &seen.identity),
-                                          std::pair(&record.driver, &seen.driver),
-                                          std::pair(&record.model, &seen.model)}) {
+        for (const auto& [kept, shown] :
+             {std::pair(&record.identity, &seen.identity), std::pair(&record.driver, &seen.driver),
+              std::pair(&record.model, &seen.model)}) {
             if (!shown->empty()) {
                 *kept = *shown;
             }
@@ -319,10 +321,11 @@ private:
     }
 
     void report(const Record& record, const std::string& what) {
-        result_.changes.push_back({record.name(), record.path,
-            fmt::format("{} is {} at {} ({})", record.name(),
-                        record.identity.empty() ? "a device with no identity" : record.identity,
-                        record.path, what)});
+        result_.changes.push_back(
+            {record.name(), record.path,
+             fmt::format("{} is {} at {} ({})", record.name(),
+                         record.identity.empty() ? "a device with no identity" : record.identity,
+                         record.path, what)});
     }
 
     std::vector<Record>& records_;
@@ -356,9 +359,9 @@ Matching match_devices(Table& table, const std::vector<const Sighting*>& sightin
         const auto last = std::find_if(first, units.end(), [&](const Unit& unit) {
             return unit.seen->class_name != first->seen->class_name;
         });
-if (!options.withheld.contains(first->seen->class_name)) {
-        ClassMatcher(table, {first, last}, options, result).run();
-}
+        if (!options.withheld.contains(first->seen->class_name)) {
+            ClassMatcher(table, {first, last}, options, result).run();
+        }
         first = last;
     }
     return result;

@@ -40,7 +40,7 @@ struct Change {
 };
 
 struct Matching {
-    std::vector<size_t> records;      // beside the sightings: an index in the table, or no_record
+    std::vector<size_t> records; // beside the sightings: an index in the table, or no_record
     std::vector<Change> changes; // each allocation, move and inheritance
 };
 

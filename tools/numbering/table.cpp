@@ -104,15 +104,17 @@ std::optional<Clash> find_clash(const std::vector<Record>& records) {
 }
 
 DriverMajors assign_majors(Table& table, const std::string& driver, bool block, bool character) {
-    const auto held = std::find_if(table.majors.begin(), table.majors.end(),
-                                   [&](const DriverMajors& entry) { return entry.driver == driver; });
+    const auto held =
+        std::find_if(table.majors.begin(), table.majors.end(),
+                     [&](const DriverMajors& entry) { return entry.driver == driver; });
     DriverMajors majors = held != table.majors.end() ? *held : DriverMajors{driver};
     if (block && majors.block == no_major) {
         majors.block =
             majors.character != no_major ? majors.character : lowest_free_major(table, driver);
     }
     if (character && majors.character == no_major) {
-        majors.character = majors.block != no_major ? majors.block : lowest_free_major(table, driver);
+        majors.character =
+            majors.block != no_major ? majors.block : lowest_free_major(table, driver);
     }
     if (held != table.majors.end()) {
         *held = majors;

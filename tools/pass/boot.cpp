@@ -58,7 +58,8 @@ bool machine_is_as_recorded() {
     return true;
 }
 
-// udev can be idle while a driver is still probing, so this also waits for the kernel to fall quiet.
+// udev can be idle while a driver is still probing, so this also waits for the kernel to fall
+// quiet.
 void wait_for_probing(Clock::time_point deadline) {
     std::string last_event = read_attribute("/sys/kernel/uevent_seqnum");
     auto quiet_since = Clock::now();

@@ -59,9 +59,11 @@ bool link_leads_to(const std::string& link, const Entry& entry) {
     struct stat status {};
     return ::stat(link.c_str(), &status) == 0 &&
            std::any_of(entry.devices.begin(), entry.devices.end(), [&](const Device* device) {
-               return std::any_of(device->nodes.begin(), device->nodes.end(), [&](const Node& node) {
-                   return node.number == status.st_rdev && node.link(entry.record->name()) == link;
-               });
+               return std::any_of(device->nodes.begin(), device->nodes.end(),
+                                  [&](const Node& node) {
+                                      return node.number == status.st_rdev &&
+                                             node.link(entry.record->name()) == link;
+                                  });
            });
 }
 

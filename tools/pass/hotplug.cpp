@@ -98,8 +98,8 @@ void handle_event(const std::string& syspath, bool removed) {
         (!device->identity.empty() && bound->key.identity != device->identity)) {
         const auto triggered = run_pass(hotplug).triggered;
         if (triggered.contains(device->stamp)) {
- return;
- }
+            return;
+        }
         bindings = read_bindings();
         bound = find_binding(bindings, *device);
     }

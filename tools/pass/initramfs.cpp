@@ -60,9 +60,10 @@ bool holds_boot_filesystem(const Device& device) {
             struct stat status {};
             return ::stat(directory, &status) == 0 && status.st_dev == node.number;
         };
-        return node.is_block() && (holds("/") || holds("/usr") ||
-                                   read_attribute("/sys/power/resume") ==
-                                       fmt::format("{}:{}", major(node.number), minor(node.number)));
+        return node.is_block() &&
+               (holds("/") || holds("/usr") ||
+                read_attribute("/sys/power/resume") ==
+                    fmt::format("{}:{}", major(node.number), minor(node.number)));
     });
 }
 

@@ -122,7 +122,8 @@ std::set<std::string> foreign_interface_names(const Bindings& bindings) {
     std::set<std::string> names;
     for (const std::string& name : list_directory("/sys/class/net")) {
         if (parse_name(name) &&
-            bound_name(bindings, std::to_string(creation_order("/sys/class/net/" + name))) != name) {
+            bound_name(bindings, std::to_string(creation_order("/sys/class/net/" + name))) !=
+                name) {
             names.insert(name);
         }
     }

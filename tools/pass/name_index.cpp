@@ -88,9 +88,9 @@ std::string look_up_name(const Sighting& seen) {
     if (!text.starts_with(signature)) {
         return {};
     }
-    return search_lines(text.substr(signature.size()),
-                        index_key(seen.class_name, {seen.path, seen.identity, *seen.label},
-                                  seen.model));
+    return search_lines(
+        text.substr(signature.size()),
+        index_key(seen.class_name, {seen.path, seen.identity, *seen.label}, seen.model));
 }
 
 } // namespace iotree

@@ -17,7 +17,7 @@ const Binding& binding_of(const Bindings& bindings, const Device& device) {
 } // namespace
 
 Publication publish_names(const std::vector<Device>& devices, const Bindings& before,
-                                       const Bindings& now, Announce announce, bool rename_lan) {
+                          const Bindings& now, Announce announce, bool rename_lan) {
     write_device_files(devices, now);
     write_bindings(now);
     if (announce == Announce::nothing) {
@@ -42,11 +42,11 @@ Publication publish_names(const std::vector<Device>& devices, const Bindings& be
         const bool renamed = changed && !was.name.empty();
         if (udev_listens && (renamed || udev_disagrees(device, is.properties))) {
             trigger_nodes(device);
- done.triggered.insert(device.stamp);
+            done.triggered.insert(device.stamp);
         }
     }
     done.problems = name_interfaces(interfaces, rename_lan);
- return done;
+    return done;
 }
 
 } // namespace iotree

@@ -23,6 +23,6 @@ struct Publication {
 
 // Makes udev and the network interfaces show the names in `now`, which was `before` until then.
 Publication publish_names(const std::vector<Device>& devices, const Bindings& before,
-                                       const Bindings& now, Announce announce, bool rename_lan);
+                          const Bindings& now, Announce announce, bool rename_lan);
 
 } // namespace iotree

@@ -20,7 +20,8 @@ Bindings read_bindings() {
     for (const Line& line : file.lines()) {
         const auto fields = line.fields();
         if (fields.size() == 7) {
-            bindings[fields[0]] = {fields[1], {fields[2], fields[3], fields[4]}, fields[5], fields[6]};
+            bindings[fields[0]] = {
+                fields[1], {fields[2], fields[3], fields[4]}, fields[5], fields[6]};
         }
     }
     return bindings;
@@ -30,7 +31,8 @@ void write_bindings(const Bindings& bindings) {
     std::string text;
     for (const auto& [stamp, bound] : bindings) {
         text += fmt::format("{} {} {} {} {} {} {}\n", stamp, bound.name, quote(bound.key.path),
-                            quote(bound.key.identity), quote(bound.key.label), quote(bound.syspath), quote(bound.properties));
+                            quote(bound.key.identity), quote(bound.key.label), quote(bound.syspath),
+                            quote(bound.properties));
     }
     update_file(bindings_path(), text, Durability::volatile_);
 }

@@ -34,7 +34,8 @@ struct Session::State {
     }
 
     // Runs something whose failure must not stop numbering.
-    template <typename Work> void contain(const Work& work) {
+    template <typename Work>
+    void contain(const Work& work) {
         try {
             work();
         } catch (const std::exception& error) {
@@ -151,8 +152,9 @@ void Session::State::bind(const Table& source) {
     for (size_t index = 0; index < devices.size(); ++index) {
         if (records[index] != no_record) {
             const Record& record = source.records[records[index]];
-            next_bindings[devices[index].stamp] = {
-                record.name(), {record.path, record.identity, record.label}, devices[index].syspath};
+            next_bindings[devices[index].stamp] = {record.name(),
+                                                   {record.path, record.identity, record.label},
+                                                   devices[index].syspath};
         }
     }
 }
@@ -237,7 +239,8 @@ void Session::number() {
         s.drop_absent_provisional();
     }
     const size_t known = s.table.records.size();
-    Matching matching = match_machine(s.table, s.devices, s.classes, Reach::all, std::move(reserved));
+    Matching matching =
+        match_machine(s.table, s.devices, s.classes, Reach::all, std::move(reserved));
     s.records = std::move(matching.records);
     s.changes.insert(s.changes.end(), matching.changes.begin(), matching.changes.end());
     for (size_t index = 0; index < s.devices.size(); ++index) {
@@ -340,7 +343,8 @@ void Session::publish() {
     if (s.options.before_coldplug) {
         announce = Announce::nothing;
     }
-    s.publication = publish_names(s.devices, s.bindings, s.next_bindings, announce, s.settings.rename_lan);
+    s.publication =
+        publish_names(s.devices, s.bindings, s.next_bindings, announce, s.settings.rename_lan);
     for (const std::string& problem : s.publication.problems) {
         s.report(problem);
     }
@@ -358,7 +362,8 @@ void Session::withdraw() {
     State& s = *state_;
     const std::unordered_set<std::string> made(s.made_for_expected.begin(),
                                                s.made_for_expected.end());
-    std::erase_if(s.table.records, [&](const Record& record) { return made.contains(record.name()); });
+    std::erase_if(s.table.records,
+                  [&](const Record& record) { return made.contains(record.name()); });
     s.table.majors = s.majors_at_start;
     s.expected.clear();
     s.made_for_expected.clear();
@@ -373,7 +378,7 @@ void Session::withdraw() {
 }
 
 const std::set<std::string>& Session::triggered() const {
- return state_->publication.triggered;
+    return state_->publication.triggered;
 }
 
 bool Session::had_trouble() const {

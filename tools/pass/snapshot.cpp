@@ -17,7 +17,8 @@
 namespace iotree {
 namespace {
 
-template <typename Test> bool any_node(const Entry& entry, const Test& test) {
+template <typename Test>
+bool any_node(const Entry& entry, const Test& test) {
     return std::any_of(entry.devices.begin(), entry.devices.end(), [&](const Device* device) {
         return std::any_of(device->nodes.begin(), device->nodes.end(), test);
     });

@@ -73,8 +73,9 @@ void read_record_field(const Line& line, const std::string& field, Record& recor
             return;
         }
     }
-    static const std::vector<std::string> known{"id=",     "label=", "model=",    "why=",
-                                                "retired", "shared", "displaced", "provisional", "reserved"};
+    static const std::vector<std::string> known{
+        "id=",    "label=",    "model=",      "why=",    "retired",
+        "shared", "displaced", "provisional", "reserved"};
     read_extra(line, field, record.extras, known);
 }
 
@@ -85,11 +86,11 @@ Record read_record(const Line& line, Fields& fields) {
     if (fields.size() < 4) {
         line.fail("expected a class, a number, a driver and a hardware path");
     }
-    Record record{
-        .class_name = std::move(fields[0]),
-        .instance = static_cast<uint32_t>(line.number_in(fields[1], "the number", max_instance)),
-        .driver = std::move(fields[2]),
-        .path = std::move(fields[3])};
+    Record record{.class_name = std::move(fields[0]),
+                  .instance =
+                      static_cast<uint32_t>(line.number_in(fields[1], "the number", max_instance)),
+                  .driver = std::move(fields[2]),
+                  .path = std::move(fields[3])};
     if (record.path.find('=') != std::string::npos && !record.path.starts_with('/') &&
         line.text().find(quote(record.path)) == std::string::npos) {
         line.fail("the driver or the hardware path is missing; write \"\" for none");
@@ -127,8 +128,8 @@ void check_frame(const TextFile& file) {
     const Fields header = lines[0].fields();
     const auto version = header.size() == 2 ? parse_number(header[1]) : std::nullopt;
     if (version > format_version) {
-        throw NewerFormatError(fmt::format("{}: format version {} needs a newer iotree",
-                                           lines[0].where(), *version));
+        throw NewerFormatError(
+            fmt::format("{}: format version {} needs a newer iotree", lines[0].where(), *version));
     }
     const auto is_end = [](const Line& line) {
         return trim(line.text().substr(0, line.text().find('#'))) == "end";
@@ -152,9 +153,10 @@ void append_extras(std::string& text, const Extras& extras) {
 }
 
 void append_record(std::string& text, const Record& record) {
-    // Quotes keep a class from reading as a keyword, even in a file that is cut in the middle of it,
-    // and a path from reading as a field.
-    const bool keyword = record.class_name == "major" || record.class_name == "set" || record.class_name.starts_with("end");
+    // Quotes keep a class from reading as a keyword, even in a file that is cut in the middle of
+    // it, and a path from reading as a field.
+    const bool keyword = record.class_name == "major" || record.class_name == "set" ||
+                         record.class_name.starts_with("end");
     const bool field = record.path.find('=') != std::string::npos;
     text += fmt::format("{} {} {} {}", keyword ? quote(record.class_name) : record.class_name,
                         record.instance, quote_if_needed(record.driver),

@@ -8,8 +8,8 @@
 
 #include "base/file.hpp"
 #include "base/log.hpp"
-#include "base/text.hpp"
 #include "base/mounts.hpp"
+#include "base/text.hpp"
 #include "store/native.hpp"
 #include "store/stamp.hpp"
 
@@ -92,8 +92,8 @@ void set_sound(Copy& copy, const Table& table) {
 } // namespace
 
 Store::Store(Root root)
-    : root_(std::move(root)), first_{root_.path(first_copy_path)},
-      second_{root_.path(second_copy_path)} {
+    : root_(std::move(root)), first_{root_.path(first_copy_path)}, second_{root_.path(
+                                                                       second_copy_path)} {
     const std::string bytes = read_copy(first_, table_);
     const bool have_first = first_.state == CopyState::sound;
     first_.current = have_first;
@@ -106,7 +106,9 @@ Store::Store(Root root)
     }
 
     // A copy that is put back outranks the table that was started without it.
-    const auto rank = [](const Table& table) { return std::pair(!table.after_loss, table.generation); };
+    const auto rank = [](const Table& table) {
+        return std::pair(!table.after_loss, table.generation);
+    };
     if (second_.current) {
         second_.generation = first_.generation;
     } else if (second_.state != CopyState::sound) {
@@ -157,14 +159,17 @@ void Store::retire_numbers_given_since() {
 }
 
 std::string Store::loss() const {
-    const std::string causes = lost_ ? fmt::format(" ({}; {})", first_.problem, second_.problem) : "";
+    const std::string causes =
+        lost_ ? fmt::format(" ({}; {})", first_.problem, second_.problem) : "";
     if (lost_ && second_.state == CopyState::unreachable) {
         return fmt::format("the instance table cannot be read{}: no device gets a name until you "
-                           "mount /boot and run 'iotree scan'", causes);
+                           "mount /boot and run 'iotree scan'",
+                           causes);
     }
-    return fmt::format("THE INSTANCE TABLE IS LOST{}: disks and tapes get no names until you put a "
-                       "copy back, load one with 'iotree import', or number afresh with 'iotree reset'",
-                       causes);
+    return fmt::format(
+        "THE INSTANCE TABLE IS LOST{}: disks and tapes get no names until you put a "
+        "copy back, load one with 'iotree import', or number afresh with 'iotree reset'",
+        causes);
 }
 
 std::vector<std::string> Store::problems() const {
@@ -256,8 +261,9 @@ void Store::write_second(const std::string& text) {
     }
     try {
         // A stamp that is ahead of a current second copy would mislead a later recovery.
-        if (!table_.after_loss && (new_machine || !second_.current ||
-            read_stamp(root_).value_or(Stamp{}).generation > table_.generation)) {
+        if (!table_.after_loss &&
+            (new_machine || !second_.current ||
+             read_stamp(root_).value_or(Stamp{}).generation > table_.generation)) {
             write_stamp(root_, table_);
         }
     } catch (const Error& error) {
