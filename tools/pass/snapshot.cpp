@@ -68,7 +68,7 @@ Snapshot::Snapshot(Table table, std::vector<Device> devices, const std::vector<s
     }
     entries_.reserve(table_.records.size());
     for (const Record& record : table_.records) {
-        Entry& entry = entries_.emplace_back(&record);
+        Entry& entry = entries_.emplace_back(Entry{&record});
         if (const auto found = by_name.find(record.name()); found != by_name.end()) {
             entry.devices = std::move(found->second);
         }
