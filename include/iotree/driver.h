@@ -286,6 +286,12 @@ struct iot_driver {
 	 */
 	int (*flush)(struct iot_channel *channel, bool last);
 
+	/*
+	 * The administrator's attributes were replaced: ask for yours again, with
+	 * <iotree/attributes.h>. Never at the same time as configure.
+	 */
+	void (*admin_changed)(struct iot_device *dev);
+
 	/* A command from CFUDRV, answered in place. */
 	int (*command)(struct iot_device *dev, void *data, size_t length);
 };

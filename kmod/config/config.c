@@ -6,6 +6,7 @@
 #include <linux/slab.h>
 #include <linux/uaccess.h>
 
+#include "admin/admin.h"
 #include "config/session.h"
 #include "hwgraph/hwgraph.h"
 #include "machine/machine.h"
@@ -38,6 +39,8 @@ static const struct iot_call {
 	{ CFSPEC, iot_call_spec },
 	{ CFNAME, iot_call_name },
 	{ CFQDRV, iot_call_qdrv },
+	{ CFADMIN, iot_call_admin },
+	{ CFQADMIN, iot_call_qadmin },
 	{ CFQCODE, iot_call_qcode },
 	{ CFFAULT, iot_call_fault },
 	{ CFPOWER, iot_call_power },

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The disk driver: a block node, a raw node, a queue, retries and time-outs. */
+#include <iotree/attributes.h>
 #include <iotree/driver.h>
 #include <iotree/hwgraph.h>
 #include <linux/slab.h>
@@ -23,6 +24,7 @@ struct iot_sd {
 	unsigned int waiting_count;
 	unsigned int active_count;
 	unsigned int depth;
+	unsigned int set_depth; /* by an attribute or the option, not a command */
 };
 
 static void iot_sd_issue(struct iot_sd *sd, struct iot_op *op)
@@ -230,6 +232,23 @@ static int iot_sd_command(struct iot_device *dev, void *data, size_t length)
 	return 0;
 }
 
+static void iot_sd_admin_changed(struct iot_device *dev)
+{
+	struct iot_sd *sd = dev->handle;
+	u64 depth;
+
+	if (iot_admin_number(dev, IOT_ADMIN_QUEUE_DEPTH, &depth))
+		depth = sd->disk->queue_depth;
+	depth = clamp_t(u64, depth, 1, IOT_DISK_QUEUE_MAX);
+	spin_lock(&sd->lock);
+	if (depth != sd->set_depth) {
+		sd->set_depth = depth;
+		sd->depth = depth;
+		iot_sd_advance(sd);
+	}
+	spin_unlock(&sd->lock);
+}
+
 static void iot_sd_powerfail(struct iot_device *dev)
 {
 	iot_disk_spin_up(dev->hw);
@@ -274,13 +293,13 @@ static int iot_sd_configure(struct iot_device *dev, struct iot_report *why)
 		return -ENOMEM;
 	sd->dev = dev;
 	sd->disk = disk;
-	sd->depth = disk->queue_depth;
 	kthread_init_work(&sd->reap, iot_sd_reap);
 	kthread_init_delayed_work(&sd->watchdog, iot_sd_watchdog);
 	spin_lock_init(&sd->lock);
 	INIT_LIST_HEAD(&sd->waiting);
 	INIT_LIST_HEAD(&sd->active);
 	dev->handle = sd;
+	iot_sd_admin_changed(dev);
 	return 0;
 }
 
@@ -309,5 +328,6 @@ const struct iot_driver iot_sd_driver = {
 	.start_io = iot_sd_start_io,
 	.ioctl = iot_sd_ioctl,
 	.powerfail = iot_sd_powerfail,
+	.admin_changed = iot_sd_admin_changed,
 	.command = iot_sd_command,
 };

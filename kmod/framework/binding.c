@@ -6,6 +6,7 @@
  * so that they can be used again. Retirement calls deconfigure, and waits for
  * dev->users to reach zero: hardware can be pulled out while it is open.
  */
+#include "admin/admin.h"
 #include "framework/dump.h"
 #include "hwgraph/hwgraph.h"
 #include "machine/machine.h"
@@ -192,6 +193,10 @@ static int iot_device_check_bind(struct iot_device *dev, unsigned int major,
 		return iot_fail(why, IOT_ENXIO_PARENT_MISSING,
 				"%s needs %s to be configured first", dev->spec,
 				dev->parent->spec);
+	if (iot_admin_excludes(dev->model->mnemonic))
+		return iot_fail(why, IOT_ENXIO_NOT_SUPPORTED,
+				"%s: a system file excludes the driver %s",
+				dev->spec, dev->model->mnemonic);
 	if (major && (major < CF_MAJOR_FIRST || major > CF_MAJOR_LAST))
 		return iot_fail(why, IOT_EINVAL_BAD_NUMBER,
 				"%s: major %u is not between %u and %u",

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Loading and unloading iotree.ko. */
+#include "admin/admin.h"
 #include "config/devices.h"
 #include "config/session.h"
 #include "hwgraph/hwgraph.h"
@@ -60,6 +61,7 @@ static const struct {
 	{ NULL, iot_store_exit },
 	{ NULL, iot_profile_exit },
 	{ iot_hwgraph_init, iot_hwgraph_exit },
+	{ NULL, iot_admin_exit },
 	{ iot_server_init, iot_server_exit },
 	{ iot_bus_init, iot_bus_exit },
 	{ iot_block_init, iot_block_exit },

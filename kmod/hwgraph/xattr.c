@@ -3,8 +3,10 @@
  * Exported attributes as extended ones. Linux allows no user.* attribute on a
  * device node, so a leaf's appear on its directory, as user.LEAF.LABEL.
  */
+#include <linux/slab.h>
 #include <linux/xattr.h>
 
+#include "admin/admin.h"
 #include "hwgraph/vertex.h"
 
 /* Returns true to end the walk. @leaf is "" for the directory's own. */
@@ -23,15 +25,41 @@ static bool visit_vertex(struct iot_vertex *vertex, const char *leaf,
 	return false;
 }
 
-static void visit_directory(struct iot_vertex *vertex, visit_fn *visit,
-			    void *context)
+/* The administrator's are kept by path, as they may come before the vertex. */
+static bool visit_admin(struct iot_vertex *vertex, const char *path,
+			visit_fn *visit, void *context)
 {
+	const struct iot_admin_entry *entry;
+	struct iot_attribute *own;
+	bool done = false;
+	size_t count;
+
+	rcu_read_lock();
+	count = iot_admin_of(rcu_dereference(iot_admin_current), path, &entry);
+	for (; count && !done; count--, entry++) {
+		own = iot_graph_attribute(vertex, entry->label);
+		if (!own || !own->exported)
+			done = visit(context, "", entry->label, entry->value);
+	}
+	rcu_read_unlock();
+	return done;
+}
+
+static int visit_directory(struct iot_vertex *vertex, visit_fn *visit,
+			   void *context)
+{
+	char *path = kzalloc(CF_ADMIN_TARGET_MAX, GFP_KERNEL);
 	struct iot_vertex *child;
 	struct rb_node *node;
 	bool done;
 
+	if (!path)
+		return -ENOMEM;
+	/* If this fails the path stays empty, which no attribute has. */
+	iot_vertex_path(vertex, path, CF_ADMIN_TARGET_MAX);
 	down_read(&iot_graph_lock);
-	done = visit_vertex(vertex, "", visit, context);
+	done = visit_vertex(vertex, "", visit, context) ||
+	       visit_admin(vertex, path, visit, context);
 	for (node = rb_first(&vertex->by_id); node && !done;
 	     node = rb_next(node)) {
 		child = rb_entry(node, struct iot_vertex, id_node);
@@ -39,6 +67,8 @@ static void visit_directory(struct iot_vertex *vertex, visit_fn *visit,
 			done = visit_vertex(child, child->name, visit, context);
 	}
 	up_read(&iot_graph_lock);
+	kfree(path);
+	return 0;
 }
 
 struct answer {
@@ -86,8 +116,8 @@ static int get_user_xattr(const struct xattr_handler *handler,
 {
 	struct answer answer = { name, buffer, size, -ENODATA };
 
-	visit_directory(inode->i_private, answer_if_named, &answer);
-	return result_of(&answer);
+	return visit_directory(inode->i_private, answer_if_named, &answer) ?:
+	       result_of(&answer);
 }
 
 const struct xattr_handler iot_hwgfs_user_xattrs = {
@@ -111,6 +141,6 @@ ssize_t iot_hwgfs_listxattr(struct dentry *dentry, char *buffer, size_t size)
 {
 	struct answer answer = { .buffer = buffer, .size = size };
 
-	visit_directory(d_inode(dentry)->i_private, list_name, &answer);
-	return result_of(&answer);
+	return visit_directory(d_inode(dentry)->i_private, list_name, &answer) ?:
+	       result_of(&answer);
 }

@@ -3,6 +3,7 @@
 #include <linux/slab.h>
 #include <linux/wait_bit.h>
 
+#include "admin/admin.h"
 #include "machine/machine.h"
 
 const struct iot_option iot_device_options[] = {
@@ -66,7 +67,6 @@ static struct iot_device *iot_device_alloc(const struct iot_spec *spec,
 	atomic_inc(dev->population);
 	memcpy(dev->number, spec->number, sizeof(dev->number));
 	dev->code = spec->code;
-	dev->numa_node = parent ? parent->numa_node : NUMA_NO_NODE;
 	dev->memory_limit = iot_memory_default_limit();
 	refcount_set(&dev->holds, 1);
 	init_waitqueue_head(&dev->select);
@@ -83,6 +83,7 @@ static struct iot_device *iot_device_alloc(const struct iot_spec *spec,
 
 	dev->spec = kstrdup(spec->canonical, GFP_KERNEL);
 	dev->hw_path = kstrdup(spec->hw_path, GFP_KERNEL);
+	dev->numa_node = dev->hw_path ? iot_admin_node(dev) : NUMA_NO_NODE;
 	dev->hw = kvzalloc_node(dev->model->size, GFP_KERNEL, dev->numa_node);
 	dev->counters = alloc_percpu(struct iot_counters);
 	if (!dev->spec || !dev->hw_path || !dev->hw || !dev->counters ||

@@ -9,6 +9,7 @@
 #include <linux/slab.h>
 #include <linux/smp.h>
 
+#include "admin/admin.h"
 #include "compat/compat.h"
 #include "machine/machine.h"
 
@@ -248,6 +249,7 @@ int iot_line_create(struct iot_device *dev, struct iot_report *why)
 	spin_lock_init(&line->lock);
 	INIT_LIST_HEAD(&line->units);
 	dev->line = line;
+	iot_admin_start_line(dev);
 	return 0;
 
 stop_server:

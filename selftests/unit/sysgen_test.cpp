@@ -33,11 +33,11 @@ Texts attributes_in(const std::string& text, Findings& findings) {
 
 TEST(SystemFile, LabelsEndAtBlanksOrEqualsAndValuesAtCommas) {
     Findings findings;
-    EXPECT_EQ(attributes_in("DEVICE_ADMIN : /hw/a/0 one = two words ,b=x=\"y\":#z,\tc\t=\n"
-                            "DRIVER_ADMIN:ql_ depth=1024",
-                            findings),
-              (Texts{"/hw/a/0|one|two words", "/hw/a/0|b|x=\"y\":#z", "/hw/a/0|c|",
-                     "ql_|depth|1024"}));
+    EXPECT_EQ(
+        attributes_in("DEVICE_ADMIN : /hw/a/0 one = two words ,b=x=\"y\":#z,\tc\t=\n"
+                      "DRIVER_ADMIN:ql_ depth=1024",
+                      findings),
+        (Texts{"/hw/a/0|one|two words", "/hw/a/0|b|x=\"y\":#z", "/hw/a/0|c|", "ql_|depth|1024"}));
     EXPECT_EQ(findings.mistakes, Texts{});
     EXPECT_EQ(findings.warnings, Texts{});
 }
@@ -119,10 +119,11 @@ TEST(SystemFile, LevelsMapOntoTheRealTimePriorities) {
 
 TEST(MasterFile, DescribesADriverAndOrdersItsDependencies) {
     Findings findings;
-    const Masters masters = parse_masters({{"m/a", "*FLAG PREFIX SOFT #DEV\nbcd a_ 0x12d - b, c\n$$$"},
-                                           {"m/b", "cr - - 4 c # why"},
-                                           {"m/c", "- - - -"}},
-                                          findings);
+    const Masters masters =
+        parse_masters({{"m/a", "*FLAG PREFIX SOFT #DEV\nbcd a_ 0x12d - b, c\n$$$"},
+                       {"m/b", "cr - - 4 c # why"},
+                       {"m/c", "- - - -"}},
+                      findings);
     EXPECT_EQ(findings.mistakes, Texts{});
     const Master& first = masters.at("a");
     EXPECT_TRUE(first.block && first.character && first.loadable && !first.required);

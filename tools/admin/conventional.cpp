@@ -98,7 +98,8 @@ std::optional<ConventionalName> ConventionalNames::at(std::string_view path) con
         return std::nullopt;
     }
     for (size_t end = path.rfind('/'); end != 0; end = path.rfind('/', end - 1)) {
-        if (const auto found = controllers_.find(path.substr(0, end)); found != controllers_.end()) {
+        if (const auto found = controllers_.find(path.substr(0, end));
+            found != controllers_.end()) {
             return name_on_controller(found->second, path.substr(end + 1));
         }
     }

@@ -12,7 +12,8 @@
 
 namespace iotree {
 
-// What IRIX would call a unit. A node's name is the stem, a part such as "s1" or "nr", and the tail.
+// What IRIX would call a unit. A node's name is the stem, a part such as "s1" or "nr", and the
+// tail.
 struct ConventionalName {
     std::string disk; // dks0d3
     std::string tape; // tps0d3

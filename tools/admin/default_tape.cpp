@@ -31,9 +31,8 @@ void update_default_tape() {
     const Fd lock = lock_subject({}, "default-tape");
     const std::string drive = first_tape_drive();
     // There is no /dev/tape: udev keeps the folder /dev/tape/by-id there.
-    for (const auto& [link, variant] : {std::pair{"/dev/nrtape", "nr"},
-                                        {"/dev/tapens", "ns"},
-                                        {"/dev/nrtapens", "nrns"}}) {
+    for (const auto& [link, variant] :
+         {std::pair{"/dev/nrtape", "nr"}, {"/dev/tapens", "ns"}, {"/dev/nrtapens", "nrns"}}) {
         const bool is_ours = link_target(link).starts_with("rmt/tps");
         if (drive.empty() && is_ours) {
             remove_file(link);

@@ -3,7 +3,8 @@
 
 namespace iotree {
 
-// Points /dev/nrtape, /dev/tapens and /dev/nrtapens at the first drive in /dev/rmt, or removes them.
+// Points /dev/nrtape, /dev/tapens and /dev/nrtapens at the first drive in /dev/rmt, or removes
+// them.
 void update_default_tape();
 
 } // namespace iotree

@@ -55,7 +55,8 @@ mode_t parse_mode(const Line& line, const std::string& field) {
     const bool is_hex = lower_case(field).starts_with("0x");
     const char* end = field.data() + field.size();
     mode_t mode = 0;
-    const auto result = std::from_chars(field.data() + (is_hex ? 2 : 0), end, mode, is_hex ? 16 : 8);
+    const auto result =
+        std::from_chars(field.data() + (is_hex ? 2 : 0), end, mode, is_hex ? 16 : 8);
     if (result.ec != std::errc() || result.ptr != end || mode > 07777) {
         line.fail("the mode '{}' is not an octal number such as 0660", field);
     }

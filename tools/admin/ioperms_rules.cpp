@@ -46,8 +46,8 @@ std::string rules_for_line(const Permission& permission, size_t index) {
     const auto node = pattern_tokens(permission.pattern);
     const auto link = pattern_tokens(std::string_view(permission.pattern).substr(5));
     if (deeper_pattern(node).empty()) {
-        return fmt::format("ENV{{DEVNAME}}==\"{}\", {}\nSYMLINK==\"{}\", {}\n", join(node, ""), grant,
-                           join(link, ""), grant);
+        return fmt::format("ENV{{DEVNAME}}==\"{}\", {}\nSYMLINK==\"{}\", {}\n", join(node, ""),
+                           grant, join(link, ""), grant);
     }
     // SYMLINK tests all the links at once, so it cannot tell which of them matched.
     return fmt::format("ENV{{DEVNAME}}==\"{0}\", ENV{{DEVNAME}}!=\"{1}\", {4}\n"

@@ -10,7 +10,7 @@
 namespace iotree {
 namespace {
 
-constexpr uint64_t max_admin_queue_depth = 65536;
+constexpr uint64_t max_admin_queue_depth = 4096;
 
 const std::vector<std::string> known_labels{IOT_ADMIN_NOINTR, IOT_ADMIN_INTR_TARGET,
                                             IOT_ADMIN_INTR_SWLEVEL, IOT_ADMIN_DMA_NODE,

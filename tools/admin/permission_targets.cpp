@@ -70,7 +70,8 @@ std::string node_behind(const std::string& path) {
     return is_inside && stays_on_one_filesystem(node) ? node : "";
 }
 
-void collect_hw_leaves(const std::string& folder, std::multimap<DeviceNumber, std::string>& leaves) {
+void collect_hw_leaves(const std::string& folder,
+                       std::multimap<DeviceNumber, std::string>& leaves) {
     for (const std::string& name : list_directory(folder)) {
         const std::string path = fmt::format("{}/{}", folder, name);
         struct stat status {};

@@ -44,7 +44,8 @@ void set_node(const std::string& path, DeviceNumber device, mode_t mode, uid_t o
     // The new owners must never have the old mode, nor the old ones the new.
     if ((!same_owners && (::chmod(self.c_str(), status.st_mode & mode) != 0 ||
                           ::chown(self.c_str(), owner, group) != 0)) ||
-        ((!same_owners || (status.st_mode & ALLPERMS) != mode) && ::chmod(self.c_str(), mode) != 0)) {
+        ((!same_owners || (status.st_mode & ALLPERMS) != mode) &&
+         ::chmod(self.c_str(), mode) != 0)) {
         fail_errno("cannot set the permissions of {}", path);
     }
 }
@@ -121,7 +122,8 @@ private:
             return;
         }
         const auto number = [&](size_t from_end) {
-            return static_cast<unsigned>(parse_number(verdict[verdict.size() - from_end]).value_or(0));
+            return static_cast<unsigned>(
+                parse_number(verdict[verdict.size() - from_end]).value_or(0));
         };
         const DeviceNumber device{verdict[1] == "block", makedev(number(2), number(1))};
         const std::string syspath = device.syspath();

@@ -23,7 +23,8 @@ std::string admin_target(const Line& line, std::string_view word, bool for_devic
         line.fail("DEVICE_ADMIN starts with a path under /hw, and '{}' is none", word);
     }
     if (word.find_first_of("*?[") != std::string_view::npos) {
-        line.fail("DEVICE_ADMIN takes no wildcards; DRIVER_ADMIN reaches all of a driver's devices");
+        line.fail(
+            "DEVICE_ADMIN takes no wildcards; DRIVER_ADMIN reaches all of a driver's devices");
     }
     return std::string(word);
 }

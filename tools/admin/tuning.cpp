@@ -168,7 +168,8 @@ void write_module_options(const Root& root, const Tunables& tunables) {
     std::string lines;
     for (const Tunable& tunable : tunables.all()) {
         if (tunable.chosen) {
-            lines += fmt::format("options {} {}={}\n", tunable.module, tunable.name, *tunable.chosen);
+            lines +=
+                fmt::format("options {} {}={}\n", tunable.module, tunable.name, *tunable.chosen);
         }
     }
     update_modprobe_file(root, "iotree-stune.conf", std::string(stune_path), lines);

@@ -6,8 +6,8 @@
 #include "admin/permissions.hpp"
 #include "cli/command.hpp"
 #include "discovery/udev_events.hpp"
-#include "store/lock.hpp"
 #include "pass/snapshot.hpp"
+#include "store/lock.hpp"
 
 namespace iotree {
 namespace {
@@ -17,8 +17,8 @@ int run_ioperms(const Arguments& arguments) {
     if (arguments.has("--dry-run") || !arguments.root.is_live()) {
         for (const Source& source : read_source(arguments.root.path(ioperms_path), findings)) {
             for (const Permission& line : parse_ioperms(source, arguments.root, findings)) {
-                fmt::print("{} {:04o} {} {}\n", quote_if_needed(line.pattern), line.mode, line.owner,
-                           line.group);
+                fmt::print("{} {:04o} {} {}\n", quote_if_needed(line.pattern), line.mode,
+                           line.owner, line.group);
             }
         }
     } else {

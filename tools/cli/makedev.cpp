@@ -30,7 +30,8 @@ ConventionalLinks wanted_links(const Snapshot& snapshot) {
         for (const Device* device : entry.devices) {
             for (const Node& node : device->nodes) {
                 for (const std::string& link : names.links(*entry.record, node)) {
-                    links[link].insert(node.is_map ? links[link].begin() : links[link].end(), &node);
+                    links[link].insert(node.is_map ? links[link].begin() : links[link].end(),
+                                       &node);
                 }
             }
         }
@@ -87,7 +88,8 @@ int run_makedev(const Arguments& arguments) {
         const Snapshot snapshot = read_snapshot({});
         std::vector<Row> rows;
         for (const auto& [link, nodes] : wanted_links(snapshot)) {
-            rows.push_back({link, nodes[0]->devnode, leads_to_one_of(link, nodes) ? "ok" : "missing"});
+            rows.push_back(
+                {link, nodes[0]->devnode, leads_to_one_of(link, nodes) ? "ok" : "missing"});
         }
         fmt::print("{}", format_columns(rows));
         return 0;

@@ -20,9 +20,9 @@ void print_tunable_columns(const Root& root, const std::vector<Tunable>& tunable
     std::vector<Row> rows{{"NAME", "GROUP", "ACTS", "NOW", "STUNE", "DEFAULT", "MIN", "MAX"}};
     for (const Tunable& tunable : tunables) {
         rows.push_back({tunable.name, tunable.group, tunable.is_static ? "static" : "run",
-                        number_or(running_value(root, tunable), "-"), number_or(tunable.chosen, "-"),
-                        std::to_string(tunable.preset), std::to_string(tunable.least),
-                        number_or(maximum_of(tunable), "-")});
+                        number_or(running_value(root, tunable), "-"),
+                        number_or(tunable.chosen, "-"), std::to_string(tunable.preset),
+                        std::to_string(tunable.least), number_or(maximum_of(tunable), "-")});
     }
     fmt::print("{}", format_columns(rows));
 }
@@ -32,12 +32,12 @@ void print_tunable_json(const Root& root, const std::vector<Tunable>& tunables) 
     fmt::print(R"({{"version": 1, "tunables": [)");
     for (const Tunable& tunable : tunables) {
         fmt::print("{}\n  ", &tunable == tunables.data() ? "" : ",");
-        fmt::print(R"({{"name":"{}","module":"{}","group":"{}","acts":"{}","now":{},"stune":{},)"
-                   R"("default":{},"min":{},"max":{}}})",
-                   tunable.name, tunable.module, tunable.group, tunable.is_static ? "static" : "run",
-                   number_or(running_value(root, tunable), "null"),
-                   number_or(tunable.chosen, "null"), tunable.preset, tunable.least,
-                   number_or(maximum_of(tunable), "null"));
+        fmt::print(
+            R"({{"name":"{}","module":"{}","group":"{}","acts":"{}","now":{},"stune":{},)"
+            R"("default":{},"min":{},"max":{}}})",
+            tunable.name, tunable.module, tunable.group, tunable.is_static ? "static" : "run",
+            number_or(running_value(root, tunable), "null"), number_or(tunable.chosen, "null"),
+            tunable.preset, tunable.least, number_or(maximum_of(tunable), "null"));
     }
     fmt::print("\n]}}\n");
 }

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 WITH Linux-syscall-note */
 /*
- * The administrator's attributes, on /dev/config. See iotree-system(5).
+ * The administrator's attributes, on /dev/config. See system(5).
  *
  * The kernel holds one set, which CFADMIN replaces whole. It is a run of
  * records, each three strings with their NULs: target, label and value. A
@@ -19,7 +19,9 @@
 #define CF_ADMIN_LABEL_MAX 128
 #define CF_ADMIN_VALUE_MAX 4096
 
-#define CF_ADMIN_BYTES_MAX (16U << 20) /* of the whole set */
+/* Limits of the whole set. */
+#define CF_ADMIN_BYTES_MAX (16U << 20)
+#define CF_ADMIN_COUNT_MAX (1U << 18)
 
 /* The labels that the framework and the built-in drivers act on. */
 #define IOT_ADMIN_NOINTR "NOINTR" /* of a CPU: 1 keeps interrupts off it */

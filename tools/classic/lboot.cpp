@@ -1,0 +1,123 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "admin/admin_lock.hpp"
+#include "admin/attributes.hpp"
+#include "admin/booting.hpp"
+#include "admin/drivers.hpp"
+#include "admin/ioperms.hpp"
+#include "admin/permissions.hpp"
+#include "admin/tuning.hpp"
+#include "base/log.hpp"
+#include "base/strings.hpp"
+#include "cli/command.hpp"
+
+namespace iotree {
+namespace {
+
+void print_boot_plan(const BootPlan& plan, const Tunables& tunables) {
+    const auto say = [](const std::string& line) { fmt::print("{}\n", printable(line)); };
+    for (const auto& [name, master] : plan.masters) {
+        say(fmt::format(
+            "driver {}: prefix {}{}{}{}{}{}", name, master.prefix, master.block ? ", block" : "",
+            master.character ? ", character" : "", master.loadable ? ", loadable" : "",
+            master.major ? fmt::format(", major {}", *master.major) : "",
+            master.dependencies.empty() ? "" : ", needs " + join(master.dependencies, " ")));
+    }
+    for (const ModuleChoice& choice : plan.included) {
+        say((choice.kind == ModuleChoice::Kind::use ? "use " : "include ") + choice.name);
+    }
+    for (const auto& excluded : plan.excluded) {
+        say("exclude " + excluded.first);
+    }
+    for (const Tunable& tunable : tunables.all()) {
+        if (tunable.chosen) {
+            say(fmt::format("tune {} = {}", tunable.name, *tunable.chosen));
+        }
+    }
+    for (const Attribute& attribute : plan.attributes) {
+        say(fmt::format("set {} {} = {}", attribute.target, attribute.label, attribute.value));
+    }
+    for (const DeviceStatement& device : plan.devices) {
+        const std::string condition = device.probe.empty() ? "" : "if " + device.probe + ", ";
+        if (!device.module.empty()) {
+            say(condition + "include " + device.module);
+        }
+        if (!device.spec.empty()) {
+            const std::string words = device.spec + ' ' + join(device.options, " ");
+            say(fmt::format("{}configure {}", condition, trim(words)));
+        }
+    }
+}
+
+// Under the lock of 'iotree tune', lest its change be written over with what was read before.
+Tunables take_tunables(const Root& root, bool dry_run, Findings& findings) {
+    const Fd lock = dry_run ? Fd() : lock_subject(root, "tunables");
+    Tunables tunables = load_tunables(root, findings);
+    if (!dry_run) {
+        findings.attempt({}, [&] { write_module_options(root, tunables); });
+    }
+    return tunables;
+}
+
+int run_lboot(const Arguments& arguments) {
+    const Root& root = arguments.root;
+    const bool dry_run = arguments.has("--dry-run");
+    const Fd lock = dry_run ? Fd() : lock_subject(root, "configuration");
+    set_journal(root.is_live() && !dry_run);
+    Findings findings;
+    const BootPlan plan = load_boot_plan(root, findings);
+    const Tunables tunables = take_tunables(root, dry_run, findings);
+    if (arguments.has("--verbose")) {
+        print_boot_plan(plan, tunables);
+    }
+    if (!dry_run) {
+        findings.attempt({}, [&] { write_exclusions(root, plan); });
+    }
+    findings.attempt({}, [&] { fix_majors(root, plan.masters, dry_run, findings); });
+    if (root.is_live() && !dry_run) {
+        findings.attempt({}, [&] { enforce_ioperms(findings); });
+        apply_boot_plan(plan, tunables, findings);
+        return findings.report();
+    }
+    for (const Source& source : read_source(root.path(ioperms_path), findings)) {
+        parse_ioperms(source, root, findings);
+    }
+    if (root.is_live()) {
+        check_boot_plan(plan, findings);
+    }
+    return findings.report();
+}
+
+int run_udev_attributes(const Arguments& /*arguments*/) {
+    Findings findings;
+    apply_attributes(findings);
+    findings.warnings.clear(); // lboot has given them
+    return findings.report();
+}
+
+const CommandRegistration lboot_command({
+    .name = "lboot",
+    .summary = "check and apply the system files, master.d, tunables and ioperms",
+    .description =
+        "Reads /etc/iotree/system/*.sm, master.d, mtune, stune and /etc/ioperms. It fixes majors, "
+        "loads the drivers that are included or whose hardware a VECTOR finds, sets tunables and "
+        "attributes, and configures the devices that are not configured yet. It runs at each boot, "
+        "and can be run again after an edit. Each mistake is named by file and line and makes the "
+        "exit status 1; the other lines still apply. With --root it writes only that tree's files. "
+        "See system(5) and master(5).",
+    .options = {{"-n,--dry-run", "", "check everything and change nothing"},
+                {"-v,--verbose", "", "print what the files ask for"}},
+    .examples = {"lboot -nv", "lboot"},
+    .run = run_lboot,
+    .is_program = true,
+});
+
+const CommandRegistration udev_attributes_command({
+    .name = "udev attributes",
+    .summary = "give the attributes in force to what has just appeared",
+    .run = run_udev_attributes,
+    .live_only = true,
+    .hidden = true,
+});
+
+} // namespace
+} // namespace iotree
