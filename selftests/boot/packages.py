@@ -38,7 +38,7 @@ def next_version(package):
 def test_install_upgrade_and_removal(vm):
     vm.state.packages = ()
     vm.boot(hardware("a", "b"))
-    vm.run("rm -f /var/lib/man-db/auto-update")
+    vm.run("rm -f /var/lib/man-db/auto-update /etc/systemd/system/iotree-hw.service")
     for package in ("iotree", "iotree-classic", "iotree-dev"):
         vm.put(f"/root/{package}.deb", deb(package).read_bytes())
     vm.put("/root/next.deb", next_version("iotree"))
@@ -109,6 +109,11 @@ def test_dkms(vm):
             first = first or names
             assert names == first
         specs.reverse()
+        vm.run("rm -f /etc/systemd/system/iotree-hw.service")
+
+    with vm.case("/hw is mounted at boot, and hinv lists the disks"):
+        assert vm.run("findmnt -no FSTYPE /hw") == "hwgfs"
+        assert "Disk drive" in vm.run("hinv")
 
     with vm.case("removing iotree-dkms removes the module from both kernels"):
         vm.run("dpkg -r iotree-dkms", timeout=1800)

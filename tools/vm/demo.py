@@ -42,11 +42,19 @@ def _names(guest: Guest, emulated: dict[str, str]) -> dict[str, tuple[str, str]]
     return {specs.get(link) or " ".join(serial): (node, link) for link, node, *serial in rows}
 
 
+def _with_hw(kernel: kernels.Kernel, packages: Sequence[str],
+             collections: Sequence[str]) -> payload.Payload:
+    """Tests do without /hw, so that they can unload the module. A visitor should have it."""
+    files = dict(payload.build_once(kernel, packages, collections))
+    del files["etc/systemd/system/iotree-hw.service"]
+    return files
+
+
 def _start(name: str, kernel: str) -> Guest:
     rootfs.image()
     with step("building iotree (some minutes, the first time)"):
         payload.build_once(kernels.get(kernel), payload.PACKAGES, ())
-    guest = Guest(name, State(kernel), payload.build_once)
+    guest = Guest(name, State(kernel), _with_hw)
     how = "KVM" if has_kvm() else "an emulated CPU, for want of KVM"
     with step(f"booting Debian 12 with Linux {kernel} on {how}"):
         guest.boot(_hardware(DISKS))
