@@ -25,7 +25,8 @@ pages := $(filter Documentation/man/%,$(files))
 tidy := $(addprefix tidy/,$(sort $(dir $(filter %.cpp,$(cpp)))))
 
 checks := $(tidy) $(if $(module_c),sparse) $(if $(kernel_c),checkpatch-kernel kernel-doc) \
-	$(if $(user_c),checkpatch-user) $(if $(cpp),format) $(if $(shell),shellcheck) \
+	$(if $(user_c),checkpatch-user) $(if $(cpp),format type-names) \
+	$(if $(shell),shellcheck) \
 	$(if $(python),flake8) $(if $(typed),mypy) $(if $(pages),roff) spdx
 
 .PHONY: all $(checks)
@@ -33,6 +34,13 @@ all: $(checks)
 
 format:
 	@clang-format --dry-run --Werror $(cpp)
+
+# Two types of one name link without complaint, and then share their inline functions.
+type-names:
+	@awk '/^namespace / { space = $$2 } \
+		/^(struct|class) [A-Za-z]+ [^;]*[{]/ && seen[space, $$2]++ { \
+			print FILENAME ": another header defines " $$2 " too"; twice = 1 } \
+		END { exit twice }' tools/*/*.hpp
 
 # A folder is one translation unit, so that the library headers are parsed once.
 $(tidy): tidy/%:

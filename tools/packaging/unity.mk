@@ -14,5 +14,5 @@ $(BUILD)/unity/%.cpp: FORCE
 	@printf '#include "%s"\n' $(filter-out tools/cli/main.cpp,$(sort $(wildcard $*/*.cpp))) >$@.new
 	@if cmp -s $@.new $@; then rm $@.new; else mv $@.new $@; fi
 
-override CPPFLAGS += -iquote . -Wno-subobject-linkage
+$(BUILD)/obj/$(BUILD)/unity/%.o: override CPPFLAGS += -iquote . -Wno-subobject-linkage
 endif
