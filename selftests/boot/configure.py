@@ -46,7 +46,8 @@ def check_dump_device(vm):
         for rule in ("start=12K length=4K op=write", "start=12K length=4K op=read"):
             log, _, restarts = live_dump(vm, rule)
             assert is_whole(log) and restarts == 1, (rule, restarts)
-        vm.run("iotree deconfigure dump0; iotree configure 'dump(0)' address=512M size=1M volumes=8")
+        vm.run("iotree deconfigure dump0")
+        vm.run("iotree configure 'dump(0)' address=512M size=1M volumes=8")
         # The log is now one record long, so the second is the end-of-file mark.
         vm.run("dmesg --clear")
         log, volumes, restarts = live_dump(vm, "start=4K length=4K")

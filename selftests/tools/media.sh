@@ -39,7 +39,7 @@ test_pipes_work_and_a_bad_image_changes_nothing() {
 	refused 1 'is in gzip format' iotree media load "$dev" "$scratch/good.gz"
 	refused 1 'No such file' iotree media load "$dev" "$scratch/none"
 	refused 1 'is empty' iotree media load "$dev" - < <(:)
-	refused 1 'is busy' iotree media load "$dev" "$scratch/good" 3<"$dev"
+	refused 1 'is busy' iotree media load "$dev" "$scratch/good" 3<"${dev/disk/rdisk}"
 	refused 1 'has no medium' iotree media save 'scsi(0)' "$scratch/good"
 	iotree media save "$dev" - | cmp - "$scratch/good"
 }
