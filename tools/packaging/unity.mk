@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # UNITY=yes compiles each C++ folder as one unit. A build from nothing is then several times
-# quicker, and one after a small edit slower.
+# quicker, and one after a small edit slower. A build folder keeps to UNITY=no once it has been used.
+UNITY ?= $(if $(wildcard $(BUILD)/obj/tools/base),no,yes)
 
 ifeq ($(UNITY),yes)
 unity_object = $(patsubst %/,$(BUILD)/obj/$(BUILD)/unity/%.o,$(sort $(dir $1)))

@@ -83,6 +83,11 @@ class Guest:
         return "6.12" if self.kernel == "6.1" else "6.1"
 
     @property
+    def slowness(self) -> int:
+        """What time limits are multiplied by on this kernel."""
+        return 3 if self.kernel == "debug" else 1
+
+    @property
     def console_log(self) -> Path:
         return self.folder / "console.log"
 
@@ -177,7 +182,7 @@ class Guest:
         script = ("until [ -S /run/systemd/private ]; do sleep 0.2; done; "
                   "systemctl is-system-running --wait || true; udevadm settle")
         try:
-            result = agent.execute(self.qemu, script, b"", TIMEOUT).out
+            result = agent.execute(self.qemu, script, b"", TIMEOUT * self.slowness).out
         except (GuestDied, Hang) as error:
             how = "hung" if isinstance(error, Hang) else "stopped"
             raise BootError(f"the guest {how} while booting:\n{self._last_words()}") from error

@@ -73,7 +73,7 @@ def run_test(guest: Guest, collection: Collection, test: str, report: Report,
     """Returns whether the guest is fit for another test. environment holds NAME=VALUE words."""
     entry = f"{collection.name}:{test}"
     title = f"[{guest.kernel}] {entry}"
-    timeout = int(collection.settings.get("timeout", TIMEOUT))
+    timeout = int(collection.settings.get("timeout", TIMEOUT)) * guest.slowness
     guest.allowed = [collection.settings["allow"]] if "allow" in collection.settings else []
     script = (f"cd /opt/kselftest; echo {entry} >kselftest-list.txt; "
               f"{shlex.join(['env', *environment]) if environment else ''} "
