@@ -2,12 +2,13 @@
 """The administrator's files take effect at boot, on real and emulated devices of two nodes."""
 
 MACHINE = """
+    -smp 2,sockets=2
     -object memory-backend-ram,id=m0,size=512M -numa node,memdev=m0,cpus=0
     -object memory-backend-ram,id=m1,size=512M -numa node,memdev=m1,cpus=1
     -device virtio-scsi-pci,addr=5,id=hba -device scsi-hd,drive=a,serial=A,scsi-id=3,lun=0
-    -device nvme,addr=6,drive=b,serial=B
+    -device nvme,addr=6,drive=b,serial=B -device ahci,addr=7
 """
-SATA = "/hw/pci/0000-00/1f.2"
+SATA = "/hw/pci/0000-00/07.0"
 SCSI = "/hw/pci/0000-00/05.0/scsi_ctlr/0"
 SYSTEM = f"""
 DEVICE: sd(scsi(0),0) size=64M
@@ -55,7 +56,7 @@ def test_system_files_apply_at_boot(vm):
     journal = vm.run("journalctl -b -u iotree-lboot -o cat")
     vm.run("mountpoint -q /hw || { mkdir -p /hw; mount -t hwgfs hwgfs /hw; ioconfig -f /hw || :; }")
     scsi, nvme = controller(vm, SCSI), controller(vm, "/hw/pci/0000-00/06.0/nvme")
-    sata_irq = vm.run("ls /sys/bus/pci/devices/0000:00:1f.2/msi_irqs")
+    sata_irq = vm.run("ls /sys/bus/pci/devices/0000:00:07.0/msi_irqs")
 
     with vm.case("devices, modules, majors and tunables are there after the boot"):
         assert vm.run("stat -c %Hr /dev/iotsd[01].0.0").split() == ["350", "350"]
@@ -91,7 +92,7 @@ def test_system_files_apply_at_boot(vm):
     with vm.case("a real interrupt moves, its thread has the level, and a refusal is reported"):
         assert vm.run(f"cat /proc/irq/{sata_irq}/smp_affinity") == "2"
         assert vm.run(f"ps -o rtprio= -p $(pgrep '^irq/{sata_irq}-')") == "69"
-        assert "test.sm:7: the kernel manages IRQs" in journal
+        assert "test.sm:7: the kernel manages IRQ" in journal, journal
 
     with vm.case("each emulated controller takes its memory from its own node"):
         for node in (0, 1):

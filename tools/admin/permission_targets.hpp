@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 #pragma once
 
-#include <compare>
 #include <map>
 #include <optional>
 #include <set>
 #include <string>
+#include <tuple>
 #include <vector>
 
 #include "admin/ioperms.hpp"
@@ -17,7 +17,10 @@ struct DeviceNumber {
     bool block;
     dev_t number;
 
-    auto operator<=>(const DeviceNumber&) const = default;
+    bool operator==(const DeviceNumber&) const = default;
+    bool operator<(const DeviceNumber& other) const {
+        return std::tie(block, number) < std::tie(other.block, other.number);
+    }
     // Its folder in sysfs; empty if the kernel has no such device.
     [[nodiscard]] std::string syspath() const;
 };
