@@ -18,7 +18,7 @@ const Binding& binding_of(const Bindings& bindings, const Device& device) {
 
 Publication publish_names(const std::vector<Device>& devices, const Bindings& before,
                           const Bindings& now, Announce announce, bool rename_lan) {
-    write_device_files(devices, now);
+    write_device_files(devices, now, announce == Announce::nothing);
     write_bindings(now);
     if (announce == Announce::nothing) {
         return {};

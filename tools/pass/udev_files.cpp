@@ -55,15 +55,17 @@ std::string udev_properties(const Device& device, const std::string& name) {
                        device.keeps_label ? "IOTREE_KEEPS_LABEL=1\n" : "");
 }
 
-void write_device_files(const std::vector<Device>& devices, const Bindings& bindings) {
+void write_device_files(const std::vector<Device>& devices, const Bindings& bindings,
+                        bool before_coldplug) {
     Files files;
     for (const Device& device : devices) {
-        const auto bound = bindings.find(device.stamp);
-        const std::string file = bound == bindings.end() ? "" : device_file_name(device);
-        if (!file.empty()) {
-            files[file] = bound->second.properties + "IOTREE_BOUND=1\n";
+        if (const auto bound = bindings.find(device.stamp); bound != bindings.end()) {
+            files[device_file_name(device)] = bound->second.properties + "IOTREE_BOUND=1\n";
+        } else if (before_coldplug && !device.keeps_label && device.spec.empty()) {
+            files[device_file_name(device)];
         }
     }
+    files.erase("");
     make_folder_hold(runtime_folder + "/devices", files);
 }
 
