@@ -27,7 +27,10 @@ def test_root_is_found_by_name(vm):
         assert "cannot be rebuilt" in refusal(vm, "iotree renumber --force disk0 9")
         vm.run(f"touch {IMAGE}; echo exit 1 >/etc/initramfs-tools/conf.d/broken")
         assert "nothing was changed" in refusal(vm, "iotree renumber --force disk0 9")
-        vm.run("rm /etc/initramfs-tools/conf.d/broken")
+        vm.run("cd /etc/initramfs-tools; rm conf.d/broken; "
+               "echo update_initramfs=no >update-initramfs.conf")
+        assert "as it was" in refusal(vm, "iotree renumber --force disk0 9")
+        vm.run("echo update_initramfs=yes >/etc/initramfs-tools/update-initramfs.conf")
         assert vm.run("grep ^disk /etc/iotree/instances") == before
     vm.run(f"touch {IMAGE}; iotree renumber --force disk0 9", timeout=1800)
     (vm.folder / f"initrd-{vm.kernel}").write_bytes(vm.get("/boot/" + vm.run(f"basename {IMAGE}")))

@@ -24,6 +24,12 @@ namespace {
 
 } // namespace
 
+[[noreturn]] void fail_too_large(const std::string& name, size_t limit) {
+    fail("{} is larger than the limit of {} bytes", name, limit);
+}
+
+} // namespace
+
 void sync_directory(const std::string& path) {
     const Fd directory(::open(path.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
     // EINVAL: the filesystem has no way to sync a folder.
@@ -170,6 +176,15 @@ bool remove_file(const std::string& path) {
         fail_errno("cannot remove {}", path);
     }
     return true;
+}
+
+std::string file_signature(const std::string& path) {
+    struct stat status {};
+    if (::stat(path.c_str(), &status) != 0) {
+        return "none";
+    }
+    return fmt::format("{} {} {}.{}", status.st_ino, status.st_size, status.st_ctim.tv_sec,
+                       status.st_ctim.tv_nsec);
 }
 
 bool path_exists(const std::string& path) {

@@ -78,13 +78,30 @@ std::vector<std::string> changed_boot_names(const Root& root, const Table& befor
     return changed;
 }
 
+void rebuild_or_roll_back(Session& session, const Table& before, const std::vector<Initramfs>& images) {
+    for (auto image = images.begin(); image != images.end(); ++image) {
+        try {
+            rebuild_initramfs(*image);
+        } catch (const Error& error) {
+            if (session.stored().generation == before.generation) {
+                fail("the table was edited, and {} still has the old names: {}", image->path, error.what());
+            }
+            session.table() = before;
+            session.number();
+            session.commit();
+            std::for_each(images.begin(), image, rebuild_initramfs);
+            fail("the initramfs could not be rebuilt, so nothing was changed: {}", error.what());
+        }
+    }
+}
+
 // Commits, keeping the initramfs's copy of the table in step, or leaves both as they were.
 void commit_for_boot(Session& session, const Root& root, const ChangeOptions& options,
                      const std::vector<Renaming>& renamings) {
     const Table before = session.stored();
     const auto changed = changed_boot_names(root, before, session.table(), renamings);
-    const bool can_rebuild = root.is_live() && has_initramfs();
-    if (!changed.empty() && !can_rebuild && (root.is_live() || !options.force)) {
+    const auto images = root.is_live() ? list_initramfs_images() : std::vector<Initramfs>();
+    if (!changed.empty() && images.empty() && (root.is_live() || !options.force)) {
         fail("the boot needs {}, and the initramfs that names it cannot be rebuilt: {}",
              join(changed, " and "),
              root.is_live() ? "there is none in /boot" : "use --force, and rebuild it yourself");
@@ -93,18 +110,8 @@ void commit_for_boot(Session& session, const Root& root, const ChangeOptions& op
     const bool moves_boot = std::any_of(renamings.begin(), renamings.end(), [](const auto& r) {
         return holds_boot_filesystem(*r.device);
     });
-    if (can_rebuild && (moves_boot || !changed.empty())) {
-        try {
-            rebuild_initramfs();
-        } catch (const Error& error) {
-            const bool edited_by_hand = session.stored().generation == before.generation;
-            session.table() = before;
-            session.number();
-            session.commit();
-            fail("the initramfs could not be rebuilt, so {}: {}",
-                 edited_by_hand ? "it still has the old names" : "nothing was changed",
-                 error.what());
-        }
+    if (moves_boot || !changed.empty()) {
+        rebuild_or_roll_back(session, before, images);
     }
     for (const std::string& name : changed) {
         log_warning(fmt::format("{} is no longer the device that it was: before you reboot, check "

@@ -67,20 +67,31 @@ bool holds_boot_filesystem(const Device& device) {
     });
 }
 
-bool has_initramfs() {
-    const auto names = list_directory("/boot");
-    return std::any_of(names.begin(), names.end(), [](const std::string& name) {
-        return name.starts_with("initrd.img-") || name.starts_with("initramfs-");
-    });
+std::vector<Initramfs> list_initramfs_images() {
+    std::vector<Initramfs> images;
+    for (const std::string& kernel : list_directory("/lib/modules")) {
+        for (const std::string& path :
+             {"/boot/initrd.img-" + kernel, "/boot/initramfs-" + kernel + ".img"}) {
+            if (path_exists(path)) {
+                images.push_back({path, kernel});
+            }
+        }
+    }
+    return images;
 }
 
-void rebuild_initramfs() {
+void rebuild_initramfs(const Initramfs& image) {
     using Words = std::vector<std::string>;
     const Words command = path_exists("/usr/sbin/update-initramfs")
-                              ? Words{"/usr/sbin/update-initramfs", "-u", "-k", "all"}
-                              : Words{"dracut", "--force", "--regenerate-all"};
+                              ? Words{"/usr/sbin/update-initramfs", "-u", "-k", image.kernel}
+                              : Words{"dracut", "--force", image.path, image.kernel};
+    const std::string before = file_signature(image.path);
     if (const int status = run_program(command); status != 0) {
         fail("'{}' failed with status {}", join(command, " "), status);
+    }
+    // update-initramfs also succeeds when it is configured to do nothing.
+    if (file_signature(image.path) == before) {
+        fail("'{}' left {} as it was", join(command, " "), image.path);
     }
 }
 

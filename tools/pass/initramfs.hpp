@@ -3,6 +3,7 @@
 
 #include <set>
 #include <string>
+#include <vector>
 
 #include "base/root.hpp"
 #include "discovery/device.hpp"
@@ -19,8 +20,12 @@ std::set<std::string> names_needed_to_boot(const Root& root);
 // Whether one of the three is on this device now, by whatever name.
 bool holds_boot_filesystem(const Device& device);
 
-// Whether /boot has images that rebuild_initramfs() would rebuild.
-bool has_initramfs();
-void rebuild_initramfs();
+struct Initramfs {
+    std::string path;
+    std::string kernel;
+};
+// Those in /boot whose kernels are installed.
+std::vector<Initramfs> list_initramfs_images();
+void rebuild_initramfs(const Initramfs& image);
 
 } // namespace iotree

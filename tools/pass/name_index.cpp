@@ -46,12 +46,7 @@ std::string search_lines(std::string_view lines, const std::string& key) {
 } // namespace
 
 std::string table_signature() {
-    struct stat status {};
-    if (::stat(std::string(first_copy_path).c_str(), &status) != 0) {
-        return "none\n";
-    }
-    return fmt::format("{} {} {}.{}\n", status.st_ino, status.st_size, status.st_ctim.tv_sec,
-                       status.st_ctim.tv_nsec);
+    return file_signature(std::string(first_copy_path)) + '\n';
 }
 
 void write_name_index(const Table& table, const std::string& signature) {
