@@ -3,10 +3,7 @@
 
 #include <cstdio>
 
-#include <fcntl.h>
-
 #include "base/error.hpp"
-#include "base/fd.hpp"
 #include "base/file.hpp"
 
 namespace iotree {
@@ -16,10 +13,7 @@ void rename_durably(const std::string& from, const std::string& to) {
     if (std::rename(from.c_str(), to.c_str()) != 0) {
         fail_errno("cannot replace {}", to);
     }
-    const Fd folder(::open(directory_of(to).c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
-    if (!folder || (::fsync(folder.get()) != 0 && errno != EINVAL)) {
-        fail_errno("cannot sync the folder of {}", to);
-    }
+    sync_directory(directory_of(to));
 }
 
 } // namespace

@@ -13,8 +13,6 @@ namespace iotree {
 namespace {
 
 constexpr size_t unmatched = SIZE_MAX;
-constexpr int first_major = 300;
-constexpr int last_major = 383;
 
 using Names = std::unordered_set<std::string>;
 

@@ -11,9 +11,6 @@
 namespace iotree {
 namespace {
 
-constexpr int first_major = 300;
-constexpr int last_major = 383;
-
 int lowest_free_major(const Table& table, const std::string& driver) {
     for (int major = first_major; major <= last_major; ++major) {
         if (std::none_of(table.majors.begin(), table.majors.end(), [&](const DriverMajors& held) {

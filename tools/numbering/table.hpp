@@ -14,6 +14,9 @@ inline constexpr uint32_t max_instance = 2'147'483'647;
 inline constexpr size_t max_records = 2'000'000;
 inline constexpr size_t max_class_name = 64;
 inline constexpr int no_major = -1;
+// The kernel's dynamic allocators leave these alone.
+inline constexpr int first_major = 300;
+inline constexpr int last_major = 383;
 
 // key=value pairs that numbering carries along unread, such as what only a foreign format has.
 // A key is [a-z][a-z0-9._-]* and is none of the table's own; a value is any bytes.

@@ -78,13 +78,15 @@ std::vector<std::string> changed_boot_names(const Root& root, const Table& befor
     return changed;
 }
 
-void rebuild_or_roll_back(Session& session, const Table& before, const std::vector<Initramfs>& images) {
+void rebuild_or_roll_back(Session& session, const Table& before,
+                          const std::vector<Initramfs>& images) {
     for (auto image = images.begin(); image != images.end(); ++image) {
         try {
             rebuild_initramfs(*image);
         } catch (const Error& error) {
             if (session.stored().generation == before.generation) {
-                fail("the table was edited, and {} still has the old names: {}", image->path, error.what());
+                fail("the table was edited, and {} still has the old names: {}", image->path,
+                     error.what());
             }
             session.table() = before;
             session.number();
