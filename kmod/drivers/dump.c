@@ -5,6 +5,7 @@
  * character node shows all the volumes end to end, for savecore.
  */
 #include <iotree/driver.h>
+#include <iotree/hwgraph.h>
 #include <linux/slab.h>
 
 #include "machine/dump_memory.h"
@@ -147,7 +148,9 @@ static int dump_configure(struct iot_device *dev, struct iot_report *why)
 	unit->dev = dev;
 	unit->geometry = iot_dump_memory_geometry(dev);
 	node.size = unit->geometry.size;
-	status = iot_add_char_node(dev, &node);
+	status = iot_add_char_node(dev, &node) ?:
+		 iot_inventory_add(dev->vertex, INV_MISC, INV_MISC_OTHER,
+				   INV_NONE, INV_NONE, INV_NONE);
 	if (status) {
 		kfree(unit);
 		return status;
