@@ -24,12 +24,6 @@ namespace {
 
 } // namespace
 
-[[noreturn]] void fail_too_large(const std::string& name, size_t limit) {
-    fail("{} is larger than the limit of {} bytes", name, limit);
-}
-
-} // namespace
-
 void sync_directory(const std::string& path) {
     const Fd directory(::open(path.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
     // EINVAL: the filesystem has no way to sync a folder.
