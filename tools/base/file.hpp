@@ -39,6 +39,8 @@ bool update_file(const std::string& path, std::string_view content,
                  Durability durability = Durability::on_disk, mode_t mode = 0644);
 
 void make_directories(const std::string& path, Durability durability = Durability::volatile_);
+// Makes a rename or removal in the folder survive a power cut.
+void sync_directory(const std::string& path);
 // Returns whether there was one.
 bool remove_file(const std::string& path);
 // Differs once the file has been written or replaced.
