@@ -67,6 +67,57 @@ TEST_F(machine, a_longer_structure_is_taken_if_its_end_is_zero)
 	EXPECT_EQ(IOT_EINVAL_BAD_CALL, refusal(ioctl(config, command, &call)));
 }
 
+/* Mostly zeros and small numbers, so that most calls get past the first check. */
+static void generate_call(uint32_t *words, size_t size, int iodn)
+{
+	const uint32_t values[] = { 1, 2, 3, 4, iodn, iodn, 4096, INT32_MAX, UINT32_MAX };
+
+	memset(words, 0, size);
+	words[0] = iodn;
+	for (int changes = random() % 5; changes; changes--)
+		words[random() % 8] = values[random() % ARRAY_SIZE(values)];
+}
+
+static const char *mutate(char *text, const char *original)
+{
+	static const char letters[] = "()@,=x09 .%K-\n\377";
+
+	strcpy(text, original);
+	for (int changes = 1 + random() % 3; changes; changes--)
+		text[random() % strlen(original)] = letters[random() % sizeof(letters)];
+	return text;
+}
+
+TEST_F(machine, generated_calls_succeed_or_explain_themselves)
+{
+	int successes = 0, iodn;
+	char text[CF_SPEC_MAX];
+	struct cf_spec spec;
+
+	srandom(1);
+	configure("scsi(0)", "");
+	for (int i = 0; i < 4000; i++) {
+		unsigned long command = released[random() % ARRAY_SIZE(released)][0];
+		int result;
+
+		iodn = machine_find(config, SD, &spec) ?: machine_plug(config, SD, "");
+		generate_call((uint32_t *)buffer, _IOC_SIZE(command), iodn);
+		if (i % 8 == 0)
+			result = machine_find(config, mutate(text, "sd@1f(scsi(0x1),2,3)"), &spec);
+		else if (i % 8 == 1)
+			result = machine_fault(config, iodn,
+					       mutate(text, "error chance=0.5% start=1.5K"));
+		else
+			result = ioctl(config, command, buffer);
+		successes += result >= 0;
+		if (result < 0) {
+			ASSERT_LT(errno, 256);
+			ASSERT_STRNE("", machine_detail(config));
+		}
+	}
+	EXPECT_GT(successes, 100);
+}
+
 TEST_F(machine, the_status_belongs_to_the_descriptor)
 {
 	int other = machine_open();

@@ -53,7 +53,7 @@ static char *snapshot(void)
 
 	glob("/sys/{bus/iotree/{devices,drivers/*},class/iotree_char,block,kernel/irq}/*",
 	     GLOB_BRACE, NULL, &found);
-	glob("/dev/iot*", GLOB_APPEND, NULL, &found);
+	glob("/dev/{iot,ttyIOT}*", GLOB_BRACE | GLOB_APPEND, NULL, &found);
 	for (size_t i = 0; i < found.gl_pathc; i++)
 		fprintf(out, "%s\n", found.gl_pathv[i]);
 	globfree(&found);
@@ -119,6 +119,17 @@ TEST_F(machine, a_disk_survives_each_failed_allocation)
 TEST_F(machine, a_board_survives_each_failed_allocation)
 {
 	sweep_device(_metadata, "board(0)", "");
+}
+
+TEST_F(machine, a_tape_survives_each_failed_allocation)
+{
+	configure("scsi(0)", "");
+	sweep_device(_metadata, "st(scsi(0),4)", "");
+}
+
+TEST_F(machine, a_serial_line_survives_each_failed_allocation)
+{
+	sweep_device(_metadata, "ser(0)", "");
 }
 
 TEST_F(machine, profiles_rules_and_rings_survive_each_failed_allocation)
