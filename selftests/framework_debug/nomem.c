@@ -1,28 +1,30 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Each allocation of a call fails in turn, and the system is as it was. */
+#include <err.h>
 #include <glob.h>
 
 #include "../framework/fixture.h"
 
 static int fail_nth;
 
+/* A failure that is still armed may strike this very write, once. */
 static void arm(int nth)
 {
 	char text[16];
+	int length = sprintf(text, "%d", nth);
 
-	if (pwrite(fail_nth, text, sprintf(text, "%d", nth), 0) < 0)
-		abort();
+	if (pwrite(fail_nth, text, length, 0) < 0 && pwrite(fail_nth, text, length, 0) < 0)
+		err(1, "fail-nth");
 }
 
-/* Whether the armed failure happened. */
+/* Whether the armed failure happened before this was called. */
 static bool disarm(void)
 {
 	char text[16] = "";
+	bool struck = pread(fail_nth, text, sizeof(text) - 1, 0) > 0 && !atoi(text);
 
-	if (pread(fail_nth, text, sizeof(text) - 1, 0) < 0)
-		abort();
 	arm(0);
-	return !atoi(text);
+	return struck;
 }
 
 static void prepare(void)
@@ -38,7 +40,7 @@ static void prepare(void)
 	for (size_t i = 0; i < ARRAY_SIZE(knobs); i++) {
 		snprintf(path, sizeof(path), "/sys/kernel/debug/%s", knobs[i]);
 		if (set_file(path, "0"))
-			abort();
+			err(1, "%s", path);
 	}
 	fail_nth = open("/proc/thread-self/fail-nth", O_RDWR);
 }
@@ -67,7 +69,8 @@ static char *snapshot(void)
 /*
  * Runs @call with its first allocation failing, then its second, and so on,
  * until it has none left to fail. Linux shrugs some failures off; @undo then
- * takes back the success, which it finds in "result".
+ * takes back the success. fail-nth strikes copies to user space too, and the
+ * last of those comes when the call has done its work.
  */
 #define sweep(call, undo)                                      \
 	do {                                                   \
@@ -76,16 +79,19 @@ static char *snapshot(void)
 		bool struck = true;                            \
 							       \
 		for (int nth = 1; struck; nth++) {             \
-			int result;                            \
+			int result, error;                     \
 			char *after;                           \
 							       \
 			arm(nth);                              \
 			result = (call);                       \
+			error = errno;                         \
 			struck = disarm();                     \
 			ASSERT_TRUE(result >= 0 || struck);    \
 			refusals += result < 0;                \
 			if (result >= 0)                       \
 				ASSERT_EQ(0, undo);            \
+			if (result < 0 && error == EFAULT)     \
+				(void)(undo);                  \
 			after = snapshot();                    \
 			ASSERT_STREQ(before, after)            \
 			TH_LOG("after allocation %d", nth);    \
@@ -97,10 +103,12 @@ static char *snapshot(void)
 static void sweep_device(struct __test_metadata *_metadata, const char *spec,
 			 const char *options)
 {
+	struct cf_spec found;
 	int iodn;
 
 	prepare();
-	sweep(machine_plug(config, spec, options), machine_remove(config, result));
+	sweep(machine_plug(config, spec, options),
+	      machine_remove(config, machine_find(config, spec, &found)));
 	iodn = machine_plug(config, spec, options);
 	sweep(machine_bind(config, iodn, 379, 1), machine_unbind(config, iodn));
 }
