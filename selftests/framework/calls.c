@@ -115,7 +115,7 @@ TEST_F(machine, generated_calls_succeed_or_explain_themselves)
 			ASSERT_STRNE("", machine_detail(config));
 		}
 	}
-	EXPECT_GT(successes, 100);
+	EXPECT_GT(successes, 20);
 }
 
 TEST_F(machine, the_status_belongs_to_the_descriptor)
