@@ -13,7 +13,6 @@
 #include "base/error.hpp"
 #include "base/fd.hpp"
 #include "base/strings.hpp"
-#include "base/sync.hpp"
 
 namespace iotree {
 namespace {

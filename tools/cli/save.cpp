@@ -3,7 +3,6 @@
 
 #include "base/file.hpp"
 #include "base/log.hpp"
-#include "base/sync.hpp"
 #include "cli/command.hpp"
 #include "kernel/faults.hpp"
 #include "kernel/hardware.hpp"

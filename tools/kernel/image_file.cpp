@@ -10,7 +10,6 @@
 
 #include "base/error.hpp"
 #include "base/file.hpp"
-#include "base/sync.hpp"
 
 namespace iotree {
 namespace {
