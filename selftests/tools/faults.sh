@@ -40,7 +40,9 @@ test_ext4_recovers_and_only_a_program_that_omits_fsync_loses_data() {
 	dd if="$scratch/data" of="$scratch/mnt/careless" bs=64k oflag=direct conv=notrunc status=none
 	cmp "$scratch/data" "$scratch/mnt/careless"
 
-	assert_equal "$(iotree powerfail "$dev")" 'unflushed sectors: 128 lost'
+	# More than the file's own, if metadata was written back meanwhile.
+	assert_matches "$(iotree powerfail "$dev")" '^unflushed sectors: ([0-9]+) lost$'
+	((BASH_REMATCH[1] >= 128)) || fail "only ${BASH_REMATCH[1]} sectors were lost"
 	umount "$scratch/mnt"
 	assert_contains "$(dumpe2fs -h "$dev" 2>&1)" needs_recovery
 	mount_scratch "$dev"
