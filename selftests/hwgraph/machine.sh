@@ -5,6 +5,8 @@
 . ./lib.sh
 
 lun=/hw/emul/scsi_ctlr/7/target/4/lun/0
+# Guests are given whole gigabytes, of which the kernel keeps less than one.
+megabytes=$(awk '/^MemTotal:/ { print (int($2 / 1048576) + 1) * 1024 }' /proc/meminfo)
 
 test_hinv_needs_neither_the_module_nor_root() {
 	local listing
@@ -13,7 +15,7 @@ test_hinv_needs_neither_the_module_nor_root() {
 	listing=$(as_nobody hinv)
 	assert_matches "$listing" '^CPU: .* Processor Chip Revision: [0-9]+'$'\n''FPU: '
 	assert_matches "$listing" $'\n'"$(nproc) [0-9]+ MHZ x86_64 Processors?"$'\n'
-	assert_contains "$listing" $'\nMain memory size: 1024 Mbytes\n'
+	assert_contains "$listing" $'\n'"Main memory size: $megabytes Mbytes"$'\n'
 	assert_contains "$listing" $'\nDisk drive: disk0, driver virtio_blk\n'
 	assert_contains "$listing" $'\nOn-board serial ports: serial0'
 	listing=$(as_nobody hinv -mv)
@@ -31,7 +33,7 @@ test_a_module_loaded_later_is_given_the_real_machine() {
 	assert_same_device /dev/ttyS0 /hw/serial/serial0 /hw/ttys/ttyf0
 	assert_equal "$(attribute /hw/pci/0000-00/02.0/virtio name)" disk0
 	assert_equal "$(attr -qg vendor_id /hw/pci/0000-00/00.0)" 0x8086
-	assert_equal "$(attribute /hw/nodenum/0/memory megabytes)" 1024
+	assert_equal "$(attribute /hw/nodenum/0/memory megabytes)" "$megabytes"
 	test /hw/cpunum/0/node/cpu/0 -ef /hw/cpunum/0
 }
 
