@@ -180,9 +180,10 @@ def hardship(vm):
             for round in 1 2 3 4 5 6; do
                 timeout -s KILL 0.$((round * 15)) iotree scan || true
             done
-            iotree renumber disk33 34; wait; udevadm settle -t 400""")
+            iotree renumber disk33 500; wait; udevadm settle -t 400""")
         disks = listed(vm, "disk")
-        assert len(disks) == count + 51 and None not in disks
+        # The 50, and the number that renumbering retired.
+        assert len(disks) == count + 51 and None not in disks, (count, list(disks))
         vm.run("iotree check")
         assert int(vm.run(generation)) - start < 50, "a burst should share commits"
 
