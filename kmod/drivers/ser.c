@@ -72,6 +72,7 @@ static int ser_configure(struct iot_device *dev, struct iot_report *why)
 	/* The power may have come back while the line had no driver. */
 	iot_uart_self_test(dev);
 	iot_uart_acknowledge(dev);
+	iot_uart_end_interrupt(dev);
 	return 0;
 }
 
@@ -109,6 +110,7 @@ static void ser_service_interrupt(struct iot_device *dev)
 		       (causes & IOT_UART_RECEIVED ? IOT_TTY_INPUT : 0) |
 			       (causes & IOT_UART_SENT ? IOT_TTY_OUTPUT : 0) |
 			       (causes & IOT_UART_MODEM ? IOT_TTY_MODEM : 0));
+	iot_uart_end_interrupt(dev);
 }
 
 static void ser_powerfail(struct iot_device *dev)

@@ -15,7 +15,15 @@ unsigned int iot_uart_acknowledge(struct iot_device *dev)
 {
 	struct iot_uart *uart = dev->hw;
 
+	WRITE_ONCE(uart->in_service, true);
 	return atomic_xchg(&uart->causes, 0);
+}
+
+void iot_uart_end_interrupt(struct iot_device *dev)
+{
+	struct iot_uart *uart = dev->hw;
+
+	WRITE_ONCE(uart->in_service, false);
 }
 
 void iot_uart_set(struct iot_device *dev,

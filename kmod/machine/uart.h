@@ -16,8 +16,9 @@ extern const struct iot_driver iot_ser_driver;
 #define IOT_UART_SENT 0x2 /* the transmit FIFO is half empty, or more */
 #define IOT_UART_MODEM 0x4
 
-/* Returns the causes since the last call. */
+/* Returns the causes since the last call. The other call follows their service. */
 unsigned int iot_uart_acknowledge(struct iot_device *dev);
+void iot_uart_end_interrupt(struct iot_device *dev);
 
 void iot_uart_set(struct iot_device *dev,
 		  const struct iot_tty_settings *settings);

@@ -224,12 +224,29 @@ static unsigned int send_run(struct iot_uart *uart, u64 limit)
 }
 
 /*
+ * A late timer has a backlog that no real line would have. It must not overrun
+ * a receiver whose driver has had no chance to empty the FIFO. @arrived is how
+ * far that had been filled when this run began.
+ */
+static bool receiver_is_owed_service(struct iot_uart *uart, unsigned int arrived)
+{
+	struct iot_uart *peer = uart->peer;
+
+	if (!heard(uart) || iot_fifo_room(&peer->rx))
+		return false;
+	return peer->rx.in != arrived ||
+	       (atomic_read_acquire(&peer->causes) & IOT_UART_RECEIVED) ||
+	       READ_ONCE(peer->in_service);
+}
+
+/*
  * Sends the characters whose last bit has gone by @now. The clock counts from
  * one to the next, so a late timer delays them without slowing the line.
  * Returns when the next is due, or KTIME_MAX if only an event will tell.
  */
 static ktime_t send_due(struct iot_uart *uart, ktime_t now)
 {
+	unsigned int arrived = heard(uart) ? uart->peer->rx.in : 0;
 	u64 each = uart->character_ns;
 
 	while (may_send(uart)) {
@@ -238,6 +255,8 @@ static ktime_t send_due(struct iot_uart *uart, ktime_t now)
 		if (!uart->sending)
 			uart->clock = now;
 		uart->sending = true;
+		if (receiver_is_owed_service(uart, arrived))
+			return now + BURST_NS;
 
 		if (!uart->judged && uart->first < 0 && heard(uart) &&
 		    transparent(uart)) {

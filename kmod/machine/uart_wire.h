@@ -49,6 +49,7 @@ struct iot_uart {
 	char peer_spec[CF_SPEC_MAX];
 	bool paced;
 	atomic_t causes;
+	bool in_service; /* its driver is acting on the causes it took */
 	struct hrtimer timer;
 
 	/*

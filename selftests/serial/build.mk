@@ -1,2 +1,11 @@
 # SPDX-License-Identifier: GPL-2.0
 SELFTESTS_32 += serial/modem
+
+# OUTSIDE and outside_make come from hwgraph/build.mk, which is read first.
+ifneq ($(KDIR),)
+SELFTEST_FILES_serial += $(OUTSIDE)/shout/shout.ko
+
+$(OUTSIDE)/shout/shout.ko: selftests/serial/module/shout.c $(OUTSIDE)/installed
+	@mkdir -p $(@D) && cp -u $< $(@D) && sed s/mbox/shout/ kmod/sample/Makefile >$(@D)/Makefile
+	@$(MAKE) $(outside_make)
+endif

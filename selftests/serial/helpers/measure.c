@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Prints how true the pacing is, and how an unpaced pair compares with a pty. */
 #include <err.h>
+#include <linux/serial.h>
 #include <sys/wait.h>
 #include <termios.h>
 
@@ -8,8 +9,8 @@
 
 #define ROUNDS 9
 #define PACED_SECONDS 3
-#define STREAM_BYTES (16 << 20)
-#define ROUND_TRIPS 1000
+#define STREAM_BYTES (1 << 20)
+#define ROUND_TRIPS 300
 
 MACHINE_WITHOUT_UDEV
 
@@ -58,6 +59,37 @@ static void move(int fd, bool out, size_t left)
 			err(1, "cannot %s", out ? "write" : "read");
 		left -= done;
 	}
+}
+
+static size_t overruns(int fd)
+{
+	struct serial_icounter_struct counts;
+
+	return ioctl(fd, TIOCGICOUNT, &counts) ? 0 : counts.overrun;
+}
+
+/* As stream(), for a line that loses bytes if the host stalls its reader. */
+static double paced_stream(const int *pair, size_t bytes)
+{
+	size_t arrived = 0, lost_before = overruns(pair[1]);
+	double start, rate;
+
+	if (!fork()) {
+		move(pair[0], true, bytes + 1);
+		_exit(0);
+	}
+	move(pair[1], false, 1);
+	start = now();
+	while (arrived + overruns(pair[1]) - lost_before < bytes) {
+		ssize_t done = read(pair[1], buffer, sizeof(buffer));
+
+		if (done <= 0)
+			err(1, "cannot read");
+		arrived += done;
+	}
+	rate = arrived / (now() - start);
+	wait(NULL);
+	return rate;
 }
 
 /* Bytes a second, from the arrival of the first to that of the last. */
@@ -117,6 +149,7 @@ int main(void)
 	};
 	int config = machine_open(), paced[2], unpaced[2], pty[2];
 
+	setlinebuf(stdout);
 	machine_clear(config);
 	paced[0] = open_line(config, 0, "");
 	paced[1] = open_line(config, 1, "peer=ser(0)");
@@ -126,7 +159,7 @@ int main(void)
 		make_raw(paced[0], speeds[i][0]);
 		make_raw(paced[1], speeds[i][0]);
 		printf("%u baud: %+.2f%%\n", speeds[i][1],
-		       100 * stream(paced, rate * PACED_SECONDS) / rate - 100);
+		       100 * paced_stream(paced, rate * PACED_SECONDS) / rate - 100);
 	}
 
 	unpaced[0] = open_line(config, 2, "paced=no");

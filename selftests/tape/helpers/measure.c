@@ -7,7 +7,7 @@
 
 #define ROUNDS 9
 #define BLOCK (256 << 10)
-#define BLOCKS 256
+#define BLOCKS 32
 
 enum pass { FIRST_WRITE, REWRITE, READ, PASSES };
 
