@@ -268,13 +268,10 @@ static int modem_moved(struct iot_tty *terminal, unsigned long lines,
 int iot_tty_wait_for_modem(struct iot_tty *terminal, unsigned long lines)
 {
 	struct serial_icounter_struct then;
-	int moved;
 
 	if (read_modem(terminal, &then) < 0)
 		return -EIO;
-	if (wait_event_interruptible(
-		    terminal->port.delta_msr_wait,
-		    (moved = modem_moved(terminal, lines, &then))))
-		return -ERESTARTSYS;
-	return min(moved, 0);
+	return wait_event_interruptible(terminal->port.delta_msr_wait,
+					modem_moved(terminal, lines, &then)) ?:
+		       min(modem_moved(terminal, lines, &then), 0);
 }

@@ -130,13 +130,11 @@ static bool step(struct iot_reel *reel, struct iot_tape_command *command,
 			forward ? IOT_TAPE_AT_BLANK : IOT_TAPE_AT_START);
 		return false;
 	}
-	if (forward) {
-		*word = iot_reel_next(reel);
+	*word = forward ? iot_reel_next(reel) : iot_reel_previous(reel);
+	if (forward)
 		iot_reel_forward(reel, *word);
-	} else {
-		*word = iot_reel_previous(reel);
+	else
 		iot_reel_back(reel, *word);
-	}
 	return true;
 }
 
@@ -152,10 +150,10 @@ static int space(struct iot_reel *reel, struct iot_tape_command *command)
 			left -= word == IOT_REEL_FILEMARK;
 		else if (command->code == IOT_TAPE_SPACE_SETMARKS)
 			left -= word == IOT_REEL_SETMARK;
-		else if (iot_reel_is_mark(word))
-			return stop_at(command, IOT_TAPE_AT_MARK);
-		else
+		else if (!iot_reel_is_mark(word))
 			left--;
+		else
+			return stop_at(command, IOT_TAPE_AT_MARK);
 		status = breathe();
 	}
 	return status;

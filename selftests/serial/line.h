@@ -14,8 +14,6 @@
 #define NODE "/dev/ttyIOTser"
 #define PATIENCE_MS 120000
 
-MACHINE_WITHOUT_UDEV
-
 FIXTURE(serial) {
 	int config;
 	int iodn[2];
@@ -174,5 +172,7 @@ static inline bool is_asleep(pid_t child)
 	fclose(file);
 	return state == 'S';
 }
+
+MACHINE_WITHOUT_UDEV
 
 #endif

@@ -12,8 +12,6 @@
 #define SPEC "st(scsi(0),4)"
 #define NODE "/dev/iotst0.4.0"
 
-MACHINE_WITHOUT_UDEV
-
 FIXTURE(tape) {
 	int config;
 	int iodn;
@@ -145,5 +143,7 @@ static inline const char *survey(int fd)
 		ASSERT_EQ(0, mt(laid, MTREW, 1));       \
 		laid;                                   \
 	})
+
+MACHINE_WITHOUT_UDEV
 
 #endif

@@ -57,7 +57,7 @@ TEST_F(tape, a_load_leaves_out_what_a_drive_would_not_show)
 
 	CONFIGURE("loaded=no");
 	ASSERT_EQ(0, LOAD("\2\0\0\xe0hi\2\0\0\xe0" ONE("a") GAP "\xff\xff" GAP
-			  ONE("b") "\1\0\0\x70" "\1\0\0\x80x\0\1\0\0\x80" MARK
+			  ONE("b") "\1\0\0\x70\1\0\0\x80x\0\1\0\0\x80" MARK
 			  "MS\0\x70" ONE("c") "\xff\xff\xff\xffjunk"));
 	fd = OPEN("n", O_RDWR);
 	ASSERT_STREQ("ab!|#c", survey(fd));

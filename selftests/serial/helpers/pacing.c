@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Prints how true the pacing is, and how an unpaced pair compares with a pty. */
+/* Prints how far the speed of a paced pair is from its baud rate. */
 #include <err.h>
 #include <linux/serial.h>
 #include <sys/wait.h>
@@ -7,10 +7,7 @@
 
 #include "machine.h"
 
-#define ROUNDS 9
 #define PACED_SECONDS 3
-#define STREAM_BYTES (1 << 20)
-#define ROUND_TRIPS 300
 
 MACHINE_WITHOUT_UDEV
 
@@ -68,7 +65,7 @@ static size_t overruns(int fd)
 	return ioctl(fd, TIOCGICOUNT, &counts) ? 0 : counts.overrun;
 }
 
-/* As stream(), for a line that loses bytes if the host stalls its reader. */
+/* Bytes a second after the first. A reader that the host stalls loses some. */
 static double paced_stream(const int *pair, size_t bytes)
 {
 	size_t arrived = 0, lost_before = overruns(pair[1]);
@@ -92,62 +89,13 @@ static double paced_stream(const int *pair, size_t bytes)
 	return rate;
 }
 
-/* Bytes a second, from the arrival of the first to that of the last. */
-static double stream(const int *pair, size_t bytes)
-{
-	double start, rate;
-
-	if (!fork()) {
-		move(pair[0], true, bytes + 1);
-		_exit(0);
-	}
-	move(pair[1], false, 1);
-	start = now();
-	move(pair[1], false, bytes);
-	rate = bytes / (now() - start);
-	wait(NULL);
-	return rate;
-}
-
-static double round_trips(const int *pair, size_t count)
-{
-	bool echo = !fork();
-	double start = now();
-
-	for (size_t i = 0; i < count; i++) {
-		move(pair[echo], !echo, 1);
-		move(pair[echo], echo, 1);
-	}
-	if (echo)
-		_exit(0);
-	wait(NULL);
-	return count / (now() - start);
-}
-
-static int ascending(const void *a, const void *b)
-{
-	return (*(double *)a > *(double *)b) - (*(double *)a < *(double *)b);
-}
-
-static void compare(const char *name, double (*run)(const int *, size_t),
-		    size_t amount, const int *lines, const int *pty)
-{
-	double ratios[ROUNDS];
-
-	for (int i = 0; i < ROUNDS; i++)
-		ratios[i] = run(lines, amount) / run(pty, amount);
-	qsort(ratios, ROUNDS, sizeof(*ratios), ascending);
-	printf("%s: %.2f of a pty pair's (%.2f to %.2f)\n", name,
-	       ratios[ROUNDS / 2], ratios[0], ratios[ROUNDS - 1]);
-}
-
 int main(void)
 {
 	static const unsigned int speeds[][2] = {
 		{ B300, 300 },	     { B9600, 9600 },	    { B115200, 115200 },
 		{ B921600, 921600 }, { B4000000, 4000000 },
 	};
-	int config = machine_open(), paced[2], unpaced[2], pty[2];
+	int config = machine_open(), paced[2];
 
 	setlinebuf(stdout);
 	machine_clear(config);
@@ -162,13 +110,6 @@ int main(void)
 		       100 * paced_stream(paced, rate * PACED_SECONDS) / rate - 100);
 	}
 
-	unpaced[0] = open_line(config, 2, "paced=no");
-	unpaced[1] = open_line(config, 3, "paced=no peer=ser(2)");
-	pty[0] = make_raw(posix_openpt(O_RDWR | O_NOCTTY), B115200);
-	unlockpt(pty[0]);
-	pty[1] = make_raw(open(ptsname(pty[0]), O_RDWR | O_NOCTTY), B115200);
-	compare("throughput", stream, STREAM_BYTES, unpaced, pty);
-	compare("round trips", round_trips, ROUND_TRIPS, unpaced, pty);
 	machine_clear(config);
 	return 0;
 }
