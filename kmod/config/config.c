@@ -16,7 +16,7 @@ static struct miscdevice iot_config_device;
 static int iot_call_uvrm(struct iot_session *session, void *arg)
 {
 	char event[] = "IOTREE_EVENT=save";
-	char *environment[] = { event, NULL };
+	char *environment[2] = { event, NULL };
 
 	return kobject_uevent_env(&iot_config_device.this_device->kobj,
 				  KOBJ_CHANGE, environment);
