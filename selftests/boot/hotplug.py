@@ -175,7 +175,7 @@ def hardship(vm):
     with vm.case("50 hotplugs race with commands, some of them killed"):
         generation = f"sed -n 's/^generation //p' {TABLE}"
         count, start = len(listed(vm, "disk")), int(vm.run(generation))
-        vm.run(f"""cd {SCSI_DEBUG}; echo 0 >ptype; echo 5 >num_tgts; echo 1 >vpd_use_hostno
+        vm.run(f"""cd {SCSI_DEBUG}; echo 0 >ptype; echo 5 >max_luns; echo 1 >vpd_use_hostno
             for host in $(seq 10); do echo 1 >add_host; sleep 0.2; done &
             for round in 1 2 3 4 5 6; do
                 timeout -s KILL 0.$((round * 15)) iotree scan || true
