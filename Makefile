@@ -14,6 +14,7 @@ make test-sanitize       the host tests under ASan and UBSan
 make test-debug          the kselftests on a kernel with KASAN, lockdep and kmemleak
 make test-packages       install, upgrade and remove the packages in a guest
 make fuzz                the file parsers under libFuzzer
+make bench               iotree beside its peers, in guests
 make lint [FILES="..."]  style checks and static analysis
 make deps                install the Debian packages that building and booting need
 make clean               remove build/

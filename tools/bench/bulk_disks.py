@@ -1,24 +1,18 @@
-#!/usr/bin/env python3
 # SPDX-License-Identifier: GPL-2.0
-"""Creates and removes many emulated disks, beside null_blk through configfs. Run it in a guest."""
+"""Creates and removes many emulated disks, beside null_blk through configfs."""
 
-import argparse
-import statistics
-import subprocess
-import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
 
+from .compare import report, shell, udev_stopped
+
+COUNT = 1000
 NULLB = Path("/sys/kernel/config/nullb")
-UDEV = ("systemd-udevd-kernel.socket", "systemd-udevd-control.socket", "systemd-udevd.service")
-COLUMNS = ("create, s", "remove, s", "KiB a disk")
+SPECS = Path("/run/specs")
+ROWS = (("create 1,000 disks", "s"), ("remove them", "s"), ("an idle disk", "KiB"))
 
-Step = Callable[[], None]
-
-
-def run(*command: str) -> None:
-    subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
+Step = Callable[[], object]
 
 
 def free_kib() -> int:
@@ -29,80 +23,45 @@ def free_kib() -> int:
                    if words[:2] == ["pages", "free"] or words[:1] == ["count:"])
 
 
-def timed(step: Step, with_udev: bool) -> float:
+def timed(step: Step) -> float:
     start = time.monotonic()
     step()
-    if with_udev:
-        run("udevadm", "settle", "--timeout=3600")
     return time.monotonic() - start
 
 
-def measure(create: Step, remove: Step, count: int, with_udev: bool) -> tuple[float, ...]:
+def measure(create: Step, remove: Step) -> tuple[float, float, float]:
     before = free_kib()
-    creating = timed(create, with_udev)
-    memory = (before - free_kib()) / count
-    return creating, timed(remove, with_udev), memory
+    creating = timed(create)
+    memory = (before - free_kib()) / COUNT
+    return creating, timed(remove), memory
 
 
-def null_blk_steps(count: int) -> tuple[Step, Step]:
-    folders = [NULLB / f"bulk{number}" for number in range(count)]
-
-    def create() -> None:
-        for folder in folders:
-            folder.mkdir()
-            for name, value in (("size", "64"), ("memory_backed", "1"), ("power", "1")):
-                (folder / name).write_text(value)
-
-    def remove() -> None:
-        for folder in folders:
-            folder.rmdir()
-
-    return create, remove
+def create_null_blk() -> None:
+    for number in range(COUNT):
+        folder = NULLB / f"bulk{number}"
+        folder.mkdir()
+        for name, value in (("size", "64"), ("memory_backed", "1"), ("power", "1")):
+            (folder / name).write_text(value)
 
 
-def iotree_steps(count: int, specs: Path) -> tuple[Step, Step]:
-    specs.write_text("".join(f"sd(scsi({n // 1000}),{n % 1000}) size=64M\n" for n in range(count)))
-    return (lambda: run("iotree", "configure", "--file", str(specs)),
-            lambda: run("iotree", "deconfigure", "--file", str(specs)))
+def remove_null_blk() -> None:
+    for number in range(COUNT):
+        (NULLB / f"bulk{number}").rmdir()
 
 
-def report(results: dict[str, list[tuple[float, ...]]]) -> None:
-    print(f"{'':12}{'iotree (range)':>26}{'null_blk (range)':>26}{'ratio':>8}")
-    for index, title in enumerate(COLUMNS):
-        columns = [[row[index] for row in rows] for rows in results.values()]
-        ours, theirs = (statistics.median(column) for column in columns)
-        cells = [f"{statistics.median(c):.1f} ({min(c):.1f}-{max(c):.1f})" for c in columns]
-        print(f"{title:12}{cells[0]:>26}{cells[1]:>26}{ours / theirs:8.2f}")
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--disks", type=int, default=1000)
-    parser.add_argument("--rounds", type=int, default=3)
-    parser.add_argument("--without-udev", action="store_true", help="stop udev meanwhile")
-    options = parser.parse_args()
-
-    run("modprobe", "null_blk", "nr_devices=0")
-    run("modprobe", "iotree")
-    if not NULLB.exists():
-        run("mount", "-t", "configfs", "none", str(NULLB.parent))
-    control = Path("/run/udev/control")
-    if options.without_udev:
-        run("systemctl", "stop", *UDEV)
-        control.unlink(missing_ok=True)
-    try:
-        with tempfile.NamedTemporaryFile() as specs:
-            steps = {"iotree": iotree_steps(options.disks, Path(specs.name)),
-                     "null_blk": null_blk_steps(options.disks)}
-            results: dict[str, list[tuple[float, ...]]] = {name: [] for name in steps}
-            for _ in range(options.rounds):
-                for name, (create, remove) in steps.items():
-                    results[name].append(
-                        measure(create, remove, options.disks, not options.without_udev))
-        report(results)
-    finally:
-        run("systemctl", "start", *UDEV)
-
-
-if __name__ == "__main__":
-    main()
+def run(rounds: int) -> None:
+    shell(f"modprobe null_blk nr_devices=0; modprobe iotree; "
+          f"[ -d {NULLB} ] || mount -t configfs none {NULLB.parent}")
+    SPECS.write_text("".join(f"sd(scsi(0),{target}) size=64M\n" for target in range(COUNT)))
+    steps: dict[str, tuple[Step, Step]] = {
+        "iotree": (lambda: shell(f"iotree configure --file {SPECS}"),
+                   lambda: shell(f"iotree deconfigure --file {SPECS}")),
+        "null_blk": (create_null_blk, remove_null_blk)}
+    results: dict[str, list[tuple[float, float, float]]] = {name: [] for name in steps}
+    # udev probes our disks and ignores null_blk's, which would be most of the difference.
+    with udev_stopped():
+        for _ in range(rounds):
+            for name, (create, remove) in steps.items():
+                results[name].append(measure(create, remove))
+    for column, (work, unit) in enumerate(ROWS):
+        report(work, unit, {name: [row[column] for row in rows] for name, rows in results.items()})

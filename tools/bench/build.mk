@@ -1,0 +1,7 @@
+# SPDX-License-Identifier: GPL-2.0
+
+.PHONY: bench
+
+bench: deps
+	@PYTHONPATH=tools /usr/bin/python3 -m bench.run $(KERNEL:%=--kernel %) $(ROUNDS:%=--rounds %) \
+		$(SUITES:%=--suite %)
