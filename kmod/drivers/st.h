@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The tape driver's state, shared by st.c and st_ioctl.c. */
+/* The tape driver's state, shared by its files. */
 #ifndef IOT_DRIVERS_ST_H
 #define IOT_DRIVERS_ST_H
 
@@ -40,6 +40,10 @@ struct iot_st {
 	bool closing;
 };
 
+/* Acts on the drive's news: always, or only if its power has come back. */
+void iot_st_take_events(struct iot_st *st);
+void iot_st_catch_up(struct iot_st *st);
+
 /* Takes st->lock, or fails if the caller is killed first. */
 int iot_st_enter(struct iot_st *st);
 
@@ -58,6 +62,7 @@ int iot_st_refuse(struct iot_st *st, int status, int linux_errno);
 
 int iot_st_set_density(struct iot_st *st, u32 code);
 
+int iot_st_read_write(struct iot_request *request);
 long iot_st_ioctl(struct iot_channel *channel, unsigned int command,
 		  unsigned long arg);
 
