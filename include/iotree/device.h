@@ -160,6 +160,8 @@ struct iot_device {
 	atomic64_t memory_used;
 	u64 memory_credit; /* allowed above the limit while media are staged */
 	atomic_t staging;
+
+	struct hlist_node by_code; /* under the configuration lock */
 };
 
 #define to_iot_device(d) container_of(d, struct iot_device, dev)

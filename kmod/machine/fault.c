@@ -280,17 +280,34 @@ int iot_faults_clear(struct iot_device *dev, u32 id, struct iot_report *why)
 	return 0;
 }
 
-/* Without the configuration lock, whose holder may be waiting for a hang. */
+static bool iot_device_within(const struct iot_device *dev,
+			      const struct iot_device *ancestor)
+{
+	while (dev && dev != ancestor)
+		dev = dev->parent;
+	return dev;
+}
+
+/*
+ * Without the configuration lock, whose holder may be waiting for a hang. So a
+ * controller's list of units cannot be walked, and they are sought among all.
+ */
 void iot_faults_announce(struct iot_device *dev)
 {
 	struct iot_device *other;
 	u32 iodn = 0;
 
+	if (list_empty(&dev->children)) {
+		if (dev->model->faults_changed)
+			dev->model->faults_changed(dev);
+		return;
+	}
 	while ((other = iot_device_hold_after(iodn))) {
 		iodn = other->iodn;
 		if (other->model->faults_changed && iot_device_within(other, dev))
 			other->model->faults_changed(other);
 		iot_device_put(other);
+		cond_resched();
 	}
 }
 

@@ -14,6 +14,7 @@ static DEFINE_XARRAY_ALLOC1(iot_by_iodn);
 static u32 iot_next_iodn;
 static unsigned int iot_device_count;
 static DEFINE_HASHTABLE(iot_by_path, 11);
+static DEFINE_HASHTABLE(iot_by_code, 11);
 
 static u32 iot_path_hash(const char *path)
 {
@@ -52,6 +53,8 @@ void iot_device_list(struct iot_device *dev)
 	/* The slot is reserved, so this allocates nothing. */
 	xa_store(&iot_by_iodn, dev->iodn, dev, GFP_KERNEL);
 	hash_add(iot_by_path, &dev->by_path, iot_path_hash(dev->hw_path));
+	if (dev->code >= 0)
+		hash_add(iot_by_code, &dev->by_code, dev->code);
 	if (dev->parent)
 		list_add_tail(&dev->sibling, &dev->parent->children);
 }
@@ -61,6 +64,7 @@ void iot_device_unlist(struct iot_device *dev)
 {
 	list_del_init(&dev->sibling);
 	hash_del(&dev->by_path);
+	hash_del(&dev->by_code);
 	xa_erase(&iot_by_iodn, dev->iodn);
 	iot_device_count--;
 }
@@ -97,7 +101,7 @@ int iot_spec_check_free(const struct iot_spec *spec, struct iot_report *why)
 				spec->canonical, dev->spec);
 	if (spec->code < 0)
 		return 0;
-	iot_for_each_device(dev)
+	hash_for_each_possible(iot_by_code, dev, by_code, spec->code)
 		if (dev->code == spec->code && dev->model == spec->entry->model)
 			return iot_fail(why, IOT_EEXIST_LOCATION_IN_USE,
 					"%s: %s already has device code %x",

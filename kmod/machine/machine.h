@@ -80,14 +80,6 @@ struct iot_device *iot_device_hold_after(u32 iodn);
 #define iot_for_each_device(dev) \
 	for (dev = iot_device_after(0); dev; dev = iot_device_after(dev->iodn))
 
-static inline bool iot_device_within(const struct iot_device *dev,
-				     const struct iot_device *ancestor)
-{
-	while (dev && dev != ancestor)
-		dev = dev->parent;
-	return dev;
-}
-
 /* irq.c */
 int iot_line_create(struct iot_device *dev, struct iot_report *why);
 void iot_line_destroy(struct iot_device *dev);

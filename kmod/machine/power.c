@@ -10,11 +10,12 @@ static void iot_power_set(struct iot_device *dev, bool on)
 	spin_unlock_irq(&dev->lock);
 }
 
-/* Nothing is lost until every device is off: a RAID set fails as one. */
-static void iot_power_off(struct iot_device *dev)
+static void iot_power_off(struct iot_device *dev, struct iot_power_cut *cut)
 {
 	struct iot_node *node;
 
+	if (dev->unpowered)
+		return;
 	list_for_each_entry(node, &dev->nodes, link)
 		if (node->published && node->ops->before_power_cut)
 			node->ops->before_power_cut(node);
@@ -34,23 +35,33 @@ static void iot_power_lose(struct iot_device *dev, struct iot_power_cut *cut)
 			node->ops->after_power_cut(node);
 }
 
-unsigned int iot_power_cut(struct iot_device *top, struct iot_power_cut *cut)
+/* Takes @step on @top and all below it, or on every device; and counts them. */
+static unsigned int
+iot_power_walk(struct iot_device *top, struct iot_power_cut *cut,
+	       void (*step)(struct iot_device *dev, struct iot_power_cut *cut))
 {
 	struct iot_device *dev;
 	unsigned int count = 0;
 
-	lockdep_assert_held(&iot_config_mutex);
-	iot_for_each_device(dev) {
-		if (!top || iot_device_within(dev, top)) {
-			if (!dev->unpowered)
-				iot_power_off(dev);
-			count++;
-		}
+	if (!top) {
+		iot_for_each_device(dev)
+			if (!dev->parent)
+				count += iot_power_walk(dev, cut, step);
+		return count;
 	}
-	iot_for_each_device(dev)
-		if (!top || iot_device_within(dev, top))
-			iot_power_lose(dev, cut);
-	return count;
+	step(top, cut);
+	cond_resched();
+	list_for_each_entry(dev, &top->children, sibling)
+		count += iot_power_walk(dev, cut, step);
+	return count + 1;
+}
+
+/* Nothing is lost until every device is off: a RAID set fails as one. */
+unsigned int iot_power_cut(struct iot_device *top, struct iot_power_cut *cut)
+{
+	lockdep_assert_held(&iot_config_mutex);
+	iot_power_walk(top, cut, iot_power_off);
+	return iot_power_walk(top, cut, iot_power_lose);
 }
 
 /* A unit plugged in while its controller was off restarts with it. */
