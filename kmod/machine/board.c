@@ -82,7 +82,8 @@ static int iot_board_read(struct iot_board *board, size_t length,
 	if (!verdict->drop)
 		length = iot_board_copy(board, IOT_OP_READ, board->tail, length,
 					iter);
-	WRITE_ONCE(board->tail, board->tail + length);
+	board->tail += length;
+	WRITE_ONCE(board->used, board->used - length);
 	board->streamed[IOT_OP_READ] += length;
 	return length ? 0 : -EFAULT;
 }
@@ -90,15 +91,17 @@ static int iot_board_read(struct iot_board *board, size_t length,
 static int iot_board_write(struct iot_board *board, size_t length,
 			   struct iov_iter *iter, const struct iot_verdict *verdict)
 {
-	length = iot_board_copy(board, IOT_OP_WRITE, board->head, length, iter);
+	unsigned int head = board->tail + board->used;
+
+	length = iot_board_copy(board, IOT_OP_WRITE, head, length, iter);
 	if (!length)
 		return -EFAULT;
 	if (verdict->corrupt)
-		iot_board_corrupt(board, board->head, length, verdict->noise);
+		iot_board_corrupt(board, head, length, verdict->noise);
 	if (verdict->status)
 		atomic_set(&board->write_error, verdict->status);
 	else if (!verdict->drop)
-		WRITE_ONCE(board->head, board->head + length);
+		WRITE_ONCE(board->used, board->used + length);
 	board->streamed[IOT_OP_WRITE] += length;
 	return 0;
 }
@@ -139,7 +142,7 @@ int iot_board_transfer(struct iot_board *board, enum iot_operation op,
 void iot_board_reset(struct iot_board *board)
 {
 	mutex_lock(&board->lock);
-	WRITE_ONCE(board->tail, board->head);
+	WRITE_ONCE(board->used, 0);
 	WRITE_ONCE(board->halted, false);
 	mutex_unlock(&board->lock);
 	iot_board_interrupt(board, EPOLLOUT);

@@ -25,13 +25,14 @@ struct iot_board {
 	/* Held across copies from and to user space, so outside mmap_lock. */
 	struct mutex lock;
 	u8 *fifo;
-	unsigned int head, tail; /* bytes ever written and read, modulo 2^32 */
-	u64 streamed[2]; /* the same by enum iot_operation, for fault rules */
+	unsigned int tail; /* where the oldest byte is, modulo the size */
+	unsigned int used; /* one word, as it is read without the lock */
+	u64 streamed[2]; /* bytes by enum iot_operation, for fault rules */
 };
 
 static inline unsigned int iot_board_fifo_used(const struct iot_board *board)
 {
-	return READ_ONCE(board->head) - READ_ONCE(board->tail);
+	return READ_ONCE(board->used);
 }
 
 /*
