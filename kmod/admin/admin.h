@@ -35,6 +35,8 @@ const char *iot_admin_nearest(const struct iot_admin_set *set,
 int iot_admin_parse_number(const char *text, u64 *number);
 
 /* call.c */
+/* The current set, for the holder of the configuration lock. */
+const struct iot_admin_set *iot_admin_locked(void);
 int iot_call_admin(struct iot_session *session, void *arg);
 int iot_call_qadmin(struct iot_session *session, void *arg);
 void iot_admin_exit(void);

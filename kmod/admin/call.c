@@ -8,6 +8,12 @@
 #include "config/session.h"
 #include "framework/framework.h"
 
+const struct iot_admin_set *iot_admin_locked(void)
+{
+	return rcu_dereference_protected(iot_admin_current,
+					 lockdep_is_held(&iot_config_mutex));
+}
+
 static void iot_admin_free(struct iot_admin_set *set)
 {
 	if (set)
@@ -145,26 +151,16 @@ int iot_call_qadmin(struct iot_session *session, void *arg)
 {
 	const struct iot_admin_set *set;
 	struct cf_admin *call = arg;
-	size_t length;
-	char *copy;
 	int status;
 
 	if (call->flags || iot_reserved_used(call))
 		return iot_session_bad_call(session);
-
-	/* A copy, since the caller's buffer may be on one of our disks. */
 	iot_config_lock();
-	set = rcu_dereference_protected(iot_admin_current,
-					lockdep_is_held(&iot_config_mutex));
-	length = set ? set->length : 0;
-	copy = kvmalloc(length, GFP_KERNEL);
-	if (copy && set)
-		memcpy(copy, set->records, length);
+	set = iot_admin_locked();
+	status = iot_session_reply(session, call->records, &call->length,
+				   set ? set->records : "",
+				   set ? set->length : 0);
 	iot_config_unlock();
-	if (!copy)
-		return -ENOMEM;
-	status = iot_session_reply(call->records, &call->length, copy, length);
-	kvfree(copy);
 	return status;
 }
 

@@ -18,12 +18,6 @@ MODULE_PARM_DESC(default_intr_pri,
 /* Too large for the stack. Under the configuration lock. */
 static struct cpumask iot_cpus_before, iot_cpus_now;
 
-static const struct iot_admin_set *iot_admin_locked(void)
-{
-	return rcu_dereference_protected(iot_admin_current,
-					 lockdep_is_held(&iot_config_mutex));
-}
-
 static bool iot_admin_is_on(const char *value)
 {
 	u64 number;

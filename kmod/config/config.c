@@ -73,13 +73,29 @@ char *iot_session_text(struct iot_session *session, u64 pointer, size_t length,
 				"the text has a NUL byte in it"));
 }
 
-int iot_session_reply(u64 pointer, u32 *length, const void *data, size_t size)
+int iot_session_reply(struct iot_session *session, u64 pointer, u32 *length,
+		      const void *data, size_t size)
 {
-	if (copy_to_user(u64_to_user_ptr(pointer), data,
-			 min_t(size_t, *length, size)))
-		return -EFAULT;
+	session->reply_length = min_t(size_t, *length, size);
+	session->reply_to = u64_to_user_ptr(pointer);
 	*length = size;
+	if (!session->reply_length)
+		return 0;
+	session->reply = kvmalloc(session->reply_length, GFP_KERNEL);
+	if (!session->reply)
+		return -ENOMEM;
+	memcpy(session->reply, data, session->reply_length);
 	return 0;
+}
+
+static int iot_session_send_reply(struct iot_session *session, int status)
+{
+	if (session->reply && copy_to_user(session->reply_to, session->reply,
+					   session->reply_length))
+		status = -EFAULT;
+	kvfree(session->reply);
+	session->reply = NULL;
+	return status;
 }
 
 static bool iot_same_call(unsigned int a, unsigned int b)
@@ -110,7 +126,8 @@ static int iot_call_run(struct iot_session *session, const struct iot_call *call
 	if (!status && out && copy_to_user(user, arg, size))
 		status = -EFAULT;
 	if (!status)
-		status = call->handler(session, arg);
+		status = iot_session_send_reply(session,
+						call->handler(session, arg));
 	if (status >= 0 && out && copy_to_user(user, arg, size))
 		status = -EFAULT;
 	kfree(arg);

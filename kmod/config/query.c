@@ -9,7 +9,7 @@
 #define iot_copy_field(field, text) strscpy_pad(field, text, sizeof(field))
 
 /* Sends what @write puts in a buffer, which grows until it all fits. */
-static int iot_reply_text(u64 pointer, u32 *length,
+static int iot_reply_text(struct iot_session *session, u64 pointer, u32 *length,
 			  void (*write)(struct seq_buf *out, void *subject),
 			  void *subject)
 {
@@ -23,8 +23,8 @@ static int iot_reply_text(u64 pointer, u32 *length,
 			return -ENOMEM;
 		write(&out, subject);
 		if (!seq_buf_has_overflowed(&out))
-			status = iot_session_reply(pointer, length, out.buffer,
-						   out.len);
+			status = iot_session_reply(session, pointer, length,
+						   out.buffer, out.len);
 		kvfree(out.buffer);
 	}
 	return status;
@@ -109,7 +109,8 @@ static void iot_describe_device(struct iot_device *dev, struct cf_device *info)
 	}
 }
 
-static int iot_reply_structure(struct iot_device *dev, struct cf_qdev *call)
+static int iot_reply_structure(struct iot_session *session,
+			       struct iot_device *dev, struct cf_qdev *call)
 {
 	bool ras = call->options == Q_RAS;
 	size_t size = ras ? sizeof(struct cf_ras) : sizeof(struct cf_device);
@@ -122,7 +123,8 @@ static int iot_reply_structure(struct iot_device *dev, struct cf_qdev *call)
 		iot_ras_read(dev, answer);
 	else
 		iot_describe_device(dev, answer);
-	status = iot_session_reply(call->buffer, &call->length, answer, size);
+	status = iot_session_reply(session, call->buffer, &call->length, answer,
+				   size);
 	kfree(answer);
 	return status;
 }
@@ -142,17 +144,17 @@ static int iot_qdev(struct iot_session *session, struct cf_qdev *call)
 
 	switch (call->options) {
 	case Q_HRDW:
-		return iot_reply_text(call->buffer, &call->length,
+		return iot_reply_text(session, call->buffer, &call->length,
 				      iot_write_hardware, dev);
 	case Q_FAULTS:
-		return iot_reply_text(call->buffer, &call->length,
+		return iot_reply_text(session, call->buffer, &call->length,
 				      iot_write_faults, dev);
 	case Q_OPTIONS:
-		return iot_session_reply(call->buffer, &call->length,
+		return iot_session_reply(session, call->buffer, &call->length,
 					 dev->options, strlen(dev->options));
 	case Q_DEV:
 	case Q_RAS:
-		return iot_reply_structure(dev, call);
+		return iot_reply_structure(session, dev, call);
 	default:
 		return iot_session_bad_call(session);
 	}
@@ -189,7 +191,9 @@ static void iot_write_help(struct seq_buf *out, void *subject)
 	iot_write_keys(out, iot_device_options);
 }
 
-static int iot_describe_model(struct iot_model_entry *entry, struct cf_qdrv *call)
+static int iot_describe_model(struct iot_session *session,
+			      struct iot_model_entry *entry,
+			      struct cf_qdrv *call)
 {
 	const struct iot_model *model = entry->model;
 	struct iot_driver_entry *named = iot_driver_find(model->mnemonic);
@@ -221,7 +225,8 @@ static int iot_describe_model(struct iot_model_entry *entry, struct cf_qdrv *cal
 		if (driver->open_dump)
 			call->flags |= CF_DRV_DUMP;
 	}
-	return iot_reply_text(call->buffer, &call->length, iot_write_help, entry);
+	return iot_reply_text(session, call->buffer, &call->length,
+			      iot_write_help, entry);
 }
 
 int iot_call_qdrv(struct iot_session *session, void *arg)
@@ -236,7 +241,7 @@ int iot_call_qdrv(struct iot_session *session, void *arg)
 	iot_config_lock();
 	list_for_each_entry(entry, &iot_models, link)
 		if (index++ == call->index)
-			status = iot_describe_model(entry, call);
+			status = iot_describe_model(session, entry, call);
 	iot_config_unlock();
 	return status;
 }
@@ -253,7 +258,7 @@ int iot_call_qcode(struct iot_session *session, void *arg)
 	profile = iot_profile_find(&call->iocn, call->flags, &session->why);
 	status = PTR_ERR_OR_ZERO(profile);
 	if (!status)
-		status = iot_session_reply(call->buffer, &call->length,
+		status = iot_session_reply(session, call->buffer, &call->length,
 					   profile->text, strlen(profile->text));
 	iot_config_unlock();
 	return status;

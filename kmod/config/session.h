@@ -14,6 +14,11 @@ struct iot_session {
 	struct iot_report last; /* of the last one that failed */
 	u32 awaited_iocn; /* the profile that the next write() brings */
 
+	/* What the call in progress has to say, until it has let go of its locks. */
+	void *reply;
+	size_t reply_length;
+	void __user *reply_to;
+
 	/* A medium being loaded: @image.dev is held, or NULL. */
 	struct iot_store image;
 	u64 image_size;
@@ -52,8 +57,13 @@ int iot_session_bad_call(struct iot_session *session);
 char *iot_session_text(struct iot_session *session, u64 pointer, size_t length,
 		       size_t limit);
 
-/* Copies out as much as *@length has room for, and sets it to @size. */
-int iot_session_reply(u64 pointer, u32 *length, const void *data, size_t size);
+/*
+ * Answers with as much as *@length has room for, and sets that to @size. It is
+ * copied out after the call, for the buffer may be on one of our disks, and a
+ * page fault that hangs there must not hold the configuration lock.
+ */
+int iot_session_reply(struct iot_session *session, u64 pointer, u32 *length,
+		      const void *data, size_t size);
 
 int iot_config_init(void);
 void iot_config_exit(void);
