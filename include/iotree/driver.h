@@ -14,7 +14,8 @@
  *   deconfigure After the last close, even when the hardware went long before.
  *
  * So a driver needs no reference counts: dev, dev->handle and dev->hw are valid
- * in every routine, and its module stays loaded while a channel is open.
+ * in every routine, and its module stays loaded while a channel is open, on its
+ * own device or on a unit below it.
  */
 #ifndef IOTREE_DRIVER_H
 #define IOTREE_DRIVER_H

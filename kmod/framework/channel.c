@@ -82,6 +82,26 @@ int iot_channel_change(struct iot_channel *channel, u32 set, u32 clear)
 	return status;
 }
 
+/*
+ * An open unit keeps its controllers configured, even once they are pulled, so
+ * it must keep their modules loaded as well as its own.
+ */
+static bool iot_device_pin(const struct iot_device *dev)
+{
+	if (!dev)
+		return true;
+	if (!try_module_get(dev->driver->owner))
+		return false;
+	if (!try_module_get(dev->model->owner))
+		goto put_driver;
+	if (iot_device_pin(dev->parent))
+		return true;
+	module_put(dev->model->owner);
+put_driver:
+	module_put(dev->driver->owner);
+	return false;
+}
+
 static int iot_channel_admit(struct iot_channel *channel, struct iot_node *node)
 {
 	struct iot_device *dev = channel->dev;
@@ -93,13 +113,7 @@ static int iot_channel_admit(struct iot_channel *channel, struct iot_node *node)
 	if (dev->exclusive || !iot_channel_may(channel, channel->intents) ||
 	    ((channel->intents & IOT_CHANNEL_EXCLUSIVE) && dev->opens))
 		return -IOT_ENXIO_OPEN_INTENT_CONFLICTS;
-	if (!try_module_get(dev->driver->owner))
-		return -IOT_ENXIO_NOT_CONFIGURED;
-	if (!try_module_get(dev->model->owner)) {
-		module_put(dev->driver->owner);
-		return -IOT_ENXIO_NOT_CONFIGURED;
-	}
-	return 0;
+	return iot_device_pin(dev) ? 0 : -IOT_ENXIO_NOT_CONFIGURED;
 }
 
 int iot_channel_reserve(struct iot_channel *channel, struct iot_node *node,
@@ -129,11 +143,16 @@ int iot_channel_reserve(struct iot_channel *channel, struct iot_node *node,
 
 static void iot_channel_unreserve(struct iot_channel *channel)
 {
-	struct iot_device *dev = channel->dev;
-	struct module *driver = dev->driver->owner;
-	struct module *model = dev->model->owner;
+	struct module *pinned[2 * (IOT_SPEC_DEPTH + 1)];
+	struct iot_device *dev = channel->dev, *above;
+	unsigned int count = 0;
 	bool last;
 
+	/* Noted now, as the devices may retire once this user has gone. */
+	for (above = dev; above; above = above->parent) {
+		pinned[count++] = above->driver->owner;
+		pinned[count++] = above->model->owner;
+	}
 	spin_lock_irq(&dev->lock);
 	iot_channel_count(channel, -1);
 	dev->opens--;
@@ -143,8 +162,8 @@ static void iot_channel_unreserve(struct iot_channel *channel)
 	/* Queued first: unloading a module waits for the queue. */
 	if (last)
 		iot_device_retire_later(dev);
-	module_put(model);
-	module_put(driver);
+	while (count)
+		module_put(pinned[--count]);
 }
 
 int iot_channel_activate(struct iot_channel *channel)

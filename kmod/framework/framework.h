@@ -7,6 +7,9 @@
 
 #include "framework/node.h"
 
+/* The most controllers that can be above a device. */
+#define IOT_SPEC_DEPTH 4
+
 /*
  * The configuration lock: guards the tables of models, drivers, majors and
  * profiles, and which devices are plugged and configured. No open, close or

@@ -4,7 +4,6 @@
 
 #include "machine/machine.h"
 
-#define IOT_SPEC_DEPTH 4
 #define IOT_CODE_MAX 0xffff
 
 static const struct iot_parameter iot_top_parameters[IOT_SPEC_NUMBERS] = {

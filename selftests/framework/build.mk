@@ -3,7 +3,10 @@ SELFTESTS_32 += framework/calls
 
 ifdef MODULE
 WITNESS := $(MODULE_BUILD)/witness/iotree_witness.ko
-SELFTEST_FILES_framework += $(WITNESS)
+STACKED := $(addprefix $(dir $(WITNESS)),iotree_rack.ko iotree_shelf.ko)
+SELFTEST_FILES_framework += $(WITNESS) $(STACKED)
+
+$(STACKED): $(WITNESS) ;
 
 $(WITNESS): $(MODULE)
 	@$(call mirror,selftests/framework/module,$(@D))

@@ -83,6 +83,20 @@ test_routines_are_called_in_their_order_and_context() {
 	assert_equal "$(echo /dev/iot* /sys/bus/iotree/devices/*)" ""
 }
 
+test_a_controller_stays_loaded_while_a_unit_of_another_module_is_open() {
+	load ""
+	insmod helpers/iotree_rack.ko
+	insmod helpers/iotree_shelf.ko
+	defer rmmod iotree_shelf
+	helpers/machine configure 'shelf(rack(0),1)'
+	exec 3</dev/iotshelf0.1
+	assert_fails 1 "in use" rmmod iotree_rack 3<&-
+	helpers/machine pull 'rack(0)'
+	assert_fails 1 "in use" rmmod iotree_rack 3<&-
+	exec 3<&-
+	rmmod iotree_rack
+}
+
 test_fio_verifies_every_way_to_the_disk() {
 	load "$sd;sd(scsi(0),1) latency=100us queue_depth=8;sd(scsi(0),3)"
 	helpers/machine configure 'sd(scsi(0),2)' "cache=yes cache_size=1M"
