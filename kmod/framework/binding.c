@@ -292,14 +292,16 @@ int iot_device_unbind(struct iot_device *dev, struct iot_report *why)
 	return 0;
 }
 
+/* A bind that failed half-way can leave a channel open, with no nodes left. */
 void iot_device_hang_up(struct iot_device *dev)
 {
 	lockdep_assert_held(&iot_config_mutex);
-	if (!dev->configured)
+	if (!dev->driver)
 		return;
 	if (dev->driver->hangup)
 		dev->driver->hangup(dev);
 	iot_select_satisfy(dev, EPOLLHUP | EPOLLERR);
 	iot_device_revoke_mappings(dev);
-	iot_device_withdraw(dev);
+	if (dev->configured)
+		iot_device_withdraw(dev);
 }
