@@ -6,8 +6,8 @@
 
 #include <sys/types.h>
 
-#include "admin/sysgen.hpp"
 #include "base/root.hpp"
+#include "base/statements.hpp"
 
 namespace iotree {
 

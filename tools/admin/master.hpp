@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "admin/sysgen.hpp"
+#include "base/statements.hpp"
 
 namespace iotree {
 

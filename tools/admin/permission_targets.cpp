@@ -8,10 +8,10 @@
 #include <sys/sysmacros.h>
 #include <sys/vfs.h>
 
-#include "admin/conventional.hpp"
 #include "admin/links.hpp"
 #include "base/file.hpp"
 #include "base/strings.hpp"
+#include "graph/conventional.hpp"
 
 namespace iotree {
 namespace {

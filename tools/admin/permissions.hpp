@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "admin/sysgen.hpp"
+#include "base/statements.hpp"
 
 // Keeps /etc/ioperms in force. A device has one set of permissions: a line that reaches it by any
 // of its names sets its node in /dev and its leaf in /hw.

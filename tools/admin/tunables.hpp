@@ -8,7 +8,7 @@
 #include <string_view>
 #include <vector>
 
-#include "admin/sysgen.hpp"
+#include "base/statements.hpp"
 
 namespace iotree {
 

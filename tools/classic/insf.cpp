@@ -5,7 +5,7 @@
 #include "base/error.hpp"
 #include "base/file.hpp"
 #include "base/strings.hpp"
-#include "classic/selection.hpp"
+#include "cli/selection.hpp"
 #include "discovery/udev_events.hpp"
 #include "pass/change.hpp"
 

@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <unordered_map>
 
-#include "classic/selection.hpp"
+#include "cli/selection.hpp"
 #include "formats/placed.hpp"
 #include "formats/reassign.hpp"
 

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "classic/selection.hpp"
+#include "cli/selection.hpp"
 
 namespace iotree {
 

@@ -4,7 +4,7 @@
 #include "base/error.hpp"
 #include "base/file.hpp"
 #include "base/strings.hpp"
-#include "classic/selection.hpp"
+#include "cli/selection.hpp"
 #include "numbering/edits.hpp"
 #include "pass/change.hpp"
 #include "pass/deconfigure.hpp"

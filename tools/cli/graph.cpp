@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 // The commands that the graph's udev rules and libinvent run.
+#include "admin/graph_view.hpp"
 #include "base/error.hpp"
 #include "base/file.hpp"
 #include "base/log.hpp"
 #include "cli/command.hpp"
 #include "graph/inventory.hpp"
-#include "graph/view.hpp"
 #include "kernel/control.hpp"
 #include "pass/pass.hpp"
 #include "pass/runtime.hpp"

@@ -6,7 +6,7 @@
 #include <sys/sysmacros.h>
 
 #include "base/strings.hpp"
-#include "classic/selection.hpp"
+#include "cli/selection.hpp"
 #include "formats/format.hpp"
 
 namespace iotree {

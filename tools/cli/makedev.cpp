@@ -2,15 +2,15 @@
 #include <algorithm>
 #include <set>
 
-#include "admin/conventional.hpp"
 #include "admin/default_tape.hpp"
 #include "admin/links.hpp"
 #include "admin/permissions.hpp"
-#include "admin/sysgen.hpp"
 #include "base/columns.hpp"
 #include "base/file.hpp"
+#include "base/statements.hpp"
 #include "cli/command.hpp"
 #include "discovery/udev_events.hpp"
+#include "graph/conventional.hpp"
 #include "pass/change.hpp"
 #include "store/lock.hpp"
 

@@ -7,10 +7,10 @@
 #include <net/if_arp.h>
 #include <sys/stat.h>
 
-#include "admin/conventional.hpp"
 #include "base/file.hpp"
 #include "base/strings.hpp"
 #include "discovery/sysfs.hpp"
+#include "graph/conventional.hpp"
 #include "graph/describe.hpp"
 #include "graph/directives.hpp"
 

@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "admin/sysgen.hpp"
 #include "base/root.hpp"
+#include "base/statements.hpp"
 #include "discovery/device.hpp"
 #include "graph/inventory.hpp"
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "admin/sysgen.hpp"
+#include "base/statements.hpp"
 
 #include <algorithm>
 #include <cctype>

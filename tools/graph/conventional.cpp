@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "admin/conventional.hpp"
+#include "graph/conventional.hpp"
 
 #include <algorithm>
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "classic/selection.hpp"
+#include "cli/selection.hpp"
 
 #include <algorithm>
 

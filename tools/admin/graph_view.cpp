@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "graph/view.hpp"
+#include "admin/graph_view.hpp"
 
 #include "admin/permissions.hpp"
 #include "base/log.hpp"
