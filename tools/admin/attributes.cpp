@@ -12,6 +12,7 @@
 #include "admin/real_attributes.hpp"
 #include "base/file.hpp"
 #include "base/log.hpp"
+#include "base/paths.hpp"
 #include "base/strings.hpp"
 #include "graph/describe.hpp"
 #include "kernel/control.hpp"
@@ -70,17 +71,15 @@ private:
             }
             is_described_ = true;
         }
-        for (std::string start = path; start.size() > 1; start = directory_of(start)) {
-            if (const auto found = shortcuts_.find(start); found != shortcuts_.end()) {
-                return found->second + path.substr(start.size());
-            }
+        if (const auto found = find_above(shortcuts_, path + '/'); found != shortcuts_.end()) {
+            return found->second + path.substr(found->first.size());
         }
         const std::string resolved = real_path(path); // through an edge that a driver added
         return resolved.starts_with("/hw/") ? resolved : path;
     }
 
     const Snapshot* snapshot_;
-    std::map<std::string, std::string> shortcuts_;
+    std::map<std::string, std::string, std::less<>> shortcuts_;
     bool is_described_ = false;
 };
 

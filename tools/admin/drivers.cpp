@@ -2,9 +2,6 @@
 #include "admin/drivers.hpp"
 
 #include <algorithm>
-#include <memory>
-
-#include <libkmod.h>
 
 #include "admin/links.hpp"
 #include "admin/tuning.hpp"
@@ -17,22 +14,6 @@
 
 namespace iotree {
 namespace {
-
-bool module_exists(const std::string& name) {
-    if (path_exists(module_syspath(name))) {
-        return true;
-    }
-    const std::unique_ptr<kmod_ctx, decltype(&kmod_unref)> context(kmod_new(nullptr, nullptr),
-                                                                   kmod_unref);
-    kmod_module* found = nullptr;
-    if (!context || kmod_module_new_from_name(context.get(), name.c_str(), &found) < 0) {
-        return false;
-    }
-    const std::unique_ptr<kmod_module, decltype(&kmod_module_unref)> module(found,
-                                                                            kmod_module_unref);
-    return kmod_module_get_path(found) != nullptr ||
-           kmod_module_get_initstate(found) == KMOD_MODULE_BUILTIN;
-}
 
 // A driver's short name may be a Linux module's too, so iotree_NAME comes first.
 std::string module_of(const BootPlan& plan, const std::string& name) {

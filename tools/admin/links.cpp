@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "admin/links.hpp"
 
-#include <array>
-#include <climits>
 #include <cstdio>
 #include <memory>
 #include <span>
@@ -15,12 +13,6 @@
 #include "base/file.hpp"
 
 namespace iotree {
-
-std::string link_target(const std::string& path) {
-    std::array<char, PATH_MAX> buffer{};
-    const ssize_t length = ::readlink(path.c_str(), buffer.data(), buffer.size());
-    return {buffer.data(), length < 0 ? 0 : static_cast<size_t>(length)};
-}
 
 void replace_link(const std::string& path, const std::string& target) {
     const std::string present = link_target(path);

@@ -6,8 +6,6 @@
 
 namespace iotree {
 
-// The text of a symbolic link; empty for anything else.
-std::string link_target(const std::string& path);
 // Makes the link and its folder, or changes it in one step. Anything else in its place throws.
 void replace_link(const std::string& path, const std::string& target);
 // What the shell would make of *, ? and [...], with '\' an ordinary character.

@@ -3,15 +3,14 @@
 
 #include <algorithm>
 
-#include <iotree/graph.h>
 #include <sys/stat.h>
 #include <sys/sysmacros.h>
-#include <sys/vfs.h>
 
 #include "admin/links.hpp"
 #include "base/file.hpp"
 #include "base/strings.hpp"
 #include "graph/conventional.hpp"
+#include "graph/hwgfs.hpp"
 
 namespace iotree {
 namespace {
@@ -130,8 +129,7 @@ std::map<DeviceNumber, PermissionTarget> find_targets(const std::vector<Permissi
 
 std::multimap<DeviceNumber, std::string> find_hw_leaves() {
     std::multimap<DeviceNumber, std::string> leaves;
-    struct statfs filesystem {};
-    if (::statfs("/hw", &filesystem) == 0 && filesystem.f_type == HWGFS_MAGIC) {
+    if (hw_is_mounted()) {
         collect_hw_leaves("/hw", leaves);
     }
     return leaves;

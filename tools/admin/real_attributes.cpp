@@ -10,15 +10,12 @@
 #include "admin/links.hpp"
 #include "admin/overrides.hpp"
 #include "base/file.hpp"
+#include "base/paths.hpp"
 #include "base/strings.hpp"
 #include "discovery/hardware_path.hpp"
 
 namespace iotree {
 namespace {
-
-bool lies_within(const std::string& path, const std::string& top) {
-    return path == top || path.starts_with(top + '/');
-}
 
 std::string affinity_path(const std::string& irq) {
     return "/proc/irq/" + irq + "/smp_affinity";
@@ -88,15 +85,13 @@ private:
                 }
             }
         }
-        for (std::string path = target; path.size() > 1; path = directory_of(path)) {
-            if (const auto found = interrupters_.find(path); found != interrupters_.end()) {
-                // What is missing behind a bridge must not be taken for the bridge.
-                const bool is_bridge =
-                    read_attribute(found->second + "/class").starts_with("0x0604");
-                return is_bridge && path != target ? "" : found->second;
-            }
+        const auto found = find_above(interrupters_, target + '/');
+        if (found == interrupters_.end()) {
+            return {};
         }
-        return {};
+        // What is missing behind a bridge must not be taken for the bridge.
+        const bool is_bridge = read_attribute(found->second + "/class").starts_with("0x0604");
+        return is_bridge && found->first != target ? "" : found->second;
     }
 
     std::vector<std::string> irqs_of(const Attribute& attribute) {
@@ -175,8 +170,15 @@ private:
 
     void limit_queues(const Attribute& attribute) {
         const std::string depth = std::to_string(parse_number(attribute.value).value_or(1));
-        for (const Device& device : snapshot_->devices()) {
-            if (!lies_within("/hw" + device.path, attribute.target) || device.nodes.empty()) {
+        if (devices_.empty()) {
+            for (const Device& device : snapshot_->devices()) {
+                devices_.emplace("/hw" + device.path, &device);
+            }
+        }
+        for (auto next = devices_.lower_bound(attribute.target);
+             next != devices_.end() && next->first.starts_with(attribute.target); ++next) {
+            const Device& device = *next->second;
+            if (!lies_within(next->first, attribute.target) || device.nodes.empty()) {
                 continue;
             }
             const std::string path = real_path(device.syspath + "/device/queue_depth");
@@ -223,7 +225,9 @@ private:
     Findings* findings_;
     Overrides overrides_;
     CpuSet online_cpus_ = online_cpus();
-    std::map<std::string, std::string> interrupters_; // their syspaths, by path under /hw
+    // Both by path under /hw, and filled when first needed.
+    std::map<std::string, std::string, std::less<>> interrupters_; // their syspaths
+    std::multimap<std::string, const Device*> devices_;
 };
 
 } // namespace

@@ -7,6 +7,7 @@
 #include "base/file.hpp"
 #include "base/log.hpp"
 #include "base/strings.hpp"
+#include "kernel/module.hpp"
 
 namespace iotree {
 namespace {
@@ -79,11 +80,6 @@ private:
 };
 
 } // namespace
-
-std::string module_syspath(std::string name) {
-    std::replace(name.begin(), name.end(), '-', '_');
-    return "/sys/module/" + name;
-}
 
 Tunables load_tunables(const Root& root, Findings& findings) {
     const auto mtune = read_sources(root.path("/etc/iotree/mtune"), "", findings);

@@ -34,7 +34,5 @@ void apply_tunables(const Tunables& tunables, Findings& findings);
 // Keeps a file of ours in /etc/modprobe.d holding `lines`, and absent while there are none.
 void update_modprobe_file(const Root& root, const std::string& name, const std::string& source,
                           const std::string& lines);
-// Its folder in /sys/module.
-std::string module_syspath(std::string name);
 
 } // namespace iotree

@@ -8,10 +8,10 @@
 
 #include <dirent.h>
 #include <fcntl.h>
+#include <sys/file.h>
 #include <sys/stat.h>
 
 #include "base/error.hpp"
-#include "base/fd.hpp"
 #include "base/strings.hpp"
 
 namespace iotree {
@@ -171,6 +171,18 @@ bool remove_file(const std::string& path) {
     return true;
 }
 
+Fd lock_file(const std::string& path) {
+    make_directories(directory_of(path));
+    // Whoever can open the file can hold the lock, and stall everyone else.
+    Fd lock(::open(path.c_str(), O_RDWR | O_CREAT | O_NOFOLLOW | O_CLOEXEC, 0600));
+    while (!lock || ::flock(lock.get(), LOCK_EX) != 0) {
+        if (!lock || errno != EINTR) {
+            fail_errno("cannot lock {}", path);
+        }
+    }
+    return lock;
+}
+
 std::string file_signature(const std::string& path) {
     struct stat status {};
     if (::stat(path.c_str(), &status) != 0) {
@@ -202,6 +214,12 @@ std::vector<std::string> list_directory(const std::string& path) {
     }
     std::sort(names.begin(), names.end());
     return names;
+}
+
+std::string link_target(const std::string& path) {
+    std::array<char, PATH_MAX> buffer; // NOLINT(*-member-init): readlink() fills it
+    const ssize_t length = ::readlink(path.c_str(), buffer.data(), buffer.size());
+    return {buffer.data(), length < 0 ? 0 : static_cast<size_t>(length)};
 }
 
 std::string real_path(const std::string& path) {

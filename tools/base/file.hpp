@@ -8,6 +8,8 @@
 
 #include <sys/types.h>
 
+#include "base/fd.hpp"
+
 namespace iotree {
 
 inline constexpr size_t max_file_size = size_t{1} << 30;
@@ -43,11 +45,15 @@ void make_directories(const std::string& path, Durability durability = Durabilit
 void sync_directory(const std::string& path);
 // Returns whether there was one.
 bool remove_file(const std::string& path);
+// Waits to be the one holder of the file's lock, which goes with the descriptor.
+Fd lock_file(const std::string& path);
 // Differs once the file has been written or replaced.
 std::string file_signature(const std::string& path);
 bool path_exists(const std::string& path);
 // Sorted names without "." and ".."; none if the folder is missing.
 std::vector<std::string> list_directory(const std::string& path);
+// The text of a symbolic link; empty for anything else.
+std::string link_target(const std::string& path);
 // With every link resolved; empty if it leads nowhere.
 std::string real_path(const std::string& path);
 std::string directory_of(std::string_view path);

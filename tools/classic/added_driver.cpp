@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "base/file.hpp"
+#include "base/statements.hpp"
 #include "base/strings.hpp"
 #include "base/text.hpp"
 #include "discovery/udev_events.hpp"
@@ -56,8 +57,7 @@ Root base_directory(const Arguments& arguments) {
 }
 
 std::string module_name(const std::string& typed) {
-    constexpr size_t longest = 55; // the kernel's MODULE_NAME_LEN
-    if (!is_plain_word(typed, "_-") || typed.size() > longest) {
+    if (!is_identifier(typed)) {
         fail_usage("'{}' is not the name of a kernel module", typed);
     }
     std::string name = typed;

@@ -3,6 +3,7 @@
 
 #include "admin/permissions.hpp"
 #include "base/file.hpp"
+#include "base/paths.hpp"
 #include "base/strings.hpp"
 #include "cli/command.hpp"
 #include "graph/describe.hpp"
@@ -22,7 +23,7 @@ std::string starting_path(const std::string& folder) {
     while (path.ends_with('/')) {
         path.pop_back();
     }
-    if (!(path + '/').starts_with("/hw/")) {
+    if (!lies_within(path, "/hw")) {
         fail_usage("-f takes /hw or a folder in it, not '{}'", printable(folder));
     }
     if (!exists && hw_is_mounted()) {
@@ -32,21 +33,18 @@ std::string starting_path(const std::string& folder) {
 }
 
 void print_numbers(const std::string& start) {
-    const auto is_inside = [&](const std::string& path) {
-        return (path + '/').starts_with(start + '/');
-    };
     Graph graph;
     describe_devices(graph, read_snapshot(Root()), 0);
     Findings reported_already;
     const auto assignments =
         apply_directives(graph, read_driver_rows(), load_directives(Root(), reported_already));
     for (const auto& [path, vertex] : graph) {
-        if (is_inside(path) && !vertex.get("name").empty()) {
+        if (lies_within(path, start) && !vertex.get("name").empty()) {
             fmt::print("/hw{}: {}\n", printable(path), vertex.get("name"));
         }
     }
     for (const auto& [directive, path, vertex, controller] : assignments) {
-        if (is_inside(path)) {
+        if (lies_within(path, start)) {
             fmt::print("/hw{}: controller {}{}, by {}\n", path, controller,
                        directive.ioctl ? fmt::format(", ioctl {:#x}", *directive.ioctl) : "",
                        printable(directive.where));

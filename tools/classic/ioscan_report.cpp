@@ -8,6 +8,7 @@
 #include <sys/sysmacros.h>
 
 #include "base/columns.hpp"
+#include "base/paths.hpp"
 #include "base/strings.hpp"
 #include "formats/placed.hpp"
 
@@ -43,13 +44,8 @@ std::string or_dash(const std::string& cell) {
 }
 
 const Record* card_above(const Cards& cards, std::string_view path) {
-    for (size_t end = path.rfind('/'); end != 0 && end != std::string_view::npos;
-         end = path.rfind('/', end - 1)) {
-        if (const auto found = cards.find(path.substr(0, end)); found != cards.end()) {
-            return found->second;
-        }
-    }
-    return nullptr;
+    const auto found = find_above(cards, path);
+    return found == cards.end() ? nullptr : found->second;
 }
 
 std::string bus_type(std::string_view path) {

@@ -7,6 +7,7 @@
 #include "base/process.hpp"
 #include "classic/added_driver.hpp"
 #include "discovery/udev_events.hpp"
+#include "kernel/module.hpp"
 #include "numbering/edits.hpp"
 #include "pass/change.hpp"
 
@@ -17,7 +18,7 @@ namespace {
 std::vector<std::string> drivers_of_module(const Root& root, const std::string& module) {
     std::vector<std::string> drivers{module};
     if (root.is_live()) {
-        for (const std::string& entry : list_directory("/sys/module/" + module + "/drivers")) {
+        for (const std::string& entry : list_directory(module_syspath(module) + "/drivers")) {
             drivers.push_back(entry.substr(entry.find(':') + 1)); // BUS:DRIVER
         }
     }
@@ -27,7 +28,7 @@ std::vector<std::string> drivers_of_module(const Root& root, const std::string& 
 // Returns whether it is gone.
 bool unload_driver(const std::string& module) {
     // A built-in driver has a folder there too, but no state.
-    if (!path_exists("/sys/module/" + module + "/initstate")) {
+    if (!path_exists(module_syspath(module) + "/initstate")) {
         return true;
     }
     settle_udev(std::chrono::seconds(60)); // its probes hold devices open

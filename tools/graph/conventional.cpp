@@ -5,6 +5,7 @@
 
 #include <fmt/core.h>
 
+#include "base/paths.hpp"
 #include "base/strings.hpp"
 #include "pass/view.hpp"
 
@@ -97,13 +98,10 @@ std::optional<ConventionalName> ConventionalNames::at(std::string_view path) con
     if (!is_plain_hardware_path(path)) {
         return std::nullopt;
     }
-    for (size_t end = path.rfind('/'); end != 0; end = path.rfind('/', end - 1)) {
-        if (const auto found = controllers_.find(path.substr(0, end));
-            found != controllers_.end()) {
-            return name_on_controller(found->second, path.substr(end + 1));
-        }
-    }
-    return std::nullopt;
+    const auto found = find_above(controllers_, path);
+    return found == controllers_.end()
+               ? std::nullopt
+               : name_on_controller(found->second, path.substr(found->first.size() + 1));
 }
 
 std::vector<std::string> ConventionalNames::links(const Record& record, const Node& node) const {

@@ -8,6 +8,7 @@
 #include <sys/stat.h>
 
 #include "base/file.hpp"
+#include "base/paths.hpp"
 #include "base/strings.hpp"
 #include "discovery/sysfs.hpp"
 #include "graph/conventional.hpp"
@@ -91,14 +92,9 @@ public:
     }
 
 private:
-    [[nodiscard]] int controller_above(std::string path) const {
-        while (path.find('/') != std::string::npos) {
-            path.resize(path.rfind('/'));
-            if (const auto found = controllers_.find(path); found != controllers_.end()) {
-                return found->second;
-            }
-        }
-        return INV_NONE;
+    [[nodiscard]] int controller_above(std::string_view path) const {
+        const auto found = find_above(controllers_, path);
+        return found == controllers_.end() ? INV_NONE : found->second;
     }
 
     [[nodiscard]] InventoryRow row_of(const Device& device, int instance) const {
@@ -202,7 +198,7 @@ private:
     Graph* graph_;
     ConventionalNames conventional_;
     dev_t root_device_;
-    std::unordered_map<std::string, int> controllers_; // by path
+    std::unordered_map<std::string_view, int> controllers_; // by path
 };
 
 } // namespace

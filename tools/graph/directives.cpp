@@ -7,6 +7,7 @@
 #include <unordered_set>
 
 #include "base/file.hpp"
+#include "base/paths.hpp"
 #include "base/strings.hpp"
 #include "discovery/sysfs.hpp"
 #include "numbering/table.hpp"
@@ -50,7 +51,7 @@ Directive read_directive(const Line& line) {
                         .suffix = path_or_none(line, fields[3], "suffix"),
                         .pattern = path_or_none(line, fields[4], "pattern"),
                         .start = static_cast<int>(line.number_in(fields[5], "start", INT_MAX))};
-    if ((directive.pattern + '/').starts_with("/hw/")) {
+    if (lies_within(directive.pattern, "/hw")) {
         directive.pattern.erase(0, 3);
     }
     if (fields[6] != "-1") {
@@ -85,7 +86,7 @@ bool Directive::matches(const DriverRow& entry) const {
     const InventoryRow& row = entry.row;
     return row.class_code == class_code && row.type == type.value_or(row.type) &&
            row.state == state.value_or(row.state) && !entry.path.empty() &&
-           (entry.path + '/').starts_with(pattern + '/');
+           lies_within(entry.path, pattern);
 }
 
 std::vector<Directive> parse_directives(const Source& source, Findings& findings) {

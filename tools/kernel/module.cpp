@@ -1,12 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "kernel/module.hpp"
 
+#include <algorithm>
 #include <memory>
 
 #include <libkmod.h>
 #include <sys/utsname.h>
 
 #include "base/error.hpp"
+#include "base/file.hpp"
 
 namespace iotree {
 namespace {
@@ -40,9 +42,10 @@ std::string kernel_release() {
     }
 }
 
-} // namespace
+using KernelModule = std::unique_ptr<kmod_module, decltype(&kmod_module_unref)>;
 
-void load_module(const std::string& name) {
+// It need not exist. The module keeps its context alive.
+KernelModule module_called(const std::string& name) {
     const std::unique_ptr<kmod_ctx, decltype(&kmod_unref)> context(kmod_new(nullptr, nullptr),
                                                                    kmod_unref);
     if (!context) {
@@ -56,10 +59,29 @@ void load_module(const std::string& name) {
         result < 0) {
         fail_to_load(name, -result);
     }
-    const std::unique_ptr<kmod_module, decltype(&kmod_module_unref)> module(found,
-                                                                            kmod_module_unref);
+    return {found, kmod_module_unref};
+}
+
+} // namespace
+
+std::string module_syspath(std::string name) {
+    std::replace(name.begin(), name.end(), '-', '_');
+    return "/sys/module/" + name;
+}
+
+bool module_exists(const std::string& name) {
+    if (path_exists(module_syspath(name))) {
+        return true;
+    }
+    const KernelModule module = module_called(name);
+    return kmod_module_get_path(module.get()) != nullptr ||
+           kmod_module_get_initstate(module.get()) == KMOD_MODULE_BUILTIN;
+}
+
+void load_module(const std::string& name) {
+    const KernelModule module = module_called(name);
     const int result =
-        kmod_module_probe_insert_module(found, 0, nullptr, nullptr, nullptr, nullptr);
+        kmod_module_probe_insert_module(module.get(), 0, nullptr, nullptr, nullptr, nullptr);
     if (result > 0) {
         fail("the install command for the kernel module {} in modprobe.d failed", name);
     }
