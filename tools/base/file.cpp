@@ -21,6 +21,16 @@ namespace {
     fail("{} is larger than the limit of {} bytes", name, limit);
 }
 
+// What is there already may be another user's, open to others, or a link to another file.
+Fd create_afresh(const std::string& path, mode_t mode) {
+    constexpr int flags = O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC;
+    int fd = ::open(path.c_str(), flags, mode);
+    if (fd < 0 && errno == EEXIST && ::unlink(path.c_str()) == 0) {
+        fd = ::open(path.c_str(), flags, mode);
+    }
+    return Fd(fd);
+}
+
 } // namespace
 
 void sync_directory(const std::string& path) {
@@ -110,8 +120,7 @@ void replace_file(const std::string& path, std::string_view content, Durability 
     const std::string directory = directory_of(path);
     const std::string temporary = directory + "/." + base_name(path) + ".new";
     make_directories(directory, durability);
-    const Fd file(
-        ::open(temporary.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_NOFOLLOW | O_CLOEXEC, mode));
+    const Fd file = create_afresh(temporary, mode);
     if (!file) {
         fail_errno("cannot write {}", path);
     }
