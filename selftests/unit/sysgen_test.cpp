@@ -4,8 +4,10 @@
 
 #include "admin/ioperms.hpp"
 #include "admin/master.hpp"
+#include "admin/permission_targets.hpp"
 #include "admin/system_file.hpp"
 #include "admin/tunables.hpp"
+#include "scratch_tree.hpp"
 
 namespace iotree {
 namespace {
@@ -218,6 +220,38 @@ TEST(Ioperms, TakesNamesNumbersAndOctalModes) {
     EXPECT_EQ(permissions[0].owner, 0U);
     EXPECT_EQ(permissions[0].group, 6U);
     EXPECT_EQ(permissions[1].owner, 16U);
+}
+
+TEST(Ioperms, AHexadecimalIdIsNotLookedUp) {
+    const ScratchTree tree;
+    tree.write("/etc/passwd", "0x10:x:5:5::/:/bin/sh\n");
+    tree.write("/etc/group", "0x11:x:5:\n");
+    Findings findings;
+    const auto permissions = parse_ioperms({"p", "/dev/a 0600 0x10 0x11"}, tree.root(), findings);
+    ASSERT_EQ(permissions.size(), 1U);
+    EXPECT_EQ(permissions[0].owner, 16U);
+    EXPECT_EQ(permissions[0].group, 17U);
+}
+
+TEST(Ioperms, TheLastLineThatReachesADeviceWins) {
+    Table table;
+    std::vector<Device> devices;
+    Texts names;
+    for (const uint32_t instance : {1U, 2U, 10U, 11U, 30U}) {
+        table.records.push_back({"sample", instance});
+        names.push_back(table.records.back().name());
+        devices.emplace_back().nodes = {{.syspath = {}, .devnode = "/dev/x", .number = instance}};
+    }
+    Findings findings;
+    const auto permissions =
+        parse_ioperms({"p", "/dev/io/sample1* 0600 0 0\n/dev/io/sample1 0600 0 "
+                            "0\n/dev/i?/sample[12]1 0600 0 0\n/dev/io/sample3 0600 0 0\n"},
+                      {}, findings);
+    std::map<dev_t, size_t> lines;
+    for (const auto& [device, target] : find_targets(permissions, {table, devices, names})) {
+        lines[device.number] = target.line_index;
+    }
+    EXPECT_EQ(lines, (std::map<dev_t, size_t>{{1, 1}, {10, 0}, {11, 2}}));
 }
 
 TEST(Ioperms, AWrongLineIsNamedAndTheOthersApply) {

@@ -20,6 +20,11 @@ constexpr long max_ioperms_wildcards = 24; // with the above, keeps a udev rule 
 
 using Stream = std::unique_ptr<FILE, int (*)(FILE*)>;
 
+// The lines in force are written so, lest each hotplug wait for a user database on the network.
+bool is_hexadecimal_id(const std::string& field) {
+    return field.starts_with("0x") && parse_number(field);
+}
+
 const passwd* find_user(const Root& root, const std::string& name) {
     if (root.is_live()) {
         return ::getpwnam(name.c_str());
@@ -109,9 +114,9 @@ std::vector<Permission> parse_ioperms(const Source& source, const Root& root, Fi
         }
         check_ioperms_pattern(line, fields[0]);
         const mode_t mode = parse_mode(line, fields[1]);
-        const passwd* user = find_user(root, fields[2]);
+        const passwd* user = is_hexadecimal_id(fields[2]) ? nullptr : find_user(root, fields[2]);
         const uid_t uid = user != nullptr ? user->pw_uid : numeric_account(line, "user", fields[2]);
-        const group* team = find_group(root, fields[3]);
+        const group* team = is_hexadecimal_id(fields[3]) ? nullptr : find_group(root, fields[3]);
         const gid_t gid =
             team != nullptr ? team->gr_gid : numeric_account(line, "group", fields[3]);
         permissions.push_back({line.where(), fields[0], mode, uid, gid});

@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "admin/permission_targets.hpp"
 
-#include <algorithm>
-
 #include <sys/stat.h>
 #include <sys/sysmacros.h>
 
@@ -15,20 +13,18 @@
 namespace iotree {
 namespace {
 
-struct NamedNode {
-    const Node* node;
-    std::vector<std::string> names;
-};
-
-std::vector<NamedNode> list_named_nodes(const Snapshot& snapshot) {
+// Each node under every name of ours that it has.
+std::multimap<std::string, const Node*> list_named_nodes(const Snapshot& snapshot) {
     const ConventionalNames conventional(snapshot.table());
-    std::vector<NamedNode> named;
+    std::multimap<std::string, const Node*> named;
     for (const Entry& entry : snapshot.entries()) {
         for (const Device* device : entry.devices) {
             for (const Node& node : device->nodes) {
                 if (entry.record != nullptr && !node.devnode.empty()) {
-                    named.push_back({&node, conventional.links(*entry.record, node)});
-                    named.back().names.push_back(node.link(entry.record->name()));
+                    named.emplace(node.link(entry.record->name()), &node);
+                    for (std::string& link : conventional.links(*entry.record, node)) {
+                        named.emplace(std::move(link), &node);
+                    }
                 }
             }
         }
@@ -103,14 +99,15 @@ std::optional<DeviceNumber> device_number_of(const std::string& path) {
 
 std::map<DeviceNumber, PermissionTarget> find_targets(const std::vector<Permission>& permissions,
                                                       const Snapshot& snapshot) {
-    const std::vector<NamedNode> named = list_named_nodes(snapshot);
+    const auto named = list_named_nodes(snapshot);
     std::map<DeviceNumber, PermissionTarget> targets;
     for (size_t index = 0; index < permissions.size(); ++index) {
         const std::string& pattern = permissions[index].pattern;
-        for (const auto& [node, names] : named) {
-            if (std::any_of(names.begin(), names.end(), [&](const std::string& name) {
-                    return matches_wildcards(pattern, name);
-                })) {
+        // A file may have a line for each device, so no line goes through them all.
+        const std::string start = pattern.substr(0, pattern.find_first_of("*?["));
+        for (auto next = named.lower_bound(start);
+             next != named.end() && next->first.starts_with(start); ++next) {
+            if (const auto& [name, node] = *next; matches_wildcards(pattern, name)) {
                 targets[{node->is_block(), node->number}].line_index = index;
             }
         }
