@@ -100,5 +100,12 @@ TEST_F(Merge, TakesOnlyMajorsThatAreFreeAndOurs) {
                                              HasSubstr("from 300 to 383")));
 }
 
+TEST_F(Merge, TakesNoMajorThatAnotherDriverHasForTheOtherKindOfNode) {
+    table.majors = {{"st", -1, 300}};
+    report = merge_tables(table, {.majors = {{"ram", 300, -1}}}, options);
+    EXPECT_THAT(table.majors, ElementsAre(DriverMajors{"st", -1, 300}));
+    EXPECT_THAT(report.warnings, ElementsAre(HasSubstr("st has one")));
+}
+
 } // namespace
 } // namespace iotree

@@ -258,12 +258,16 @@ private:
             return fmt::format("persistent majors are from {} to {}", first_major, last_major);
         }
         for (const DriverMajors& ours : table_.majors) {
-            const bool block = ours.block == theirs.block;
-            const bool character = ours.character == theirs.character;
             if (ours.driver == theirs.driver) {
-                return block && character ? "" : "it has others here";
+                return ours.block == theirs.block && ours.character == theirs.character
+                           ? ""
+                           : "it has others here";
             }
-            if ((block && ours.block != no_major) || (character && ours.character != no_major)) {
+            // The module gives a number to one driver, for both kinds of node.
+            const auto is_taken = [&](int major) {
+                return major != no_major && (major == ours.block || major == ours.character);
+            };
+            if (is_taken(theirs.block) || is_taken(theirs.character)) {
                 return ours.driver + " has one of them here";
             }
         }
