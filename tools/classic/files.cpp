@@ -75,7 +75,10 @@ void adopt_all(const Root& root, Table& table) {
     if (edited.empty()) {
         return;
     }
-    Table changed = table;
+    // With room to spare: growing would hold the records twice, and untouched room costs nothing.
+    Table changed;
+    changed.records.reserve(2 * table.records.size());
+    changed = table;
     const Adoption adoption = adopt_edited_files(changed, edited);
     table = std::move(changed);
     handled_files().merge(adopted);

@@ -6,6 +6,7 @@
 #include <unordered_map>
 
 #include "base/error.hpp"
+#include "formats/record_set.hpp"
 #include "store/native.hpp"
 
 namespace iotree {
@@ -28,26 +29,25 @@ Rendering render_native(const Table& table) {
 std::vector<size_t> winning_lines(const FormatListing& listing,
                                   std::vector<std::string>& warnings) {
     const auto& records = listing.table.records;
-    std::unordered_map<std::string, size_t> devices(records.size());
-    std::unordered_map<std::string, size_t> numbers(records.size());
+    const auto where = [&](const Record* record) {
+        return listing.where(static_cast<size_t>(record - records.data()));
+    };
+    RecordSet devices = make_record_set(records.size(), {.driver = true, .path = true});
+    RecordSet numbers = make_record_set(records.size(), {.driver = true, .instance = true});
     std::vector<size_t> winners;
     for (size_t index = 0; index < records.size(); ++index) {
         const Record& record = records[index];
-        const std::string owner =
-            fmt::format("{} {}:{}", record.class_name, record.driver.size(), record.driver);
-        const auto [device, fresh] = devices.emplace(owner + record.path, index);
+        const auto [device, fresh] = devices.insert(&record);
         if (!fresh) {
             warnings.push_back(fmt::format("{}: ignored: {} already has a number, at {}",
-                                           listing.where(index), record.path,
-                                           listing.where(device->second)));
+                                           where(&record), record.path, where(*device)));
             continue;
         }
         if (!record.driver.empty()) {
-            const auto number = numbers.emplace(owner + std::to_string(record.instance), index);
-            if (!number.second) {
+            if (const auto [number, is_free] = numbers.insert(&record); !is_free) {
                 warnings.push_back(fmt::format("{}: ignored: {} {} is already given, at {}",
-                                               listing.where(index), record.driver, record.instance,
-                                               listing.where(number.first->second)));
+                                               where(&record), record.driver, record.instance,
+                                               where(*number)));
                 devices.erase(device);
                 continue;
             }
@@ -57,8 +57,9 @@ std::vector<size_t> winning_lines(const FormatListing& listing,
     return winners;
 }
 
-std::vector<Record> separate_numbers(const Format& format, FormatListing& listing,
-                                     std::vector<std::string>& warnings) {
+// Works in place, as a second copy of a large table would double the memory.
+void separate_numbers(const Format& format, FormatListing& listing,
+                      std::vector<std::string>& warnings) {
     const std::vector<size_t> winners = winning_lines(listing, warnings);
     std::unordered_map<std::string, size_t> holders(winners.size());
     // Spare numbers start above the highest, so that the same line wins when the table is written
@@ -69,10 +70,13 @@ std::vector<Record> separate_numbers(const Format& format, FormatListing& listin
         holders.emplace(record.name(), index);
         spare[record.class_name] = std::max(spare[record.class_name], record.instance);
     }
-    std::vector<Record> records;
-    records.reserve(winners.size());
+    auto& records = listing.table.records;
+    size_t kept = 0;
     for (const size_t index : winners) {
-        Record& record = records.emplace_back(std::move(listing.table.records[index]));
+        if (kept != index) {
+            records[kept] = std::move(records[index]);
+        }
+        Record& record = records[kept++];
         const std::string wanted = record.name();
         const size_t holder = holders.at(wanted);
         if (holder == index) {
@@ -88,7 +92,7 @@ std::vector<Record> separate_numbers(const Format& format, FormatListing& listin
             "{}: {} would be {}, as {} is; numbers are unique within a class, so it is {}",
             listing.where(index), record.path, wanted, listing.where(holder), record.name()));
     }
-    return records;
+    records.resize(kept);
 }
 
 } // namespace
@@ -144,7 +148,7 @@ const Format& format_named(std::string_view name) {
 
 Table settle(const Format& format, FormatListing listing, std::vector<std::string>& warnings) {
     if (!format.own_number_key.empty()) {
-        listing.table.records = separate_numbers(format, listing, warnings);
+        separate_numbers(format, listing, warnings);
     } else if (!listing.origins.empty()) {
         if (const auto clash = find_clash(listing.table.records)) {
             fail("{}: {} (see {})", listing.where(clash->second), clash->cause,

@@ -101,6 +101,7 @@ private:
             fail("{} has more records than the limit of {}", listing_.file, max_records);
         }
         listing_.table.records.reserve(devices);
+        listing_.origins.reserve(devices);
     }
 
     std::string read_path(const HwPath& hw_path) {

@@ -3,10 +3,10 @@
 
 #include <algorithm>
 #include <set>
-#include <unordered_set>
 
 #include "base/error.hpp"
 #include "base/strings.hpp"
+#include "formats/record_set.hpp"
 
 namespace iotree {
 namespace {
@@ -72,18 +72,15 @@ std::vector<const Record*> placed_records(const Table& table, const Format& form
                                           const Capacity& capacity, Rendering& rendering) {
     std::vector<const Record*> placed;
     std::vector<std::string> placeless;
-    std::unordered_set<std::string> places(table.records.size());
+    RecordSet places =
+        make_record_set(table.records.size(), {.driver = capacity.drivers, .path = true});
     for (const Record& record : table.records) {
-        const std::string_view driver = capacity.drivers ? record.driver : std::string_view();
         if (!is_placed(record)) {
             placeless.push_back(record.name());
         } else if (const auto cause = why_path_misfits(record, capacity); !cause.empty()) {
             rendering.misfits.push_back(
                 fmt::format("{} cannot hold {}: {}", format.name, record.name(), cause));
-        } else if (!places
-                        .insert(fmt::format("{} {}:{}{}", record.class_name, driver.size(), driver,
-                                            record.path))
-                        .second) {
+        } else if (!places.insert(&record).second) {
             rendering.misfits.push_back(fmt::format("{} cannot hold {}: another {} is at {}",
                                                     format.name, record.name(), record.class_name,
                                                     record.path));
