@@ -26,7 +26,7 @@ tidy := $(addprefix tidy/,$(sort $(dir $(filter %.cpp,$(cpp)))))
 
 checks := $(tidy) $(if $(module_c),sparse) $(if $(kernel_c),checkpatch-kernel kernel-doc) \
 	$(if $(user_c),checkpatch-user) $(if $(cpp),format type-names) \
-	$(if $(shell),shellcheck) \
+	$(if $(cpp)$(kernel_c),layers) $(if $(shell),shellcheck) \
 	$(if $(python),flake8) $(if $(typed),mypy) $(if $(pages),roff) spdx
 
 .PHONY: all $(checks)
@@ -41,6 +41,10 @@ type-names:
 		/^(struct|class) [A-Za-z]+ [^;]*[{]/ && seen[space, $$2]++ { \
 			print FILENAME ": another header defines " $$2 " too"; twice = 1 } \
 		END { exit twice }' tools/*/*.hpp
+
+# What drivers, kernel code and the tools' folders may know of each other.
+layers:
+	@/usr/bin/python3 tools/lint/layers.py
 
 # A folder is one translation unit, so that the library headers are parsed once.
 $(tidy): tidy/%:

@@ -1,0 +1,58 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# The check of layers in "make lint" passes the tree, and refuses each kind of breach in a copy.
+# shellcheck source=../lib/ktap.sh
+. "$(dirname "$0")/../lib/ktap.sh"
+
+top=$(realpath "$(dirname "$0")/../..")
+
+layers() {
+	/usr/bin/python3 "$top/tools/lint/layers.py"
+}
+
+setup() {
+	cp -r "$top"/{include,kmod,tools} "$scratch"
+	cd "$scratch" || exit
+}
+
+# refused FILE LINE COMPLAINT...: adds the lines, and expects one complaint for each
+refused() {
+	local expected=() said
+
+	while (($#)); do
+		echo "$2" >>"$1"
+		expected+=("$1:$(wc -l <"$1"): $3")
+		shift 3
+	done
+	said=$(layers) && fail "nothing was refused"
+	for complaint in "${expected[@]}"; do assert_contains "$said" "$complaint"; done
+	assert_equal "$(wc -l <<<"$said")" ${#expected[@]}
+}
+
+test_the_tree_passes() {
+	layers
+}
+
+test_the_tools_depend_on_each_other_one_way() {
+	refused tools/store/store.cpp '#include "pass/session.hpp"' "store may not include" \
+		tools/store/lock.cpp '#include <kernel/control.hpp>' "store may not include" \
+		tools/base/file.cpp '#include "../cli/command.hpp"' "name ../cli/command.hpp from" \
+		tools/numbering/match.cpp '#include "base/file.hpp"' "numbering does no I/O"
+}
+
+test_only_compat_tells_kernels_apart() {
+	refused kmod/framework/char.c '#if LINUX_VERSION_CODE > 1' "LINUX_VERSION_CODE tells" \
+		kmod/hwgraph/hwgfs.c '#ifdef BLK_FEAT_FUA' "BLK_FEAT_FUA tells" \
+		include/iotree/driver.h 'int a = IS_ENABLED(IOT_HAVE_BLK_MODE);' "IOT_HAVE_BLK_MODE tells"
+}
+
+test_a_driver_sees_only_the_public_headers_and_its_model() {
+	refused kmod/drivers/sd.c '#include "machine/tape.h"' "machine/tape.h is neither" \
+		kmod/sample/mbox.c '#include <framework/node.h>' "framework/node.h is neither" \
+		kmod/machine/tape.h '#include "machine/reel.h"' "machine/reel.h is neither" \
+		kmod/drivers/st.h 'void iot_config_lock(void);' "iot_config_lock is neither" \
+		kmod/drivers/dump.c 'int a = dev->opens;' "dev->opens is private" \
+		kmod/drivers/board.c 'int a = board->halted;' "board->halted is private"
+}
+
+run_tests

@@ -1,0 +1,136 @@
+#!/usr/bin/env python3
+# SPDX-License-Identifier: GPL-2.0
+"""Checks what each part of the tree may know of the others. Run it from the top folder."""
+
+import re
+import sys
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+# Lowest first. A folder of the tools includes its own headers and those of the layers below.
+LAYERS = [["base"], ["numbering"], ["store", "discovery", "kernel"], ["formats"], ["pass"],
+          ["graph"], ["admin"], ["cli"], ["classic"]]
+# All of base that numbering may have, since it does no I/O.
+PURE = {"base/error.hpp", "base/paths.hpp", "base/strings.hpp"}
+
+KMOD = Path("kmod")
+INCLUDE = r'#\s*include\s*[<"]([^>"]*)'
+PUBLIC = r"(linux|asm|uapi|iotree)(/[\w-]+)+\.h"
+VERSION = r"\b(LINUX_VERSION_\w+|KERNEL_VERSION|UTS_RELEASE|RHEL_\w+|IOT_HAVE_\w+)\b"
+# What a condition may ask outside kmod/compat: the configuration, the language, a header's guard.
+CONDITION = r"defined|IS_ENABLED|CONFIG_\w+|__cplusplus|\w+_H"
+
+
+def sources(folder: Path, pattern: str) -> list[Path]:
+    return sorted(folder.glob(pattern))
+
+
+def code_of(path: Path) -> str:
+    """The file with its comments blanked, each line where it was."""
+    def blank(found: re.Match[str]) -> str:
+        return found[0] if found[0][0] in "\"'" else re.sub(r"[^\n]", " ", found[0])
+
+    return re.sub(r'"(?:\\.|[^"\\\n])*"|\'(?:\\.|[^\'\\\n])\'|/\*.*?\*/|//[^\n]*', blank,
+                  path.read_text(), flags=re.S)
+
+
+def find(path: Path, pattern: str) -> Iterator[tuple[str, str]]:
+    """Gives "FILE:LINE" and the first group of each match."""
+    code = code_of(path)
+    for found in re.finditer(pattern, code):
+        yield f"{path}:{code.count(chr(10), 0, found.start()) + 1}", found[1]
+
+
+def words(paths: Iterable[Path], pattern: str) -> set[str]:
+    return {word for path in paths for word in re.findall(pattern, code_of(path))}
+
+
+def check_tools() -> Iterator[str]:
+    rank = {folder: level for level, layer in enumerate(LAYERS) for folder in layer}
+    for path in sources(Path("tools"), "*/*.[ch]pp"):
+        own = path.parent.name
+        if own not in rank:
+            yield f"{path}: {own} has no place among the layers in tools/lint/layers.py"
+            continue
+        for where, header in find(path, INCLUDE):
+            other = header.split("/")[0]
+            if ".." in header:
+                yield f"{where}: name {header} from tools/"
+            elif other != own and rank.get(other, -1) >= rank[own]:
+                yield f"{where}: {own} may not include {header}, as {other} is not below it"
+            elif (own, other) == ("numbering", "base") and header not in PURE:
+                yield f"{where}: numbering does no I/O, and may not include {header}"
+
+
+def check_versions() -> Iterator[str]:
+    for path in sources(KMOD, "**/*.[ch]") + sources(Path("include"), "**/*.h"):
+        if path.parent == KMOD / "compat":
+            continue
+        tests = dict(find(path, VERSION))
+        for where, condition in find(path, r"#\s*(?:el)?if(?:n?def)?\b((?:\\\n|.)*)"):
+            for name in re.findall(r"\b[A-Za-z_]\w*", condition):
+                if not re.fullmatch(CONDITION, name):
+                    tests.setdefault(where, name)
+        for where, name in tests.items():
+            yield f"{where}: {name} tells kernels apart, which belongs in kmod/compat"
+
+
+def interfaces_by_driver() -> dict[str, set[Path]]:
+    """The headers of each built-in driver's model, and of that model's controller."""
+    own = {name: path for path in sources(KMOD, "machine/*.h")
+           for name in words([path], r"extern const struct iot_driver iot_(\w+)_driver;")}
+    allowed = {name: {path} for name, path in own.items()}
+    for path in sources(KMOD, "machine/*.c"):
+        for name in words([path], r'\.mnemonic = "(\w+)"') & own.keys():
+            allowed[name] |= {own[parent] for parent in words([path], r'\.parent = "(\w+)"')}
+    return allowed
+
+
+def private_fields(headers: Iterable[Path]) -> str:
+    """A pattern for dev->lock and the like: by custom, a struct iot_disk is called disk."""
+    uses = []
+    for path in headers:
+        for name, body in re.findall(r"^struct iot_(\w+) \{\n(.*?)^\}", path.read_text(),
+                                     re.S | re.M):
+            private = re.sub(r"(?s)^.*?\*/|/\*.*?\*/", "", body.partition("/* private:")[2])
+            if fields := re.findall(r"(\w+)(?:\[\w*\])?[,;]", private):
+                uses.append(f"{'dev' if name == 'device' else name}->(?:{'|'.join(fields)})")
+    return rf"\b({'|'.join(uses) or '(?!)'})\b"
+
+
+def check_includes(path: Path, allowed: set[Path]) -> Iterator[str]:
+    for where, header in find(path, INCLUDE):
+        if not re.fullmatch(PUBLIC, header) and KMOD / header not in allowed:
+            yield f"{where}: {header} is neither public nor the interface of this driver's model"
+
+
+def check_drivers() -> Iterator[str]:
+    interfaces = interfaces_by_driver()
+    public = sources(Path("include"), "**/*.h")
+    inner = words(set(sources(KMOD, "*/*.h")) - set(sources(KMOD, "drivers/*.h")), r"\biot_\w+")
+    for path in sorted(set[Path]().union(*interfaces.values())):
+        yield from check_includes(path, set[Path]().union(
+            *(headers for headers in interfaces.values() if path in headers)))
+    for path in sources(KMOD, "drivers/*.[ch]") + sources(KMOD, "sample/*.[ch]"):
+        name = path.stem.split("_")[0]
+        model = interfaces.get(name, set())
+        yield from check_includes(path, model | {path.with_name(f"{name}.h")})
+        hidden = inner - words([*public, *model], r"\biot_\w+")
+        for where, word in find(path, r"\b(iot_\w+)"):
+            if word in hidden:
+                yield f"{where}: {word} is neither public nor of this driver's model"
+        for where, field in find(path, private_fields([*public, *model])):
+            yield f"{where}: {field} is private"
+
+
+def main() -> int:
+    if not sources(KMOD, "drivers/*.c"):
+        sys.exit("layers.py: there is no kmod/drivers here; run it from the top folder")
+    problems = [*check_tools(), *check_versions(), *check_drivers()]
+    for problem in problems:
+        print(problem)
+    return 1 if problems else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
