@@ -9,13 +9,27 @@
 /* How much of @length bytes at @offset lies in the first page. */
 static size_t iot_in_page(u64 offset, u64 length)
 {
-	return min_t(u64, length, PAGE_SIZE - offset_in_page(offset));
+	size_t piece = min_t(u64, length, PAGE_SIZE - offset_in_page(offset));
+
+	/*
+	 * Knowing the bound, gcc would copy with a string instruction, in place
+	 * of the memcpy() that the kernel has chosen for this CPU.
+	 */
+	OPTIMIZER_HIDE_VAR(piece);
+	return piece;
 }
 
-/* Under RCU. */
-static struct page *iot_store_lookup(struct iot_store *store, u64 offset)
+/* xa_load(), for a caller that is already under RCU. */
+static __always_inline struct page *iot_store_lookup(struct iot_store *store,
+						     u64 offset)
 {
-	return xa_load(READ_ONCE(store->pages), offset >> PAGE_SHIFT);
+	XA_STATE(xas, READ_ONCE(store->pages), offset >> PAGE_SHIFT);
+	struct page *page;
+
+	do {
+		page = xas_load(&xas);
+	} while (xas_retry(&xas, page));
+	return page;
 }
 
 int iot_store_init(struct iot_store *store, struct iot_device *dev)
