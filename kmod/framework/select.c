@@ -21,6 +21,15 @@ struct workqueue_struct *iot_generic_server(void)
 }
 EXPORT_SYMBOL_GPL(iot_generic_server);
 
+/* A task that has made a device ready tends to wait next, as a pipe's writer does. */
+static void iot_select_wake(struct iot_device *dev, __poll_t events)
+{
+	if (in_task())
+		__wake_up_sync_key(&dev->select, TASK_NORMAL, poll_to_key(events));
+	else
+		wake_up_poll(&dev->select, events);
+}
+
 void iot_select_satisfy(struct iot_device *dev, __poll_t events)
 {
 	if (events & EPOLLIN)
@@ -28,7 +37,7 @@ void iot_select_satisfy(struct iot_device *dev, __poll_t events)
 	if (events & EPOLLOUT)
 		events |= EPOLLWRNORM;
 	if (wq_has_sleeper(&dev->select))
-		wake_up_poll(&dev->select, events);
+		iot_select_wake(dev, events);
 
 	if (likely(!READ_ONCE(dev->fasync)))
 		return;

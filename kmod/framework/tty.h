@@ -68,7 +68,7 @@ static inline void iot_tty_leave(void) __releases(RCU)
 extern const struct tty_port_client_operations iot_tty_client_ops;
 void iot_tty_pull_input(struct iot_tty *terminal);
 void iot_tty_retry_input(struct work_struct *work);
-void iot_tty_resume_input(struct iot_tty *terminal);
+void iot_tty_resume_input(struct iot_tty *terminal, unsigned int room);
 void iot_tty_discard_input(struct iot_tty *terminal);
 IOT_TTY_WRITE_RESULT iot_tty_write(struct tty_struct *tty, const u8 *data,
 				   IOT_TTY_WRITE_COUNT count);

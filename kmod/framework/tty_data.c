@@ -106,13 +106,11 @@ void iot_tty_retry_input(struct work_struct *work)
 	iot_tty_pull_input(container_of(work, struct iot_tty, retry.work));
 }
 
-/* Takes in what had to wait, once there is room for a good deal of it. */
-void iot_tty_resume_input(struct iot_tty *terminal)
+/* Takes in what had to wait, if the flip buffer has @room for it. */
+void iot_tty_resume_input(struct iot_tty *terminal, unsigned int room)
 {
-	struct tty_port *port = &terminal->port;
-
 	if (READ_ONCE(terminal->starved) &&
-	    tty_buffer_space_avail(port) >= port->buf.mem_limit / 2)
+	    tty_buffer_space_avail(&terminal->port) >= room)
 		iot_tty_pull_input(terminal);
 }
 
@@ -134,7 +132,8 @@ static IOT_TTY_RECEIVE_RESULT receive_buf(struct tty_port *port, const u8 *data,
 {
 	count = tty_port_default_client_ops.receive_buf(port, data, flags,
 							count);
-	iot_tty_resume_input(to_iot_tty(port));
+	/* Not sooner: a reader may be waiting for this worker to finish. */
+	iot_tty_resume_input(to_iot_tty(port), port->buf.mem_limit / 2);
 	return count;
 }
 

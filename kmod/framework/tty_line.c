@@ -172,7 +172,7 @@ void iot_tty_unthrottle(struct tty_struct *tty)
 {
 	set_throttled(tty, false);
 	/* A flush empties the flip buffer without our seeing it drain. */
-	iot_tty_resume_input(to_iot_tty(tty->port));
+	iot_tty_resume_input(to_iot_tty(tty->port), 1);
 }
 
 void iot_tty_stop(struct tty_struct *tty)

@@ -112,12 +112,14 @@ int iot_board_transfer(struct iot_board *board, enum iot_operation op,
 	struct iot_verdict verdict = {};
 	int status = iot_board_status(board);
 	size_t length;
+	bool was_full;
 
 	if (status)
 		return status;
 	if (mutex_lock_interruptible(&board->lock))
 		return -ERESTARTSYS;
 	length = iot_board_fifo_used(board);
+	was_full = length == board->fifo_size;
 	if (op == IOT_OP_WRITE)
 		length = board->fifo_size - length;
 	length = min(length, iov_iter_count(iter));
@@ -134,7 +136,8 @@ int iot_board_transfer(struct iot_board *board, enum iot_operation op,
 		status = iot_board_write(board, length, iter, &verdict);
 	mutex_unlock(&board->lock);
 
-	if (!status)
+	/* As with a pipe, room is news only to a writer that had none. */
+	if (!status && (op == IOT_OP_WRITE || was_full))
 		iot_board_interrupt(board, op == IOT_OP_READ ? EPOLLOUT : EPOLLIN);
 	return status;
 }

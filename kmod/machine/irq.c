@@ -16,6 +16,7 @@
 struct iot_line {
 	struct iot_device *owner;
 	int irq;
+	struct irq_desc *desc; /* saves a look-up at each interrupt */
 	const struct cpumask *affinity;
 	struct kthread_worker *server;
 	struct irq_work local;
@@ -54,7 +55,7 @@ static void iot_line_arrive(void *info)
 	struct iot_line *line = info;
 
 	atomic_xchg(&line->crossing, 0);
-	generic_handle_irq(line->irq);
+	generic_handle_irq_desc(line->desc);
 	atomic_dec_return_release(&line->crossings);
 }
 
@@ -76,7 +77,7 @@ static void iot_line_deliver(struct iot_line *line)
 		atomic_dec(&line->crossings);
 		atomic_xchg(&line->crossing, 0);
 	}
-	generic_handle_irq(line->irq);
+	generic_handle_irq_desc(line->desc);
 }
 
 static void iot_line_work(struct irq_work *work)
@@ -242,6 +243,7 @@ int iot_line_create(struct iot_device *dev, struct iot_report *why)
 				      "edge");
 	irq_modify_status(line->irq, IRQ_NOREQUEST | IRQ_NOAUTOEN,
 			  IRQ_NOPROBE | IRQ_MOVE_PCNTXT);
+	line->desc = irq_data_to_desc(irq_get_irq_data(line->irq));
 	line->affinity = irq_get_affinity_mask(line->irq);
 	line->owner = dev;
 	line->local = IRQ_WORK_INIT_HARD(iot_line_work);
