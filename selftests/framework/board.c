@@ -81,6 +81,21 @@ TEST_F(machine, a_long_write_waits_for_its_reader)
 	EXPECT_GT(machine_ras(config, board).interrupts, 0);
 }
 
+TEST_F(machine, room_is_announced_only_after_the_fifo_was_full)
+{
+	struct epoll_event event = { EPOLLOUT | EPOLLET };
+	int epoll = epoll_create1(0), fd;
+
+	configure("board(0)", "fifo=8");
+	fd = must_open(BOARD, O_RDWR | O_NONBLOCK);
+	ASSERT_EQ(8, write(fd, "01234567", 8));
+	ASSERT_EQ(0, epoll_ctl(epoll, EPOLL_CTL_ADD, fd, &event));
+	ASSERT_EQ(1, read(fd, buffer, 1));
+	EXPECT_EQ(1, epoll_wait(epoll, &event, 1, 60000));
+	ASSERT_EQ(1, read(fd, buffer, 1));
+	EXPECT_EQ(0, epoll_wait(epoll, &event, 1, 100));
+}
+
 static int read_until_signal(int fd)
 {
 	sigaction(SIGUSR1, &(struct sigaction){ .sa_handler = ignore }, NULL);
