@@ -3,5 +3,6 @@
 .PHONY: bench
 
 bench: deps
+	@$(if $(PROFILE),$(NEED) linux-perf)
 	@PYTHONPATH=tools /usr/bin/python3 -m bench.run $(KERNEL:%=--kernel %) $(ROUNDS:%=--rounds %) \
-		$(SUITES:%=--suite %)
+		$(SUITES:%=--suite %) $(if $(PROFILE),--profile)

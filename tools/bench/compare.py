@@ -2,53 +2,52 @@
 """Runs contenders by turns and prints how the first compares with the others. For the guest."""
 
 import statistics
-import subprocess
-import time
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
-from pathlib import Path
+from collections.abc import Callable, Iterable, Mapping
+
+from .profile import profile
 
 Measure = Callable[[], float]
+Results = Mapping[str, list[float]]
 
-UDEV = "systemd-udevd-kernel.socket systemd-udevd-control.socket systemd-udevd.service"
-
-
-def shell(script: str) -> str:
-    return subprocess.run(["bash", "-e", "-c", script], check=True, text=True,
-                          stdout=subprocess.PIPE).stdout.strip()
+# A shared host's speed changes by tens of percent within a second, so work that can be cut into
+# short turns has this many of them in a round.
+SHORT_TURNS = 12
 
 
-def seconds(script: str) -> float:
-    start = time.monotonic()
-    shell(script)
-    return time.monotonic() - start
+def by_turns(names: Iterable[str], count: int) -> list[str]:
+    """Back and forth, so that a drift in the host's speed favours nobody."""
+    order = list(names)
+    return [name for number in range(count) for name in order[::-1 if number % 2 else 1]]
 
 
-@contextmanager
-def udev_stopped() -> Iterator[None]:
-    shell(f"udevadm settle -t 3600; systemctl stop {UDEV}")
-    Path("/run/udev/control").unlink(missing_ok=True)
-    try:
-        yield
-    finally:
-        shell(f"systemctl reset-failed {UDEV}; systemctl start {UDEV}")
+def spread(values: list[float]) -> str:
+    """Half the interquartile range, as a share of the median."""
+    if len(values) < 2:
+        return ""
+    low, median, high = statistics.quantiles(values, method="inclusive")
+    return f" ±{(high - low) / 2 / median:.0%}"
 
 
-def report(work: str, unit: str, results: Mapping[str, list[float]]) -> None:
-    """A row of a Markdown table. The spread is half the range, as a share of the median."""
-    medians = {name: statistics.median(values) for name, values in results.items()}
-    cells = [f"{name} {medians[name]:.4g}"
-             + (f" ±{(max(values) - min(values)) / 2 / medians[name]:.0%}" if values[1:] else "")
+def report(work: str, unit: str, results: Results) -> None:
+    """A row of a Markdown table. A ratio is the median of the rounds' own ratios."""
+    cells = [f"{name} {statistics.median(values):.4g}{spread(values)}"
              for name, values in results.items()]
-    ours, *peers = medians.values()
-    ratios = ", ".join(f"{ours / peer:.2f}" for peer in peers)
+    ours, *peers = results.values()
+    by_round = [[mine / theirs for mine, theirs in zip(ours, peer)] for peer in peers]
+    ratios = ", ".join(f"{statistics.median(each):.2f}{spread(each)}" for each in by_round)
     print(f"| {work}, {unit} | {cells[0]} | {', '.join(cells[1:])} | {ratios} |", flush=True)
 
 
-def compare(work: str, unit: str, rounds: int, contenders: Mapping[str, Measure]) -> None:
-    results: dict[str, list[float]] = {name: [] for name in contenders}
-    for number in range(rounds):
-        # Back and forth, so that a drift in the host's speed favours nobody.
-        for name in list(contenders)[::-1 if number % 2 else 1]:
-            results[name].append(contenders[name]())
-    report(work, unit, results)
+def take_rounds(rounds: int, contenders: Mapping[str, Measure], turns: int) -> Results:
+    """A round's figure is the mean of its turns."""
+    taken: dict[str, list[float]] = {name: [] for name in contenders}
+    for name in by_turns(contenders, rounds * turns):
+        taken[name].append(contenders[name]())
+    return {name: [statistics.fmean(values[start:start + turns])
+                   for start in range(0, len(values), turns)] for name, values in taken.items()}
+
+
+def compare(work: str, unit: str, rounds: int, contenders: Mapping[str, Measure],
+            turns: int = 1) -> None:
+    report(work, unit, take_rounds(rounds, contenders, turns))
+    profile(contenders)

@@ -1,92 +1,122 @@
 # SPDX-License-Identifier: GPL-2.0
 """What naming adds to udev's own work, on scsi_debug's disks."""
 
+import re
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
-from .compare import compare, seconds, shell, udev_stopped
+from .compare import compare, report, take_rounds
+from .profile import profile
+from .system import SETTLE, TABLE, seconds, shell, udev_stopped
 
-TABLE = "/etc/iotree/instances"
 COLDPLUG = "udevadm trigger -c add -s block"
 DRIVER = "/sys/bus/pseudo/drivers/scsi_debug"
+ALL_RULES = "*iotree*"
+CLASSIC_RULES = "*iotree-conventional*"
 
 
-def write_table(source: str) -> None:
-    """Puts a table in place of both copies, as if this machine had always had it."""
-    shell(f"rm -rf /run/iotree/devices /run/iotree/bindings.* /etc/.iotree-stamp; "
-          f"cp {source} {TABLE}; cp {source} /boot/iotree/instances")
-
-
-@contextmanager
-def scsi_disks(count: int) -> Iterator[None]:
-    """Disks that udev has not yet seen, and that leave no record behind."""
-    shell(f"cp {TABLE} /run/table; echo classic-files = no >/etc/iotree/iotree.conf")
+def add_scsi_disks(count: int) -> None:
+    """Disks that udev has not yet seen."""
     with udev_stopped():
         shell(f"""modprobe sd_mod; modprobe scsi_debug add_host={count // 100} max_luns=100 delay=0
             until [ $(ls -d {DRIVER}/adapter*/host*/t*/*/block/* | wc -l) = {count} ]
             do sleep 1; done""")
-    yield
-    with udev_stopped():
-        shell("modprobe -r scsi_debug; udevadm info --cleanup-db; rm -rf /dev/io")
-    write_table("/run/table")
-    shell(f"{COLDPLUG} --settle; iotree scan")
+    wait_for_systemd()
 
 
-def coldplug(with_our_rules: bool, first_boot: bool) -> float:
+@contextmanager
+def masked(pattern: str) -> Iterator[None]:
     masks = [Path("/run/udev/rules.d", rules.name)
-             for rules in Path("/usr/lib/udev/rules.d").glob("*iotree*") if not with_our_rules]
+             for rules in Path("/usr/lib/udev/rules.d").iterdir()
+             if pattern and rules.match(pattern)]
     for mask in masks:
         mask.parent.mkdir(exist_ok=True)
         mask.symlink_to("/dev/null")
     shell("udevadm control --reload")
-    script = f"{COLDPLUG}; udevadm settle -t 3600"
-    if first_boot:
-        write_table("/run/table")
-        shell("udevadm info --cleanup-db; rm -rf /dev/io /dev/disk")
-        if with_our_rules:
-            script = f"iotree boot early; {COLDPLUG}; iotree boot pass; udevadm settle -t 3600"
-    taken = seconds(script)
+    yield
     for mask in masks:
         mask.unlink()
     shell("udevadm control --reload")
-    if with_our_rules:
-        shell("test $(ls /dev/io | grep -c ^disk) = $(ls /sys/block | grep -c '^[sv]d')")
+
+
+def wait_for_systemd() -> None:
+    """It follows udev at its own pace, and must not do so in the next one's turn."""
+    def work_done() -> list[str]:
+        return Path("/proc/1/stat").read_text().split()[13:15]
+
+    before = None
+    while before != (before := work_done()):
+        time.sleep(0.2)
+
+
+def check_names() -> None:
+    shell("test $(ls /dev/io | grep -c ^disk) = $(ls /sys/block | grep -c '^[sv]d')")
+
+
+def coldplug(left_out: str) -> float:
+    with masked(left_out):
+        # The first only adds or removes the links that the last turn's rules differ in.
+        for _ in range(2):
+            wait_for_systemd()
+            taken = seconds(f"{COLDPLUG} --settle")
+    if left_out != ALL_RULES:
+        check_names()
     return taken
 
 
-def compare_coldplugs(work: str, rounds: int, first_boot: bool) -> None:
-    compare(work, "s", rounds, {"iotree": partial(coldplug, True, first_boot),
-                                "without our rules": partial(coldplug, False, first_boot)})
+def run_coldplug(rounds: int) -> None:
+    add_scsi_disks(200)
+    shell(f"iotree scan; {COLDPLUG} --settle")
+    contenders = {"iotree": partial(coldplug, CLASSIC_RULES),
+                  "with iotree-classic": partial(coldplug, ""),
+                  "without our rules": partial(coldplug, ALL_RULES)}
+    results = take_rounds(rounds, contenders, 1)
+    *ours, stock = contenders
+    for name in ours:
+        report("coldplug of 200 known disks", "s", {key: results[key] for key in (name, stock)})
+    profile(contenders)
 
 
-def look_up(records: int) -> float:
+def generation() -> int:
+    return int(re.findall(r"^generation (\d+)", TABLE.read_text(), re.M)[0])
+
+
+def first_numbering() -> float:
+    """The steps of the boot, in its order."""
+    shell("systemctl stop iotree.service")
+    before = generation()
+    taken = seconds(f"""iotree boot early; systemctl start iotree-ahead.service
+        {COLDPLUG}; systemctl start iotree.service; {SETTLE}""")
+    check_names()
+    if generation() != before + 1:
+        raise SystemExit(f"the first numbering took {generation() - before} commits")
+    return taken
+
+
+def first_boot(with_our_rules: bool) -> None:
+    """One turn, for a guest that has just booted: systemd takes minutes to forget 1,000 disks."""
+    add_scsi_disks(1000)
+    with masked("" if with_our_rules else ALL_RULES):
+        print(first_numbering() if with_our_rules else seconds(f"{COLDPLUG}; {SETTLE}"))
+
+
+def look_up(table: str, records: int) -> float:
     """Milliseconds to name the root disk when it is not yet bound, as at a hotplug."""
-    padding = "".join(f"disk {number} sd /elsewhere/{number} id=wwn:naa.{number:016x}\n"
-                      for number in range(10, records))
-    table = Path("/run/table").read_text().removesuffix("end\n")
-    Path("/run/padded").write_text(f"{table}{padding}end\n")
-    write_table("/run/padded")
+    absent = "".join(f"disk {number} sd /elsewhere/{number} id=wwn:naa.{number:016x}\n"
+                     for number in range(10, records))
+    for copy in (TABLE, Path("/boot/iotree/instances")):
+        copy.write_text(table.removesuffix("end\n") + absent + "end\n")
     shell("iotree boot early; rm /run/iotree/booting /run/iotree/bindings.*")
     return 1000 / 20 * seconds("""export DEVPATH=$(udevadm info -q path /dev/vda)
         for _ in {1..20}; do [[ $(iotree udev lookup) = IOTREE_NAME=disk0* ]]; done""")
 
 
-def run_coldplug(rounds: int) -> None:
-    with scsi_disks(200):
-        shell(f"iotree scan; {COLDPLUG} --settle")
-        compare_coldplugs("coldplug of 200 known disks", rounds, first_boot=False)
-
-
-def run_first_boot(rounds: int) -> None:
-    with scsi_disks(1000):
-        compare_coldplugs("first numbering of 1,000 disks", rounds, first_boot=True)
-
-
 def run_lookup(rounds: int) -> None:
-    shell(f"cp {TABLE} /run/table; echo classic-files = no >/etc/iotree/iotree.conf")
+    table = TABLE.read_text()
+    Path("/etc/iotree/iotree.conf").write_text("classic-files = no\n")
     compare("naming one known device", "ms", rounds,
-            {f"{records:,} records": partial(look_up, records) for records in (100_000, 100)})
-    write_table("/run/table")
-    shell("iotree scan")
+            {f"{records:,} records": partial(look_up, table, records)
+             for records in (100_000, 100)})

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Does one kind of work for a second on a device or its peer, checks the data, prints the rate. */
+/*
+ * Works on a device or its peer and checks the data. For each byte of its input it takes one turn,
+ * and prints the rate.
+ */
 #define _GNU_SOURCE
 #include <err.h>
 #include <fcntl.h>
@@ -14,6 +17,7 @@
 #include <time.h>
 #include <unistd.h>
 
+#define TURN_SECONDS 0.06
 #define MIB (1024.0 * 1024)
 #define BLOCK (256 * 1024)
 #define BLOCKS 256
@@ -171,28 +175,44 @@ static pid_t start_far_end(struct end far, int echo)
 	return child;
 }
 
+static double work_for(double seconds, const char *work, const char *path, struct end near)
+{
+	const int echo = !strcmp(work, "echo"), stream = !strcmp(work, "stream");
+	double start = now(), done = 0;
+
+	do {
+		if (echo || stream) {
+			for (int batch = 0; batch < 20; batch++)
+				done += echo ? pass_echo(near) : pass_stream(near);
+		} else if (!strcmp(work, "map")) {
+			done += pass_mapping(path);
+		} else if (!strcmp(work, "read") || !strcmp(work, "write")) {
+			done += pass_blocks(path, !strcmp(work, "write"));
+		} else {
+			errx(2, "%s is not write, read, map, stream or echo", work);
+		}
+	} while (now() - start < seconds);
+	return done / (now() - start);
+}
+
 int main(int argc, char **argv)
 {
-	const char *work = argc > 2 ? argv[1] : "";
-	const int echo = !strcmp(work, "echo"), map = !strcmp(work, "map");
-	const int writing = !strcmp(work, "write");
-	struct end near = {}, far;
-	double start, done = 0;
+	struct end near = {}, far = {};
 	pid_t child = 0;
 
-	if (echo || !strcmp(work, "stream")) {
+	if (argc < 3)
+		errx(2, "usage: streams WORK DEVICE [DEVICE]");
+	if (!strcmp(argv[1], "echo") || !strcmp(argv[1], "stream")) {
 		connect_ends(argv + 2, &near, &far);
-		child = start_far_end(far, echo);
-	} else if (!map && !writing && strcmp(work, "read")) {
-		errx(2, "usage: streams write|read|map|stream|echo DEVICE [DEVICE]");
+		child = start_far_end(far, !strcmp(argv[1], "echo"));
 	}
-	for (start = now(); now() - start < 1;) {
-		if (!child)
-			done += map ? pass_mapping(argv[2]) : pass_blocks(argv[2], writing);
-		for (int batch = 0; child && batch < 50; batch++)
-			done += echo ? pass_echo(near) : pass_stream(near);
+	while (getchar() != EOF) {
+		/* What the far end sent between turns does not count. */
+		if (child)
+			work_for(TURN_SECONDS / 4, argv[1], argv[2], near);
+		printf("%f\n", work_for(TURN_SECONDS, argv[1], argv[2], near));
+		fflush(stdout);
 	}
-	printf("%f\n", done / (now() - start));
 	if (child) {
 		kill(child, SIGKILL);
 		waitpid(child, NULL, 0);

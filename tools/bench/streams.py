@@ -1,16 +1,28 @@
 # SPDX-License-Identifier: GPL-2.0
 """Tapes, serial lines and boards beside brd, ptys, pipes and shared memory; see streams.c."""
 
-from functools import partial
+import subprocess
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
-from .compare import compare, shell
+from .compare import SHORT_TURNS, Measure, compare
+from .system import shell
 
 PROGRAM = Path(__file__).with_name("streams")
 
 
-def rate(work: str, devices: str) -> float:
-    return float(shell(f"{PROGRAM} {work} {devices}"))
+@contextmanager
+def started(work: str, devices: str) -> Iterator[Measure]:
+    with subprocess.Popen([PROGRAM, work, *devices.split()], bufsize=0, stdin=subprocess.PIPE,
+                          stdout=subprocess.PIPE) as program:
+        def turn() -> float:
+            assert program.stdin and program.stdout
+            program.stdin.write(b"\n")
+            return float(program.stdout.read(64))
+
+        turn()
+        yield turn
 
 
 def run(rounds: int) -> None:
@@ -27,6 +39,5 @@ def run(rounds: int) -> None:
             ("board: FIFO round trips through poll", "k/s", "echo", f"{board} {second}",
              "pipe", "pipe"),
             ("board: mmap, touch and unmap", "MiB/s", "map", board, "shared memory", "anonymous")):
-        compare(title, unit, rounds,
-                {"iotree": partial(rate, work, ours), name: partial(rate, work, theirs)})
-    shell("udevadm settle; iotree deconfigure --all; modprobe -r brd")
+        with started(work, ours) as our_turn, started(work, theirs) as their_turn:
+            compare(title, unit, rounds, {"iotree": our_turn, name: their_turn}, SHORT_TURNS)
