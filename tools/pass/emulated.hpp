@@ -3,6 +3,7 @@
 
 #include <optional>
 #include <string>
+#include <unordered_map>
 
 #include "kernel/hardware.hpp"
 #include "pass/snapshot.hpp"
@@ -24,6 +25,7 @@ public:
 private:
     const Control* control_;
     std::optional<Snapshot> snapshot_;
+    std::unordered_map<std::string, const Device*> by_spec_;
 };
 
 } // namespace iotree

@@ -2,7 +2,7 @@
 #include "pass/session.hpp"
 
 #include <algorithm>
-#include <unordered_set>
+#include <unordered_map>
 
 #include "base/error.hpp"
 #include "base/file.hpp"
@@ -64,7 +64,8 @@ struct Session::State {
     std::vector<DriverMajors> majors_at_start;
     std::set<std::string> expected;
     std::vector<Device> devices;
-    std::vector<size_t> records; // beside the devices
+    std::vector<size_t> records;                       // beside the devices
+    std::unordered_map<std::string, size_t> record_at; // the same, by syspath
     Bindings next_bindings;
     Publication publication;
     std::vector<Change> changes;
@@ -149,9 +150,11 @@ void Session::State::drop_absent_provisional() {
 
 void Session::State::bind(const Table& source) {
     next_bindings.clear();
+    record_at.clear();
     for (size_t index = 0; index < devices.size(); ++index) {
         if (records[index] != no_record) {
             const Record& record = source.records[records[index]];
+            record_at.emplace(devices[index].syspath, records[index]);
             next_bindings[devices[index].stamp] = {record.name(),
                                                    {record.path, record.identity, record.label},
                                                    devices[index].syspath};
@@ -255,12 +258,8 @@ void Session::number() {
 const Record* Session::record_of(const std::string& syspath) const {
     const State& s = *state_;
     const std::string resolved = real_path(syspath);
-    for (size_t index = 0; index < s.devices.size(); ++index) {
-        if (s.devices[index].syspath == resolved && s.records[index] != no_record) {
-            return &s.table.records[s.records[index]];
-        }
-    }
-    return nullptr;
+    const auto found = s.record_at.find(resolved);
+    return found == s.record_at.end() ? nullptr : &s.table.records[found->second];
 }
 
 Snapshot Session::snapshot() const {
@@ -360,8 +359,7 @@ void Session::publish() {
 
 void Session::withdraw() {
     State& s = *state_;
-    const std::unordered_set<std::string> made(s.made_for_expected.begin(),
-                                               s.made_for_expected.end());
+    std::set<std::string> made(s.made_for_expected.begin(), s.made_for_expected.end());
     std::erase_if(s.table.records,
                   [&](const Record& record) { return made.contains(record.name()); });
     s.table.majors = s.majors_at_start;
@@ -369,10 +367,11 @@ void Session::withdraw() {
     s.made_for_expected.clear();
     number();
     commit();
+    for (const Record& record : s.table.records) {
+        made.erase(record.name());
+    }
     for (const std::string& name : made) {
-        if (s.table.find(name) == nullptr) {
-            log_notice(name + " is withdrawn: its device could not be configured");
-        }
+        log_notice(name + " is withdrawn: its device could not be configured");
     }
     publish();
 }

@@ -71,6 +71,7 @@ Snapshot::Snapshot(Table table, std::vector<Device> devices, const std::vector<s
         Entry& entry = entries_.emplace_back(Entry{&record});
         if (const auto found = by_name.find(record.name()); found != by_name.end()) {
             entry.devices = std::move(found->second);
+            present_by_link_.emplace(Node().link(found->first), entries_.size() - 1);
         }
     }
     for (const Device* device : by_name[""]) {
@@ -80,6 +81,9 @@ Snapshot::Snapshot(Table table, std::vector<Device> devices, const std::vector<s
 
 const Entry& Snapshot::resolve(const std::string& text) const {
     const std::string link = text.starts_with('/') ? text : "/dev/io/" + text;
+    if (const auto found = present_by_link_.find(link); found != present_by_link_.end()) {
+        return entries_[found->second];
+    }
     struct stat file {};
     if (text.find('/') != std::string::npos && ::stat(text.c_str(), &file) != 0) {
         file = {};

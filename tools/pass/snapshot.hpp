@@ -3,6 +3,7 @@
 
 #include <string>
 #include <string_view>
+#include <unordered_map>
 #include <vector>
 
 #include "base/root.hpp"
@@ -45,6 +46,7 @@ private:
     Table table_;
     std::vector<Device> devices_;
     std::vector<Entry> entries_;
+    std::unordered_map<std::string, size_t> present_by_link_; // spares resolve() a search
 };
 
 // The machine as it is named now. Takes no lock, writes nothing and needs no privilege.
