@@ -21,6 +21,8 @@ int run_boot(const Arguments& arguments) {
         clear_initramfs_names();
     } else if (step == "early") {
         prepare_coldplug();
+    } else if (step == "ahead") {
+        number_ahead_of_udev();
     } else {
         return run_boot_pass() ? 0 : 1;
     }
@@ -34,7 +36,7 @@ const CommandRegistration boot_command({
                   "the step",
                   Count::one,
                   Value::text,
-                  {"pack", "initramfs", "clear", "early", "pass"}},
+                  {"pack", "initramfs", "clear", "early", "ahead", "pass"}},
                  {"FOLDER", "the initramfs being built", Count::optional, Value::directory}},
     .run = run_boot,
     .live_only = true,

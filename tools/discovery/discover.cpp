@@ -39,7 +39,7 @@ uint64_t size_of(const Node& disk) {
 void set_origin(Device& device, const std::string& syspath) {
     device.syspath = syspath;
     device.kernel_name = base_name(syspath);
-    device.stamp = std::to_string(creation_order(syspath));
+    device.stamp = stamp_of(syspath);
 }
 
 std::optional<Device> read_emulated(const std::string& syspath, bool expected) {
@@ -232,7 +232,7 @@ std::vector<Device> discover_devices(const Classes& classes, const std::set<std:
                 if (!rule.matches(link) || !taken.insert(link).second) {
                     continue;
                 }
-                if (auto device = read_real(kind, rule, real_path(link))) {
+                if (auto device = read_real(kind, rule, linked_device(link))) {
                     gathering.add(std::move(*device), kind);
                 }
             }
@@ -240,7 +240,7 @@ std::vector<Device> discover_devices(const Classes& classes, const std::set<std:
     }
     std::vector<Device> devices = gathering.take();
     for (const std::string& link : devices_of_subsystem(sysfs, "iotree")) {
-        const std::string syspath = real_path(link);
+        const std::string syspath = linked_device(link);
         if (auto device = read_emulated(syspath, expected.contains(syspath))) {
             devices.push_back(std::move(*device));
         }

@@ -1,11 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "discovery/sysfs.hpp"
 
-#include <array>
-#include <climits>
+#include <filesystem>
 
 #include <sys/stat.h>
-#include <unistd.h>
 
 #include "base/file.hpp"
 #include "base/strings.hpp"
@@ -27,10 +25,14 @@ Uevent read_uevent(const std::string& syspath) {
 }
 
 std::string link_name(const std::string& syspath, std::string_view link) {
-    std::array<char, PATH_MAX> target; // NOLINT(*-member-init): readlink() fills it
-    const std::string path = syspath + '/' + std::string(link);
-    const ssize_t length = ::readlink(path.c_str(), target.data(), target.size());
-    return length > 0 ? base_name({target.data(), static_cast<size_t>(length)}) : "";
+    return base_name(link_target(syspath + '/' + std::string(link)));
+}
+
+std::string linked_device(const std::string& link) {
+    // sysfs links climb to the top and go down through real folders, so one step resolves them.
+    const std::filesystem::path target = link_target(link);
+    return target.empty() ? real_path(link)
+                          : (directory_of(link) / target).lexically_normal().string();
 }
 
 std::string parent_device(const std::string& syspath) {
@@ -57,6 +59,10 @@ std::string find_ancestor(std::string syspath, std::string_view subsystem,
 uint64_t creation_order(const std::string& syspath) {
     struct stat status {};
     return ::stat(syspath.c_str(), &status) == 0 ? status.st_ino : 0;
+}
+
+std::string stamp_of(const std::string& syspath) {
+    return std::to_string(creation_order(syspath));
 }
 
 } // namespace iotree

@@ -16,6 +16,8 @@ Uevent parse_uevent(std::string_view text);
 Uevent read_uevent(const std::string& syspath);
 // The last part of where a link such as "driver" or "subsystem" leads.
 std::string link_name(const std::string& syspath, std::string_view link);
+// Where an entry of /sys/class/NAME or /sys/bus/NAME/devices leads.
+std::string linked_device(const std::string& link);
 // The device above, past any folder that only groups a class; empty at the top.
 std::string parent_device(const std::string& syspath);
 // The nearest device of that subsystem at or above this one that has the attribute, or empty.
@@ -23,5 +25,7 @@ std::string find_ancestor(std::string syspath, std::string_view subsystem,
                           std::string_view attribute = "uevent");
 // Grows with each folder that sysfs makes, and is not used again before a reboot. 0 if it is gone.
 uint64_t creation_order(const std::string& syspath);
+// Device::stamp of whatever is at the path now.
+std::string stamp_of(const std::string& syspath);
 
 } // namespace iotree

@@ -37,6 +37,14 @@ bool udev_is_running() {
     return path_exists("/run/udev/control");
 }
 
+bool udev_is_busy() {
+    return path_exists("/run/udev/queue");
+}
+
+std::string last_kernel_event() {
+    return read_attribute("/sys/kernel/uevent_seqnum");
+}
+
 void trigger_device(const std::string& syspath, const std::string& action) {
     // The kernel passes an argument on only after a UUID. The rules see SYNTH_ARG_IOTREE, and do
     // not answer our own event with another run of the allocator.

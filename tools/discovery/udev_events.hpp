@@ -10,6 +10,9 @@
 namespace iotree {
 
 bool udev_is_running();
+bool udev_is_busy();
+// Changes whenever the kernel sends an event.
+std::string last_kernel_event();
 // Asks the kernel to announce the device again. One that has gone is no error.
 void trigger_device(const std::string& syspath, const std::string& action = "change");
 // Waits until udev has nothing left to do; false if the time ran out. Never call it from udev.

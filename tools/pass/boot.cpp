@@ -11,8 +11,9 @@
 #include "base/mounts.hpp"
 #include "discovery/udev_events.hpp"
 #include "pass/initramfs.hpp"
-#include "pass/machine.hpp"
 #include "pass/pass.hpp"
+#include "pass/probing.hpp"
+#include "pass/runtime.hpp"
 #include "store/native.hpp"
 #include "store/settings.hpp"
 #include "store/store.hpp"
@@ -23,65 +24,19 @@ namespace {
 using Clock = std::chrono::steady_clock;
 using std::chrono::milliseconds;
 
-// Longer than the second for which usb-storage says nothing before it scans.
-constexpr milliseconds quiet_time{2000};
 constexpr milliseconds link_time{10'000};
+constexpr std::chrono::minutes backlog_limit{10};
 
 std::string initramfs_flag() {
     return runtime_folder + "/initramfs";
 }
 
-milliseconds time_until(Clock::time_point deadline) {
-    return std::max(std::chrono::ceil<milliseconds>(deadline - Clock::now()), milliseconds(1));
-}
-
-// Whether every real device is in its place and no other is there: nothing to wait for, then.
-bool machine_is_as_recorded() {
-    const Classes classes = load_classes(Root());
-    const auto devices = sight_devices(classes, read_bindings());
-    Table table = Store(Root()).table();
-    const auto matched = match_machine(table, devices, classes, Reach::in_place).records;
-    std::vector<bool> present(table.records.size());
-    for (const size_t index : matched) {
-        if (index == no_record) {
-            return false;
-        }
-        present[index] = true;
-    }
-    for (size_t index = 0; index < present.size(); ++index) {
-        const Record& record = table.records[index];
-        if (!present[index] && !record.retired && !record.displaced &&
-            !record.identity.starts_with("emul:")) {
-            return false;
-        }
-    }
-    return true;
-}
-
-// udev can be idle while a driver is still probing, so this also waits for the kernel to fall
-// quiet.
-void wait_for_probing(Clock::time_point deadline) {
-    std::string last_event = read_attribute("/sys/kernel/uevent_seqnum");
-    auto quiet_since = Clock::now();
-    if (!settle_udev(time_until(deadline)) || machine_is_as_recorded()) {
-        return;
-    }
-    while (Clock::now() < deadline) {
-        if (std::string event = read_attribute("/sys/kernel/uevent_seqnum"); event != last_event) {
-            last_event = std::move(event);
-            settle_udev(time_until(deadline));
-            quiet_since = Clock::now();
-        } else if (Clock::now() - quiet_since >= quiet_time) {
-            return;
-        }
-        std::this_thread::sleep_for(milliseconds(100));
-    }
-}
-
 // Our only good copy may be on a /boot that is about to be mounted, which does not wait for us.
 void wait_for_second_copy(Clock::time_point deadline) {
-    const Store store{Root()};
-    while (store.is_lost() && !boot_is_mounted(Root()) && Clock::now() < deadline) {
+    if (boot_is_mounted(Root()) || !Store(Root()).is_lost()) {
+        return;
+    }
+    while (!boot_is_mounted(Root()) && Clock::now() < deadline) {
         std::this_thread::sleep_for(milliseconds(100));
     }
 }
@@ -139,21 +94,28 @@ void prepare_coldplug() {
     run_pass({.occasion = Occasion::early, .before_coldplug = true});
 }
 
+void number_ahead_of_udev() {
+    // A lost table is for the boot pass to deal with: the second copy may yet be mounted.
+    if (wait_for_backlog(backlog_limit) && !Store(Root()).is_lost()) {
+        run_pass({.occasion = Occasion::boot});
+    }
+}
+
 bool run_boot_pass() {
     const std::chrono::seconds bound(load_settings(Root()).probe_wait);
     const SessionOptions boot{.occasion = Occasion::boot};
     if (path_exists(booting_flag)) {
         try {
-            wait_for_probing(Clock::now() + bound);
+            wait_for_probing(bound);
             wait_for_second_copy(Clock::now() + bound);
         } catch (const Error& error) {
             log_warning(error.what());
         }
     }
-    const std::string events_before = read_attribute("/sys/kernel/uevent_seqnum");
-    const bool udev_was_idle = !path_exists("/run/udev/queue");
+    const std::string events_before = last_kernel_event();
+    const bool udev_was_idle = !udev_is_busy();
     const PassResult result = run_pass(boot);
-    if (!udev_was_idle || read_attribute("/sys/kernel/uevent_seqnum") != events_before) {
+    if (!udev_was_idle || last_kernel_event() != events_before) {
         settle_udev(std::max<milliseconds>(bound, link_time));
         // An event that was under way saw neither a name nor leave to run the allocator.
         run_pass(boot);

@@ -14,6 +14,9 @@ void name_in_initramfs();
 void clear_initramfs_names();
 // Before the coldplug: lets the rules name the devices that are in their places.
 void prepare_coldplug();
+// Does the boot pass's numbering sooner, if only a backlog in udev would hold it up. Each device
+// that udev has yet to reach then goes through it once, and not twice.
+void number_ahead_of_udev();
 // Waits for probing and numbers everything in one commit. Returns false if the table is lost.
 bool run_boot_pass();
 

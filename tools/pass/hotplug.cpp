@@ -27,14 +27,14 @@ const Binding* find_binding(const Bindings& bindings, const Device& device) {
     }
     const auto sibling = std::find_if(bindings.begin(), bindings.end(), [&](const auto& entry) {
         return directory_of(entry.second.syspath) == directory_of(device.syspath) &&
-               std::to_string(creation_order(entry.second.syspath)) == entry.first;
+               stamp_of(entry.second.syspath) == entry.first;
     });
     return sibling == bindings.end() ? nullptr : &sibling->second;
 }
 
 bool any_has_gone(const Bindings& bindings) {
     return std::any_of(bindings.begin(), bindings.end(), [](const auto& entry) {
-        return std::to_string(creation_order(entry.second.syspath)) != entry.first;
+        return stamp_of(entry.second.syspath) != entry.first;
     });
 }
 

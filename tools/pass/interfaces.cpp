@@ -121,9 +121,7 @@ std::vector<std::string> name_interfaces(const std::vector<InterfaceName>& inter
 std::set<std::string> foreign_interface_names(const Bindings& bindings) {
     std::set<std::string> names;
     for (const std::string& name : list_directory("/sys/class/net")) {
-        if (parse_name(name) &&
-            bound_name(bindings, std::to_string(creation_order("/sys/class/net/" + name))) !=
-                name) {
+        if (parse_name(name) && bound_name(bindings, stamp_of("/sys/class/net/" + name)) != name) {
             names.insert(name);
         }
     }

@@ -1,6 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "pass/publish.hpp"
 
+#include <algorithm>
+
+#include <sys/stat.h>
+
 #include "discovery/udev_events.hpp"
 #include "pass/interfaces.hpp"
 #include "pass/udev_files.hpp"
@@ -12,6 +16,14 @@ const Binding& binding_of(const Bindings& bindings, const Device& device) {
     static const Binding none{};
     const auto found = bindings.find(device.stamp);
     return found == bindings.end() ? none : found->second;
+}
+
+// Far cheaper to ask than what udev holds of the device.
+bool has_its_links(const Device& device, const std::string& name) {
+    return !name.empty() && std::ranges::all_of(device.nodes, [&](const Node& node) {
+        struct stat status {};
+        return ::stat(node.link(name).c_str(), &status) == 0 && status.st_rdev == node.number;
+    });
 }
 
 } // namespace
@@ -40,7 +52,8 @@ Publication publish_names(const std::vector<Device>& devices, const Bindings& be
         // An event that udev is in the middle of may have read the old name. One that read none
         // runs the allocator, which looks again.
         const bool renamed = changed && !was.name.empty();
-        if (udev_listens && (renamed || udev_disagrees(device, is.properties))) {
+        const bool settled = !changed && has_its_links(device, is.name);
+        if (udev_listens && !settled && (renamed || udev_disagrees(device, is.properties))) {
             trigger_nodes(device);
             done.triggered.insert(device.stamp);
         }

@@ -44,7 +44,7 @@ std::string device_file_name(const Device& device) {
     }
     const std::string sequence = read_attribute(device.syspath + "/diskseq");
     // Since it was discovered, another disk may have come to have its kernel name.
-    const bool same = std::to_string(creation_order(device.syspath)) == device.stamp;
+    const bool same = stamp_of(device.syspath) == device.stamp;
     return same && !sequence.empty() ? "disk-" + sequence : "";
 }
 

@@ -7,6 +7,7 @@ $(call install_config,iotree,/etc/iotree,udev/iotree.conf)
 $(call install_folder,iotree,/etc/iotree/classes)
 
 $(call install_unit,iotree,udev/units/iotree-early.service,sysinit.target)
+$(call install_unit,iotree,udev/units/iotree-ahead.service,iotree.service)
 $(call install_unit,iotree,udev/units/iotree.service,sysinit.target)
 $(call install_unit,iotree,udev/units/iotree-second-copy.service,boot.mount)
 

@@ -1,0 +1,74 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# Numbering at boot while udev has a backlog, which holding its queue stands for.
+. ../lib/ktap.sh
+
+disks=32
+
+generation() {
+	awk '$1 == "generation" { print $2 }' /etc/iotree/instances
+}
+
+has_disks() {
+	[[ $(compgen -G '/sys/block/sd*' | wc -l) == "$disks" ]]
+}
+
+named_disks() {
+	find /dev/io -lname '../sd*' | wc -l
+}
+
+setup() {
+	udevadm settle
+	modprobe -r sd_mod
+	before=$(generation)
+	iotree boot early
+	udevadm control --stop-exec-queue
+}
+
+teardown() {
+	udevadm control --start-exec-queue
+	rm -f /run/iotree/booting
+	udevadm settle
+	modprobe -r scsi_debug brd
+	udevadm settle
+	iotree list | awk '/\/pseudo\// { print $1 }' | xargs -r iotree forget --release
+}
+
+test_disks_that_udev_has_not_reached_need_one_event() {
+	local events
+
+	modprobe -a sd_mod sg
+	modprobe scsi_debug max_luns=$disks
+	wait_until has_disks
+	iotree boot ahead
+	assert_equal "$(generation)" $((before + 1))
+
+	events=$(cat /sys/kernel/uevent_seqnum)
+	udevadm control --start-exec-queue
+	iotree boot pass
+	assert_equal "$(named_disks)" $disks
+	assert_equal "$(cat /sys/kernel/uevent_seqnum)" "$events"
+	assert_equal "$(generation)" $((before + 1))
+}
+
+test_nothing_is_numbered_while_a_driver_waits_in_the_queue() {
+	local ahead
+
+	# Enough block devices to be worth it, and disks that still lack their driver.
+	modprobe brd rd_nr=$disks
+	modprobe scsi_debug max_luns=2
+	iotree boot ahead &
+	ahead=$!
+	# Well past the silence after which it would number the controller alone.
+	sleep 5
+	kill -0 "$ahead"
+	assert_equal "$(generation)" "$before"
+
+	udevadm control --start-exec-queue
+	iotree boot pass
+	wait "$ahead"
+	assert_equal "$(named_disks)" 2
+	assert_equal "$(generation)" $((before + 1))
+}
+
+run_tests
