@@ -22,11 +22,11 @@ TIMEOUT = 7200
 SUITES = {
     "disks": ("disks.run", 5),
     "streams": ("streams.run", 5),
-    "coldplug": ("naming.run_coldplug", 5),
+    "coldplug": ("naming.run_coldplug", 3),
     "first-boot": (None, 1),
-    "lookup": ("naming.run_lookup", 5),
+    "lookup": ("naming.run_lookup", 3),
     "bulk": ("bulk_disks.run", 3),
-    "scale": ("scale.run", 3),
+    "scale": ("scale.run", 2),
 }
 
 
