@@ -25,7 +25,7 @@ install() {
 			break
 		fi
 	done
-	inst_hook initqueue/settled 10 "$moddir/iotree-name-disks.sh"
+	inst_hook cmdline 90 "$moddir/iotree-name-disks.sh"
 	inst_hook cleanup 90 "$moddir/iotree-clear-names.sh"
 	dracut_need_initqueue
 }
