@@ -11,7 +11,8 @@ $(call install_data,iotree-dkms,/usr/lib/modules/$(KERNEL_RELEASE)/extra,$(MODUL
 endif
 
 # A manual page goes with the headers if it is for programmers, and else by its name.
-page_package = $(if $(filter %.3 %.9,$1),iotree-dev,$(if $(filter iot%,$1),iotree,iotree-classic))
+page_package = $(if $(filter %.3 %.9,$1),iotree-dev,\
+	$(if $(filter iot% config.4,$1),iotree,iotree-classic))
 $(foreach page,$(wildcard Documentation/man/*.[1-9]),\
 	$(call install_data,$(call page_package,$(notdir $(page))),\
 		$(MANDIR)/man$(subst .,,$(suffix $(page))),$(page)))
