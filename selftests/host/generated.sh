@@ -52,4 +52,24 @@ test_each_command_has_a_page_that_formats_cleanly() {
 	[[ -s $scratch/classic/ioscan.8 ]]
 }
 
+test_each_file_format_and_dev_config_has_a_page_that_formats_cleanly() {
+	local page
+
+	for page in config.4 {iotree-{instances,json,class,directives,dump,machine,profile},iotree.conf}.5 \
+		{path_to_inst,ioconfig,ioconfig.conf,ioperms,system,master,mtune}.5; do
+		assert_equal "$(groff -t -man -ww -z "Documentation/man/$page" 2>&1)" ''
+	done
+	assert_equal "$(offered iotree export --format '')" \
+		'words ioconfig ioconfig.conf json native path_to_inst'
+}
+
+test_a_mistyped_word_gets_a_suggestion() {
+	assert_fails 2 "did you mean 'list'" "$program" lst
+	assert_fails 2 "did you mean 'media save'" "$program" media sav
+	assert_fails 2 "did you mean '--version'" "$program" --verison
+	assert_fails 2 "did you mean '--json'" "$program" list --jsno
+	assert_fails 2 "did you mean 'json'" "$program" export --format jsn
+	assert_matches "$("$program" --version)" '^iotree [0-9]+\.[0-9]+\.[0-9]+$'
+}
+
 run_tests

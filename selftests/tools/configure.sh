@@ -90,6 +90,28 @@ test_a_driver_that_cannot_bind_has_its_record_withdrawn() {
 	refute grep '(77)' /etc/iotree/instances
 }
 
+test_ctrl_c_takes_back_a_batch_and_its_records() {
+	iotree configure 'scsi(0)'
+	udevadm settle
+	first=$(generation)
+	before=$(state | grep -v ^generation)
+	# The signal comes when the disks are plugged in and their records are being written.
+	assert_fails 130 '' env --default-signal=INT strace -o "$scratch/calls" -e trace=fsync \
+		-e inject=fsync:signal=INT:when=1 iotree configure 'sd(scsi(0),'{70,71}')'
+	udevadm settle
+	assert_equal "$(generation)" $((first + 2))
+	assert_equal "$(state | grep -v ^generation)" "$before"
+}
+
+test_save_clear_forgets_the_machine_and_leaves_the_devices() {
+	dev=$(iotree configure 'sd(scsi(0),3)')
+	iotree save
+	grep -qF 'sd(scsi(0),3)' /etc/iotree/machine
+	iotree save --clear
+	[[ -b $dev && ! -e /etc/iotree/machine ]]
+	refused 1 'no machine is saved' iotree restore
+}
+
 test_force_pulls_out_a_disk_that_is_open() {
 	dev=$(iotree configure 'sd(scsi(0),3)')
 	exec 3<"${dev/disk/rdisk}"

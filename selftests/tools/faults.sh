@@ -29,6 +29,25 @@ test_a_bad_range_is_listed_counted_traced_and_cleared() {
 	assert_fails 1 '"faults":[]' iotree fault --json "$dev"
 }
 
+read_is_traced() {
+	read_page "${dev/disk/rdisk}" 1 >/dev/null && [[ -s $scratch/trace ]]
+}
+
+test_a_trace_in_json_pairs_each_completion_with_its_request() {
+	dev=$(iotree configure 'sd(scsi(0),3)' size=8M retries=0)
+	iotree fault "$dev" bad start=4M length=4K
+	udevadm settle
+	iotree trace --json --seconds 120 "$dev" >"$scratch/trace" &
+	# There is no heading to wait for.
+	wait_until read_is_traced
+	refute read_page "${dev/disk/rdisk}" 1024
+	kill -TERM $!
+	wait $! || assert_equal $? 143
+	assert_equal "$(jq -sc '.[-2:] | map(.event, .op, .offset, .result) +
+		[.[0].request == .[1].request, .[1].latency_ns > 0]' "$scratch/trace")" \
+		'["request","read",4194304,null,"completion","read",4194304,"hard error",true,true]'
+}
+
 test_ext4_recovers_and_only_a_program_that_omits_fsync_loses_data() {
 	dev=$(iotree configure 'sd(scsi(0),3)' size=32M cache=yes)
 	mkfs.ext4 -q -E lazy_itable_init=0,lazy_journal_init=0 "$dev"

@@ -50,7 +50,7 @@ const CommandRegistration hinv_command({
                 {"-s", "", "print nothing; only set the exit status"},
                 {"-m", "", "add what the manufacturer says: vendor, model, revision, serial"},
                 {"-v", "", "add buses, adapters, and each device's place and names"}},
-    .examples = {"hinv", "hinv -mv", "hinv -c disk -b 1 -u 4",
+    .examples = {"hinv", "hinv -mv", "hinv -c disk -b 1 -u 3",
                  "hinv -s -c disk -b 1 || echo No second disk controller"},
     .run = run_hinv,
     .is_program = true,

@@ -132,7 +132,7 @@ const CommandRegistration rmsf_command({
         {"-q", "", "print nothing, as by default"},
         {"-v", "", "print each name"},
     }),
-    .examples = {"rmsf -a /dev/io/disk3", "rmsf -H /pci/0000-00/03.0", "rmsf -x -C disk"},
+    .examples = {"rmsf -a /dev/io/disk3", "rmsf -H /emul/ser/0", "rmsf -x -C disk"},
     .run = run_rmsf,
     .is_program = true,
 });

@@ -14,7 +14,31 @@ std::vector<Command>& command_list() {
     return commands;
 }
 
+std::string with_choices(const std::string& help, const std::vector<std::string>& choices) {
+    return choices.empty() ? help : help + ": " + join(choices, ", ");
+}
+
 } // namespace
+
+std::string Option::help_with_choices() const {
+    return with_choices(help, choices);
+}
+
+std::string Operand::help_with_choices() const {
+    return with_choices(help, choices);
+}
+
+Option root_option() {
+    return {"--root", "DIR", "work on another tree's files", {}, Value::directory};
+}
+
+std::vector<Option> Command::all_options() const {
+    std::vector<Option> all = options;
+    if (!live_only) {
+        all.push_back(root_option());
+    }
+    return all;
+}
 
 std::string Arguments::value(const std::string& key, const std::string& fallback) const {
     const auto found = given.find(key);
@@ -47,6 +71,13 @@ CommandRegistration::CommandRegistration(Command command) {
 
 const std::vector<Command>& registered_commands() {
     return command_list();
+}
+
+const Command* find_command(const std::string& name) {
+    const auto& commands = registered_commands();
+    const auto found = std::find_if(commands.begin(), commands.end(),
+                                    [&](const Command& command) { return command.name == name; });
+    return found == commands.end() ? nullptr : &*found;
 }
 
 } // namespace iotree

@@ -19,6 +19,8 @@ struct Option {
     std::string help;
     std::vector<std::string> choices{}; // the only values allowed, if any
     Value kind = Value::text;
+
+    [[nodiscard]] std::string help_with_choices() const;
 };
 
 enum class Count { one, optional, any, some };
@@ -29,6 +31,10 @@ struct Operand {
     Count count = Count::one;
     Value kind = Value::text;
     std::vector<std::string> choices{};
+
+    [[nodiscard]] bool is_required() const { return count == Count::one || count == Count::some; }
+    [[nodiscard]] bool repeats() const { return count == Count::any || count == Count::some; }
+    [[nodiscard]] std::string help_with_choices() const;
 };
 
 // A parsed command line. Keys are as the command declared them: "--class", "-f", "NAME".
@@ -58,7 +64,12 @@ struct Command {
     bool is_program = false; // called by its own name (ioscan), through a link to iotree
     bool live_only = false;  // works on the running kernel, so --root means nothing
     bool hidden = false;     // for units, rules and the build
+
+    // Its own, and --root if it takes that.
+    [[nodiscard]] std::vector<Option> all_options() const;
 };
+
+Option root_option();
 
 // `const CommandRegistration name({...});` at file scope adds a command.
 struct CommandRegistration {
@@ -66,5 +77,7 @@ struct CommandRegistration {
 };
 // Sorted by name.
 const std::vector<Command>& registered_commands();
+// Null if there is none of that name.
+const Command* find_command(const std::string& name);
 
 } // namespace iotree

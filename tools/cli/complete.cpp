@@ -27,20 +27,12 @@ struct TypedLine {
     std::string root{};
 };
 
-const Option root_option{"--root", "DIR", "work on another tree's files", {}, Value::directory};
-
 void take_command_word(TypedLine& line, const std::string& word) {
-    const std::string name = line.group + word;
-    line.group = name + " ";
-    for (const Command& command : registered_commands()) {
-        if (command.name == name) {
-            line.command = &command;
-            line.options = command.options;
-            line.options.push_back({"--help", "", "show help"});
-            if (!command.live_only) {
-                line.options.push_back(root_option);
-            }
-        }
+    line.command = find_command(line.group + word);
+    line.group += word + " ";
+    if (line.command != nullptr) {
+        line.options = line.command->all_options();
+        line.options.push_back({"--help", "", "show help"});
     }
 }
 
@@ -131,7 +123,7 @@ int run_complete(const Arguments& arguments) {
     }
     words[0] = base_name(words[0]);
     std::string_view typed = words.back();
-    TypedLine line{.options = {root_option,
+    TypedLine line{.options = {root_option(),
                                {"--help", "", "list the commands"},
                                {"--version", "", "print the version"}}};
     std::for_each(words.begin(), words.end() - 1,
@@ -149,8 +141,7 @@ int run_complete(const Arguments& arguments) {
         print_offers(offer_commands(line.group), typed);
     } else if (const auto& operands = line.command->operands; !operands.empty()) {
         const Operand& operand = operands[std::min(line.operands, operands.size() - 1)];
-        if (line.operands < operands.size() || operand.count == Count::any ||
-            operand.count == Count::some) {
+        if (line.operands < operands.size() || operand.repeats()) {
             complete_value(line, operand.kind, operand.choices, typed);
         }
     }

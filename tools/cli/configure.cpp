@@ -63,8 +63,9 @@ const CommandRegistration configure_command({
     .description =
         "Loads the module if need be, plugs each device in with its missing controller, binds its "
         "driver, waits for its name and prints its path; a controller has no node, so its name is "
-        "printed. A spec is scsi(N), sd(scsi(N),target[,lun]), st(scsi(N),target[,lun]), ser(N) or "
-        "board(N); quote it for the shell. Options are key=value words, and apply to the specs "
+        "printed. A spec is scsi(N), sd(scsi(N),target[,lun]), st(scsi(N),target[,lun]), ser(N), "
+        "board(N) or dump(N); quote it for the shell. Options are key=value words, and apply to "
+        "the specs "
         "just before them. 'iotree models' lists them, and profile=NAME starts from a profile. "
         "All the devices are made or none is. They last until the next boot, or beyond it after "
         "'iotree save'; their names and device numbers last either way.",

@@ -94,7 +94,7 @@ const CommandRegistration fault_command({
     .options = {{"--json", "", "list as JSON"}},
     .examples = {"iotree fault disk3 bad start=1M length=4K heal=yes",
                  "iotree fault disk3 error op=write chance=5% seed=1",
-                 "iotree fault disk3 latency time=20ms", "iotree fault serial0 drop every=100",
+                 "iotree fault disk3 latency time=20ms", "iotree fault serial1 drop every=100",
                  "iotree fault disk3 clear"},
     .run = run_fault,
     .live_only = true,

@@ -10,12 +10,13 @@
 #include "base/file.hpp"
 #include "base/log.hpp"
 #include "base/strings.hpp"
+#include "kernel/image_file.hpp"
 
 namespace iotree {
 namespace {
 
-// A regular file is replaced whole, through any link and with its mode. A device or pipe is
-// written.
+// A regular file is replaced whole, through any link and with its owner and mode. A device or
+// pipe is written.
 void write_output(const std::string& path, std::string_view bytes) {
     struct stat status {};
     if (path == "-" || path == "/dev/stdout") {
@@ -28,7 +29,9 @@ void write_output(const std::string& path, std::string_view bytes) {
         ::umask(mask);
         replace_file(path, bytes, Durability::on_disk, 0666 & ~mask);
     } else if (S_ISREG(status.st_mode)) {
-        replace_file(real_path(path), bytes, Durability::on_disk, status.st_mode & 0777);
+        ImageWriter replacement(path);
+        replacement.write(0, bytes);
+        replacement.finish(bytes.size());
     } else if (const Fd file(::open(path.c_str(), O_WRONLY | O_NOCTTY | O_CLOEXEC)); !file) {
         fail_errno("cannot write {}", path);
     } else {

@@ -119,7 +119,7 @@ const CommandRegistration lsdev_command({
                 {"-b", "MAJOR", "only drivers with this block major"},
                 {"-c", "MAJOR", "only drivers with this character major"},
                 {"-e", "MAJOR", "only drivers with this major, of either kind"}},
-    .examples = {"iotree lsdev -C disk", "iotree lsdev -h -b 300"},
+    .examples = {"iotree lsdev -C disk", "iotree lsdev -h -b 8"},
     .run = run_lsdev,
 });
 

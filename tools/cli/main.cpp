@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-#include <algorithm>
+#include <cerrno>
 #include <cstdio>
+
+#include <unistd.h>
 
 #include "base/columns.hpp"
 #include "base/error.hpp"
@@ -18,13 +20,6 @@ namespace {
 
 using Words = std::vector<std::string>;
 
-const Command* find_command(const std::string& name) {
-    const auto& commands = registered_commands();
-    const auto found = std::find_if(commands.begin(), commands.end(),
-                                    [&](const Command& command) { return command.name == name; });
-    return found == commands.end() ? nullptr : &*found;
-}
-
 std::vector<Row> listed_commands(const std::string& prefix) {
     std::vector<Row> rows;
     for (const Command& command : registered_commands()) {
@@ -38,7 +33,7 @@ std::vector<Row> listed_commands(const std::string& prefix) {
 void print_overview(FILE* stream, const std::string& group) {
     fmt::print(stream,
                "Device names that never move, and emulated devices.\n"
-               "Usage: iotree COMMAND [OPTIONS]\n\nCommands:\n{}\n"
+               "Usage: iotree COMMAND [OPTIONS]\n       iotree --version\n\nCommands:\n{}\n"
                "'iotree COMMAND --help' gives a command's options and examples.\n",
                format_columns(listed_commands(group)));
 }
@@ -87,6 +82,10 @@ int run_iotree(Words words) {
         print_overview(words.size() == 1 ? stderr : stdout, words[0] + " ");
         return words.size() == 1 ? 2 : 0;
     }
+    if (words[0].starts_with('-')) {
+        fail_usage("unknown option '{}'{}; a command comes first, see 'iotree --help'", words[0],
+                   suggestion(words[0], Words{"--help", "--version"}));
+    }
     Words names;
     for (const Row& row : listed_commands("")) {
         names.emplace_back(is_group ? row[1] : split(row[1], ' ')[0]);
@@ -96,7 +95,7 @@ int run_iotree(Words words) {
 }
 
 int dispatch(const std::string& program, const Words& words) {
-    if (words.size() == 1 && words[0] == "--version") {
+    if (!words.empty() && words[0] == "--version") {
         fmt::print("iotree {}\n", IOTREE_VERSION);
         return 0;
     }
@@ -121,6 +120,10 @@ int main(int argc, char** argv) {
     } catch (const UsageError& error) {
         log_error(error.what());
         return 2;
+    } catch (const SystemError& error) {
+        const bool needs_root = (error.code() == EACCES || error.code() == EPERM) && geteuid() != 0;
+        log_error(fmt::format("{}{}", error.what(), needs_root ? "; try again with sudo" : ""));
+        return 1;
     } catch (const std::exception& error) {
         log_error(error.what());
         return 1;

@@ -69,38 +69,30 @@ std::string page_head(const std::string& name, const std::string& summary,
                        roff_text(summary));
 }
 
-std::string page_item(const std::string& tag, const std::string& help,
-                      const std::vector<std::string>& choices = {}) {
-    return fmt::format(".TP\n{}\n{}\n", tag,
-                       roff_text(choices.empty() ? help : help + ": " + join(choices, ", ")));
+std::string page_item(const std::string& tag, const std::string& help) {
+    return fmt::format(".TP\n{}\n{}\n", tag, roff_text(help));
 }
 
 std::string page_synopsis(const Command& command) {
     std::string line = roff_bold(command.is_program ? command.name : "iotree " + command.name);
     line += " [" + roff_italic("OPTIONS") + "]";
     for (const Operand& operand : command.operands) {
-        const bool repeats = operand.count == Count::any || operand.count == Count::some;
-        const bool needed = operand.count == Count::one || operand.count == Count::some;
-        const std::string word = roff_italic(operand.name) + (repeats ? "..." : "");
-        line += needed ? " " + word : " [" + word + "]";
+        const std::string word = roff_italic(operand.name) + (operand.repeats() ? "..." : "");
+        line += operand.is_required() ? " " + word : " [" + word + "]";
     }
     return ".SH SYNOPSIS\n" + line + "\n";
 }
 
 std::string page_options(const Command& command) {
     std::string page = ".SH OPTIONS\n";
-    for (const Option& option : command.options) {
+    for (const Option& option : command.all_options()) {
         std::vector<std::string> names;
         for (const std::string_view name : split(option.names, ',')) {
             names.push_back(roff_bold(name));
         }
         const std::string value =
             option.value_name.empty() ? "" : " " + roff_italic(option.value_name);
-        page += page_item(join(names, ", ") + value, option.help, option.choices);
-    }
-    if (!command.live_only) {
-        page += page_item(roff_bold("--root") + " " + roff_italic("DIR"),
-                          "work on another tree's files");
+        page += page_item(join(names, ", ") + value, option.help_with_choices());
     }
     return page + page_item(roff_bold("--help"), "show a summary of this page");
 }
@@ -114,7 +106,7 @@ std::string command_page(const Command& command, const Arguments& arguments) {
     page += page_synopsis(command) + ".SH DESCRIPTION\n";
     page += roff_paragraphs(command.description.empty() ? command.summary : command.description);
     for (const Operand& operand : command.operands) {
-        page += page_item(roff_italic(operand.name), operand.help, operand.choices);
+        page += page_item(roff_italic(operand.name), operand.help_with_choices());
     }
     page += page_options(command) + page_exit_status;
     if (!command.examples.empty()) {
@@ -157,7 +149,21 @@ which keep real data and fail on demand.
            page_item(roff_italic("/boot/iotree/instances"), "its second copy") +
            page_item(roff_italic("/etc/iotree/iotree.conf"), "settings") +
            page_item(roff_italic("/usr/share/doc/iotree/"), "the guides") +
-           ".SH SEE ALSO\n.BR udev (7),\n.BR lsblk (8)\n";
+           R"(.SH SEE ALSO
+.BR config (4),
+.BR iotree\-ser (4),
+.BR iotree\-st (4),
+.BR iotree.conf (5),
+.BR iotree\-class (5),
+.BR iotree\-directives (5),
+.BR iotree\-dump (5),
+.BR iotree\-instances (5),
+.BR iotree\-json (5),
+.BR iotree\-machine (5),
+.BR iotree\-profile (5),
+.BR udev (7),
+.BR lsblk (8)
+)";
 }
 
 int run_manual_pages(const Arguments& arguments) {

@@ -140,7 +140,8 @@ const CommandRegistration media_save_command({
     .operands = {{"NAME", "an emulated disk or tape", Count::one, Value::device},
                  {"FILE", "the image; - is standard output", Count::one, Value::file}},
     .options = {{"--progress", "", "show progress even when not on a terminal"}},
-    .examples = {"iotree media save disk3 disk3.img", "iotree media save tape0 - | xz > t.tap.xz"},
+    .examples = {"iotree media save disk3 disk3.img",
+                 "iotree media save tape0 - | gzip > t.tap.gz"},
     .run = run_media_save,
     .live_only = true,
 });
@@ -157,7 +158,7 @@ const CommandRegistration media_load_command({
                  {"FILE", "the image; - is standard input", Count::one, Value::file}},
     .options = {{"--raw", "", "take the bytes as they are, even if they look compressed"},
                 {"--progress", "", "show progress even when not on a terminal"}},
-    .examples = {"iotree media load disk3 disk3.img", "xzcat t.tap.xz | iotree media load tape0 -"},
+    .examples = {"iotree media load disk3 disk3.img", "zcat t.tap.gz | iotree media load tape0 -"},
     .run = run_media_load,
     .live_only = true,
 });

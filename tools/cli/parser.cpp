@@ -20,8 +20,7 @@ struct Declared {
 };
 
 Declared declare_option(CLI::App& app, const Option& option) {
-    const std::string help =
-        option.choices.empty() ? option.help : option.help + ": " + join(option.choices, ", ");
+    const std::string help = option.help_with_choices();
     CLI::Option* added = nullptr;
     if (option.value_name.empty()) {
         added = app.add_flag(option.names, help)->disable_flag_override();
@@ -36,9 +35,10 @@ Declared declare_operand(CLI::App& app, const Operand& operand) {
     std::string name = operand.name;
     std::replace_if(
         name.begin(), name.end(), [](unsigned char c) { return std::isalnum(c) == 0; }, '_');
-    CLI::Option* added = app.add_option(name, operand.help)->type_name("");
-    added->required(operand.count == Count::one || operand.count == Count::some);
-    if (operand.count == Count::any || operand.count == Count::some) {
+    const std::string help = operand.help_with_choices();
+    CLI::Option* added = app.add_option(name, help)->type_name("");
+    added->required(operand.is_required());
+    if (operand.repeats()) {
         added->expected(1, -1)->allow_extra_args()->take_all();
     }
     return {operand.name, added, operand.choices};
@@ -99,11 +99,8 @@ std::optional<Arguments> parse_arguments(const Command& command, const std::stri
     for (const auto& operand : command.operands) {
         declared.push_back(declare_operand(app, operand));
     }
-    for (const auto& option : command.options) {
+    for (const auto& option : command.all_options()) {
         declared.push_back(declare_option(app, option));
-    }
-    if (!command.live_only) {
-        declared.push_back(declare_option(app, {"--root", "DIR", "work on another tree's files"}));
     }
     if (!command.examples.empty()) {
         app.footer("Examples:\n  " + join(command.examples, "\n  "));

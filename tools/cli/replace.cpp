@@ -20,7 +20,7 @@ const CommandRegistration replace_command({
     .operands = {{"OLD", "the name to keep", Count::one, Value::device},
                  {"NEW", "the device that is to have it", Count::one, Value::device}},
     .options = {force_option(), dry_run_option()},
-    .examples = {"iotree replace disk3 disk7", "iotree replace disk3 sdf"},
+    .examples = {"iotree replace disk3 disk7", "iotree replace disk3 sdb"},
     .run = run_replace,
 });
 
