@@ -1,19 +1,31 @@
 # SPDX-License-Identifier: GPL-2.0
-"""The packages that make deb has left in build/; make test-packages runs both."""
+"""Installing and removing, from the packages in build/ and from source: make test-packages."""
 
-import shlex
 import tempfile
 from pathlib import Path
 
-from vm import host, kernels, rootfs
+from boot import clean_machine, doc_blocks
+from boot.clean_machine import CLONE, deb
+from vm import host, kernels
 
 SLOW = True
 
 TABLE = "cat /etc/iotree/instances /boot/iotree/instances"
-NAMES = ("cd /dev/io; for n in disk*; do "
+NAMES = ("cd /dev/io; for n in disk[0-2]; do "
          "echo $n $(cat /sys/block/$(basename $(readlink $n))/serial); done")
-OTHERS_NAMES = ("udevadm settle; find /dev -path /dev/io -prune -o -type l -printf '%p %l\\n' "
-                "| sort; ls /sys/class/net /sys/block")
+EXPECTED = "disk0 root\ndisk1 a\ndisk2 b"
+SPECS = ["sd(scsi(0),3)", "sd(scsi(0),1)"]
+# The harness keeps /hw unmounted, and a user's machine would not.
+UNMASK_HW = "rm /etc/systemd/system/iotree-hw.service"
+
+COMPLETE_IN_BASH = """. /usr/share/bash-completion/bash_completion || true; set +e
+    __load_completion iotree
+    COMP_LINE='iotree show di' COMP_POINT=14 COMP_WORDS=(iotree show di) COMP_CWORD=2
+    _iotree; echo ${COMPREPLY[*]}"""
+COMPLETE_IN_ZSH = r"""zmodload zsh/zpty; zpty z zsh -fi
+    zpty -w z 'autoload compinit; compinit -D -u; echo rea""dy'
+    zpty -r z line '*ready*'
+    zpty -w z $'iotree sho\t la\t; echo do""ne'; zpty -r z line '*done*'; print -r -- $line"""
 
 
 def hardware(*serials):
@@ -22,8 +34,13 @@ def hardware(*serials):
         for slot, serial in enumerate(serials, 5))
 
 
-def deb(package):
-    return next(host.BUILD.glob(f"{package}_*.deb"))
+def names_and_links(vm):
+    return set(vm.run("udevadm settle; find /dev -type l -printf '%p %l\\n'; "
+                      "ls /sys/class/net /sys/block").splitlines())
+
+
+def system_files(vm):
+    return set(vm.run("find /usr /etc /boot -xdev -not -type d").splitlines())
 
 
 def next_version(package):
@@ -35,37 +52,62 @@ def next_version(package):
         return Path(folder, "next.deb").read_bytes()
 
 
+def bring_packages(vm):
+    for package in ("iotree", "iotree-classic", "iotree-dev"):
+        vm.put(f"/root/{package}.deb", deb(package).read_bytes())
+
+
+def boot_clean_machine(vm):
+    vm.state.packages = ()
+    vm.create_root(clean_machine.image())
+    assert vm.boot(hardware("a", "b"), kernel="6.1") == "running"
+    vm.run(UNMASK_HW)
+
+
+def main_job(vm, specs):
+    """Checks a boot's names and emulated disks, and returns the names of those."""
+    assert vm.run(NAMES) == EXPECTED
+    vm.run("ip link show lan0")
+    names = {spec: vm.run(f"iotree configure '{spec}' size=64M") for spec in specs}
+    disk = names[specs[0]]
+    vm.run(f"mkfs.ext4 -q {disk}; mount {disk} /mnt; cp /bin/bash /mnt; umount /mnt")
+    vm.run(f"mount {disk} /mnt; cmp /bin/bash /mnt/bash; umount /mnt")
+    assert vm.run("findmnt -no FSTYPE /hw") == "hwgfs"
+    assert "Disk drive: unit 3" in vm.run("hinv")
+    vm.run("iotree check")
+    return names
+
+
 def test_install_upgrade_and_removal(vm):
     vm.state.packages = ()
     vm.boot(hardware("a", "b"))
-    vm.run("rm -f /var/lib/man-db/auto-update /etc/systemd/system/iotree-hw.service")
-    for package in ("iotree", "iotree-classic", "iotree-dev"):
-        vm.put(f"/root/{package}.deb", deb(package).read_bytes())
+    vm.run(f"rm -f /var/lib/man-db/auto-update; {UNMASK_HW}")
+    bring_packages(vm)
     vm.put("/root/next.deb", next_version("iotree"))
-    expected = "disk0 root\ndisk1 a\ndisk2 b"
 
     with vm.case("iotree alone names disks at once, and changes no other name or link"):
-        before = vm.run(OTHERS_NAMES)
+        before = names_and_links(vm)
         vm.run("dpkg -i iotree.deb")
-        assert vm.run(OTHERS_NAMES) == before
-        assert vm.run(NAMES) == expected
+        assert {line for line in names_and_links(vm) if not line.startswith("/dev/io/")} == before
+        assert vm.run(NAMES) == EXPECTED
 
     with vm.case("with no module, names survive a reboot in another order"):
         vm.run("dpkg -i iotree-classic.deb iotree-dev.deb")
         assert vm.boot(hardware("b", "a")) == "running"
-        assert vm.run(NAMES) == expected
+        assert vm.run(NAMES) == EXPECTED
         assert "disk" in vm.run("ioscan -f")
+        assert "is not installed for Linux" in vm.attempt("iotree configure 'ser(0)'").err
 
-    with vm.case("manual pages and completion work as installed"):
+    with vm.case("man finds the pages of commands, files and /dev/config"):
         assert "--class" in vm.run("man iotree-list | cat")
-        assert vm.run(""". /usr/share/bash-completion/bash_completion || true; set +e
-            __load_completion iotree
-            COMP_LINE='iotree show di' COMP_POINT=14 COMP_WORDS=(iotree show di) COMP_CWORD=2
-            _iotree; echo ${COMPREPLY[*]}""") == "disk0 disk1 disk2"
-        assert "renumber" in vm.run("zsh -f", r"""zmodload zsh/zpty; zpty z zsh -fi
-            zpty -w z 'autoload compinit; compinit -D -u; echo rea""dy'; zpty -r z line '*ready*'
-            zpty -w -n z $'iotree renu\t'; zpty -r z line '*mber*'
-            print -r -- ${line//?$'\b'}""", timeout=300)
+        assert "CFDDEV" in vm.run("man 4 config | cat")
+        vm.run("man -w iotree ioscan hinv iotree-instances path_to_inst stune setinvent")
+
+    with vm.case("bash completes the names of devices"):
+        assert vm.run(COMPLETE_IN_BASH) == "disk0 disk1 disk2"
+
+    with vm.case("zsh completes a command and the name of a device"):
+        assert "virtio_net" in vm.run("zsh -f", COMPLETE_IN_ZSH)
 
     with vm.case("an upgrade keeps the table and the settings"):
         table = vm.run(TABLE)
@@ -76,45 +118,77 @@ def test_install_upgrade_and_removal(vm):
     with vm.case("a purge keeps the table, and installing again brings the names back"):
         vm.run("dpkg -P iotree")
         assert vm.run(TABLE) == table
-        assert vm.run("find /usr /lib/ -name '*iotree*'") == ""
+        assert vm.run("find /usr -name '*iotree*'") == ""
         assert vm.boot(hardware("b", "a")) == "running"
         vm.run("[ ! -e /dev/io ]; dpkg -i iotree.deb")
-        assert vm.run(NAMES) == expected
+        assert vm.run(NAMES) == EXPECTED
 
 
-def test_dkms(vm):
-    """apt installs into a bare image before it boots: DKMS is too slow on an emulated CPU."""
-    releases = [kernels.get(name).release for name in kernels.STOCK]
-    packages = ["systemd-sysv", "e2fsprogs", "initramfs-tools"]
-    packages += [f"linux-{part}-{release}" for release in releases for part in ("image", "headers")]
-    debs = shlex.join(str(path) for path in host.BUILD.glob("iotree*.deb"))
-    image = vm.folder / "clean.img"
-    rootfs.build(image, packages, [
-        f'cp {debs} "$1/tmp"',
-        'chroot "$1" sh -c "apt-get install -y --no-install-recommends /tmp/iotree*.deb"'])
-    vm.create_root(image)
-    vm.state.packages = ()
+def check_programming(vm):
+    with vm.case("the example of libinvent builds through pkg-config, and counts as hinv does"):
+        source = doc_blocks.find("Documentation/inventory.md", "#include <invent.h>").text
+        vm.put("/root/count.c", source + '#include <stdio.h>\n'
+               'int main(void) { printf("%d\\n", count_disks()); }\n')
+        vm.run("cc -Wall -Werror count.c $(pkg-config --cflags --libs invent) -o count")
+        assert vm.run("./count") == vm.run("hinv | grep -c 'Disk drive'") != "0"
 
-    specs = ["sd(scsi(0),3)", "sd(scsi(0),1)"]
-    first = None
-    for kernel in kernels.STOCK:
-        assert vm.boot(kernel=kernel) == "running"
-        with vm.case("the module that DKMS built gives a working disk under a lasting name"):
+    with vm.case("the sample driver builds against iotree-dev and DKMS's module, and works"):
+        vm.run(doc_blocks.find("Documentation/writing-a-driver.md", "cp -r").text, timeout=1800)
+        box = vm.run("insmod mbox/mbox.ko; iotree configure 'mbox(0)'")
+        assert vm.run(f"echo first >{box}; dd if={box} count=1 status=none") == "first"
+
+
+def test_all_four_packages(vm):
+    boot_clean_machine(vm)
+    bring_packages(vm)
+    with vm.case("installing changes no name or link that was there"):
+        before = names_and_links(vm)
+        vm.run("apt install -y ./iotree.deb ./iotree-classic.deb ./iotree-dev.deb")
+        assert before < names_and_links(vm)
+
+    names = []
+    for kernel, order, specs in zip(kernels.STOCK[::-1], ("ba", "ab"), (SPECS, SPECS[::-1])):
+        state = vm.boot(hardware(*order), kernel=kernel)
+        with vm.case("after a reboot, the module that DKMS built does the main job"):
+            assert state == "running", vm.run("systemctl --failed")
             assert "/dkms/" in vm.run("modinfo -n iotree")
-            vm.run("[ -s /var/lib/dkms/iotree/kernel-$(uname -r)-x86_64/module/Module.symvers ]")
-            names = {spec: vm.run(f"iotree configure '{spec}' size=64M") for spec in specs}
-            disk = names[specs[0]]
-            vm.run(f"mkfs.ext4 -q {disk}; mount {disk} /mnt; cp /bin/bash /mnt; umount /mnt")
-            vm.run(f"mount {disk} /mnt; cmp /bin/bash /mnt/bash; umount /mnt")
-            first = first or names
-            assert names == first
-        specs.reverse()
-        vm.run("rm -f /etc/systemd/system/iotree-hw.service")
+            names.append(main_job(vm, specs))
+            assert names[0] == names[-1]
+    check_programming(vm)
 
-    with vm.case("/hw is mounted at boot, and hinv lists the disks"):
-        assert vm.run("findmnt -no FSTYPE /hw") == "hwgfs"
-        assert "Disk drive" in vm.run("hinv")
+    with vm.case("a purge takes the module from both kernels, and keeps the table"):
+        table = vm.run(TABLE)
+        vm.run("apt purge -y 'iotree*'", timeout=1800)
+        assert vm.run("find /usr /var/lib/dkms -name '*iotree*'") == ""
+        assert vm.run(TABLE) == table
 
-    with vm.case("removing iotree-dkms removes the module from both kernels"):
-        vm.run("dpkg -r iotree-dkms", timeout=1800)
-        assert vm.run("find /lib/modules -name 'iotree.ko*'") == ""
+
+def test_make_install(vm):
+    boot_clean_machine(vm)
+    vm.run("dpkg -P iotree-dkms", timeout=1800)
+    files = system_files(vm)
+    assert not [name for name in files if "iotree" in name]
+
+    with vm.case("make install and a scan change no name or link that was there"):
+        before = names_and_links(vm)
+        vm.run(f"make -C {CLONE} install; iotree scan", timeout=1800)
+        assert before < names_and_links(vm)
+        assert vm.run(NAMES) == EXPECTED
+
+    state = vm.boot(hardware("b", "a"))
+    with vm.case("after a reboot, what it installed does the main job"):
+        assert state == "running", vm.run("systemctl --failed")
+        assert "/extra/" in vm.run("modinfo -n iotree")
+        main_job(vm, SPECS)
+
+    with vm.case("make uninstall leaves only the table and the files that follow it"):
+        table = vm.run(TABLE)
+        vm.run(f"make -C {CLONE} uninstall", timeout=1800)
+        after = system_files(vm)
+        assert files <= after, files - after
+        left = {name for name in after - files if not name.startswith(
+            ("/etc/iotree/instances", "/etc/iotree/classic/", "/boot/iotree/"))}
+        assert left == {"/etc/.iotree-stamp", "/etc/ioconfig", "/etc/ioconfig.conf",
+                        "/etc/path_to_inst"}, left
+        assert vm.run(TABLE) == table
+        assert vm.attempt("modinfo iotree").status

@@ -23,4 +23,4 @@ deb:
 
 test-packages: deb
 	@$(NEED) guest
-	@$(VM) scenario packages dracut
+	@$(VM) scenario packages initramfs first_steps
