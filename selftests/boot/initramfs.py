@@ -8,7 +8,7 @@ GENERATORS = {
     "initramfs-tools": "mkinitramfs -o",
     "dracut": "dracut --force --no-hostonly --nostrip --nohardlink --nofscks --no-early-microcode "
               "--compress 'zstd -1' -m 'systemd systemd-initrd dracut-systemd rootfs-block base "
-              "resume iotree' -d 'virtio_pci virtio_blk ext4 crc32c_generic'",
+              "resume iotree' -d 'virtio_pci virtio_blk virtio_console ext4 crc32c_generic'",
 }
 # With the root's own /usr emptied, only the initramfs can make init reachable.
 MOVE_USR = """
