@@ -75,6 +75,7 @@ static int iot_media_begin(struct iot_session *session, struct iot_device *dev,
 	refcount_inc(&dev->holds);
 	WRITE_ONCE(dev->memory_credit, atomic64_read(&dev->memory_used));
 	session->image_size = size;
+	session->image_refused = false;
 	return 0;
 
 stop_staging:
@@ -126,12 +127,18 @@ static int iot_media_replace(struct iot_session *session, struct iot_device *dev
 
 	if (iot_device_gone(dev))
 		return -IOT_EIO_HARDWARE_REMOVED;
+	if (session->image_refused)
+		return iot_fail(&session->why, IOT_EINVAL_BAD_MEDIA,
+				"%s: this image was refused; abort, and send it again",
+				dev->spec);
 	status = iot_device_seal(dev, &session->why);
 	if (status)
 		return status;
 	status = dev->model->media->load(dev, &session->image,
 					 session->image_size, &session->why);
 	iot_device_unseal(dev);
+	/* The model may have begun to rearrange it. */
+	session->image_refused = status && iot_errno(status) != -EBUSY;
 	if (status)
 		return status;
 	list_for_each_entry(node, &dev->nodes, link)

@@ -22,6 +22,7 @@ struct iot_session {
 	/* A medium being loaded: @image.dev is held, or NULL. */
 	struct iot_store image;
 	u64 image_size;
+	bool image_refused;
 };
 
 /*

@@ -93,6 +93,21 @@ TEST_F(tape, a_broken_image_is_refused_and_the_tape_is_kept)
 	ASSERT_STREQ("old|", survey(fd));
 }
 
+TEST_F(tape, an_image_that_was_half_loaded_cannot_be_mended_in_place)
+{
+	static const char image[] = GAP ONE("a") "\0\0\0\xf0";
+	int config = self->config;
+
+	CONFIGURE("");
+	ASSERT_EQ(IOT_EINVAL_BAD_MEDIA, LOAD(image));
+	/* With these over its last 8 bytes, what is left would pass for a tape. */
+	ASSERT_LE(0, media(config, self->iodn, CF_MEDIA_WRITE, 10, MARK MARK, 8));
+	ASSERT_GT(0, media(config, self->iodn, CF_MEDIA_COMMIT, 0, NULL, 0));
+	EXPECT_EQ(IOT_EINVAL_BAD_MEDIA, machine_status(config));
+	abandon(config, self->iodn);
+	EXPECT_EQ(0, LOAD(ONE("a")));
+}
+
 TEST_F(tape, an_image_must_fit)
 {
 	static char image[4 + 4098 + 4] = "\2\x10";
