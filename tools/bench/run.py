@@ -39,10 +39,11 @@ def install(guest: Guest) -> None:
     for source in HERE.glob("*.py"):
         guest.put(f"/opt/bench/{source.name}", source.read_bytes())
     with tempfile.TemporaryDirectory() as folder:
-        program = Path(folder, "streams")
-        run(["cc", "-O2", "-Wall", "-Wextra", "-Werror", "-o", program, HERE / "streams.c"])
-        guest.put("/opt/bench/streams", program.read_bytes())
-    guest.run("chmod +x /opt/bench/streams")
+        for source in HERE.glob("*.c"):
+            program = Path(folder, source.stem)
+            run(["cc", "-O2", "-Wall", "-Wextra", "-Werror", "-o", program, source])
+            guest.put(f"/opt/bench/{source.stem}", program.read_bytes())
+            guest.run(f"chmod +x /opt/bench/{source.stem}")
 
 
 def install_perf(guest: Guest) -> None:

@@ -1,9 +1,9 @@
 # SPDX-License-Identifier: GPL-2.0
 """How commands grow from 1,000 to 10,000 present disks, which are emulated ones."""
 
-import subprocess
 import time
 from functools import partial
+from pathlib import Path
 
 from .compare import report
 from .profile import profile
@@ -17,11 +17,10 @@ Sample = tuple[float, float]
 
 
 def measure(command: str) -> Sample:
-    """Seconds, and the peak in MiB. Busybox starts it, lest Python's own peak be counted."""
+    """Seconds, and the peak in MiB."""
     start = time.monotonic()
-    done = subprocess.run(["busybox", "time", "-f", "%M", *command.split()], check=True,
-                          stdout=subprocess.DEVNULL, stderr=subprocess.PIPE)
-    return time.monotonic() - start, int(done.stderr.split()[-1]) / 1024
+    kib = int(shell(f"{Path(__file__).with_name('peak')} {command}"))
+    return time.monotonic() - start, kib / 1024
 
 
 def measure_all(size: int, rounds: int) -> dict[str, list[Sample]]:
