@@ -20,7 +20,7 @@ namespace {
 constexpr std::chrono::seconds settle_limit{60};
 
 struct Renaming {
-    const Device* device;
+    Device device;
     std::string was;
     std::string now; // empty if it is left with none
 };
@@ -30,10 +30,10 @@ std::vector<Renaming> find_renamings(const Snapshot& after) {
     const Bindings bindings = after.devices().empty() ? Bindings() : read_bindings();
     for (const Entry& entry : after.entries()) {
         for (const Device* device : entry.devices) {
-            Renaming renaming{device, bound_name(bindings, device->stamp),
-                              entry.record != nullptr ? entry.record->name() : ""};
-            if (!renaming.was.empty() && renaming.was != renaming.now) {
-                renamings.push_back(std::move(renaming));
+            const std::string was = bound_name(bindings, device->stamp);
+            const std::string now = entry.record != nullptr ? entry.record->name() : "";
+            if (!was.empty() && was != now) {
+                renamings.push_back({*device, was, now});
             }
         }
     }
@@ -46,9 +46,9 @@ void refuse_busy(const std::vector<Renaming>& renamings) {
     }
     const DeviceUsers users;
     for (const Renaming& renaming : renamings) {
-        if (const std::string use = users.use_of(*renaming.device); !use.empty()) {
+        if (const std::string use = users.use_of(renaming.device); !use.empty()) {
             fail("{} ({}) is {}; nothing was changed (--force renames it all the same)",
-                 renaming.was, renaming.device->kernel_name, use);
+                 renaming.was, renaming.device.kernel_name, use);
         }
     }
 }
@@ -110,7 +110,7 @@ void commit_for_boot(Session& session, const Root& root, const ChangeOptions& op
     }
     session.commit();
     const bool moves_boot = std::any_of(renamings.begin(), renamings.end(), [](const auto& r) {
-        return holds_boot_filesystem(*r.device);
+        return holds_boot_filesystem(r.device);
     });
     if (moves_boot || !changed.empty()) {
         rebuild_or_roll_back(session, before, images);
@@ -128,15 +128,14 @@ ChangeResult change_under_lock(const Root& root, const ChangeOptions& options,
     session.number();
     if (edit) {
         edit(session.table(), session.snapshot());
-        session.number();
+        session.number_again();
     }
     if (options.provisional) {
         for (Record& record : session.table().records) {
             record.provisional = true;
         }
     }
-    const Snapshot after = session.snapshot();
-    const auto renamings = find_renamings(after);
+    const auto renamings = find_renamings(session.snapshot());
     if (edit && !options.force) {
         refuse_busy(renamings);
     }
@@ -144,8 +143,8 @@ ChangeResult change_under_lock(const Root& root, const ChangeOptions& options,
     const size_t numbered = result.changes.size();
     for (const auto& [device, was, now] : renamings) {
         result.changes.push_back(fmt::format("{} is now {} ({} at {})", was,
-                                             now.empty() ? "unnamed" : now, device->kernel_name,
-                                             device->path));
+                                             now.empty() ? "unnamed" : now, device.kernel_name,
+                                             device.path));
     }
     if (!options.dry_run) {
         try {

@@ -17,11 +17,16 @@ std::vector<Device> sight_devices(const Classes& classes, const Bindings& bindin
     }
     for (Device& device : devices) {
         fill_label(device);
-        if (const auto bound = bindings.find(device.stamp); bound != bindings.end()) {
-            device.held = bound->second.key;
-        }
     }
+    note_held(devices, bindings);
     return devices;
+}
+
+void note_held(std::vector<Device>& devices, const Bindings& bindings) {
+    for (Device& device : devices) {
+        const auto bound = bindings.find(device.stamp);
+        device.held = bound == bindings.end() ? std::nullopt : std::optional(bound->second.key);
+    }
 }
 
 Matching match_machine(Table& table, const std::vector<Device>& devices, const Classes& classes,

@@ -15,6 +15,8 @@ namespace iotree {
 // The present devices with their labels, each holding the record that it is bound to.
 std::vector<Device> sight_devices(const Classes& classes, const Bindings& bindings,
                                   const std::set<std::string>& expected = {});
+// Marks each device with the record that it is bound to, if any.
+void note_held(std::vector<Device>& devices, const Bindings& bindings);
 
 // While the table is marked as lost, devices that hold data get no record.
 Matching match_machine(Table& table, const std::vector<Device>& devices, const Classes& classes,

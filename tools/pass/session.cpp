@@ -63,6 +63,7 @@ struct Session::State {
     Table table;
     std::vector<DriverMajors> majors_at_start;
     std::set<std::string> expected;
+    std::set<std::string> reserved; // by interfaces that are not ours
     std::vector<Device> devices;
     std::vector<size_t> records;                       // beside the devices
     std::unordered_map<std::string, size_t> record_at; // the same, by syspath
@@ -124,11 +125,7 @@ void Session::State::face_loss() {
 void Session::State::adopt_edits() {
     for (const View& view : registered_views()) {
         if (view.adopt_edits != nullptr) {
-            contain([&] {
-                Table edited = table;
-                view.adopt_edits(root, edited);
-                table = std::move(edited);
-            });
+            contain([&] { view.adopt_edits(root, table); });
         }
     }
 }
@@ -166,10 +163,7 @@ void Session::State::bind(const Table& source) {
 // as they stand there, which is where the next session will look for them.
 void Session::State::fall_back_on_disk() {
     table = edit_pending ? Table() : store.table();
-    for (Device& device : devices) {
-        const auto bound = bindings.find(device.stamp);
-        device.held = bound == bindings.end() ? std::nullopt : std::optional(bound->second.key);
-    }
+    note_held(devices, bindings);
     const Reach reach = options.before_coldplug ? Reach::in_place : Reach::known;
     records = match_machine(table, devices, classes, reach).records;
     bind(store.table());
@@ -227,11 +221,16 @@ void Session::expect(const std::string& syspath) {
 
 void Session::number() {
     State& s = *state_;
-    std::set<std::string> reserved;
     if (s.root.is_live()) {
-        s.devices = sight_devices(s.classes, s.numbered ? s.next_bindings : s.bindings, s.expected);
-        reserved = foreign_interface_names(s.bindings);
+        s.devices = sight_devices(s.classes, {}, s.expected);
+        s.reserved = foreign_interface_names(s.bindings);
     }
+    number_again();
+}
+
+void Session::number_again() {
+    State& s = *state_;
+    note_held(s.devices, s.numbered ? s.next_bindings : s.bindings);
     s.numbered = true;
     s.committed = false;
     if (s.options.occasion == Occasion::early) {
@@ -242,8 +241,7 @@ void Session::number() {
         s.drop_absent_provisional();
     }
     const size_t known = s.table.records.size();
-    Matching matching =
-        match_machine(s.table, s.devices, s.classes, Reach::all, std::move(reserved));
+    Matching matching = match_machine(s.table, s.devices, s.classes, Reach::all, s.reserved);
     s.records = std::move(matching.records);
     s.changes.insert(s.changes.end(), matching.changes.begin(), matching.changes.end());
     for (size_t index = 0; index < s.devices.size(); ++index) {

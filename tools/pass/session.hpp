@@ -39,8 +39,10 @@ public:
     // Counts emulated hardware that is plugged in and not yet bound as present.
     void expect(const std::string& syspath);
     // Discovers the present devices, matches them to records and numbers the rest, in memory.
-    // May be called again, after an edit or when devices have come or gone.
+    // May be called again when devices have come or gone.
     void number();
+    // After number() and an edit: the same, for the devices that it found.
+    void number_again();
     // After number(): the device's record, or null if it got none.
     [[nodiscard]] const Record* record_of(const std::string& syspath) const;
     // After number(): the table and the devices as they would be committed.

@@ -25,7 +25,7 @@ enum class Occasion {
 // is logged and fails `scan`, but stops neither numbering nor the other views.
 struct View {
     // After the table is loaded, before anything else changes it; dry runs too, so it must not
-    // write. Changes it to follow an edit of the view's own files. If it throws, the table stays.
+    // write. Changes it to follow an edit of the view's own files, or throws and leaves it alone.
     void (*adopt_edits)(const Root& root, Table& table) = nullptr;
     // The table is on disk. Called even if this session changed nothing.
     void (*committed)(const Root& root, const Table& table) = nullptr;
