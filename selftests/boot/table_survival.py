@@ -57,6 +57,9 @@ def test_the_table_survives(vm):
         assert f"{unnamed} at /pci/0000-00/05.0/scsi_ctlr/0/target/1/lun/0 has no" in journal(vm)
         vm.run("mount -o remount,rw /; iotree scan")
         assert disk_names(vm) == {**names, "unknown": "disk6"}
+    with vm.case("once the root is writable a hotplug is named, though udevd began without that"):
+        plug(vm, scsi_disk("late", 9, "LATE"))
+        assert named(vm, "LATE") == "disk7"
     vm.run(f"mount -o remount,rw /; cp {FIRST} /root/saved; rm {FIRST} {SECOND}; "
            "sed -i '/ .srv /d' /etc/fstab")
 

@@ -4,6 +4,7 @@
 #include "base/error.hpp"
 #include "base/file.hpp"
 #include "base/log.hpp"
+#include "base/mounts.hpp"
 #include "cli/command.hpp"
 #include "graph/inventory.hpp"
 #include "kernel/control.hpp"
@@ -18,6 +19,7 @@ int run_udev_graph(const Arguments& /*arguments*/) {
     if (!module_is_loaded()) {
         return 0;
     }
+    follow_remounts();
     // The boot pass numbers unknown devices, and a failed pass must not leave stale leaves.
     try {
         if (!path_exists(booting_flag)) {

@@ -3,6 +3,7 @@
 
 #include "base/file.hpp"
 #include "base/log.hpp"
+#include "base/mounts.hpp"
 #include "cli/command.hpp"
 #include "kernel/faults.hpp"
 #include "kernel/hardware.hpp"
@@ -47,6 +48,7 @@ MachineDefinition describe_machine(const Control& control, bool with_faults) {
 }
 
 int run_save(const Arguments& arguments) {
+    follow_remounts();
     const bool with_faults = !arguments.has("--no-faults");
     if (arguments.has("--print") && arguments.has("--clear")) {
         fail_usage("give either --print or --clear");

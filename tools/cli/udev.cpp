@@ -3,6 +3,7 @@
 #include <cstdlib>
 
 #include "base/error.hpp"
+#include "base/mounts.hpp"
 #include "cli/command.hpp"
 #include "pass/hotplug.hpp"
 
@@ -28,6 +29,7 @@ int run_udev_lookup(const Arguments& /*arguments*/) {
 }
 
 int run_udev_allocate(const Arguments& /*arguments*/) {
+    follow_remounts();
     handle_event(event_syspath(), event_property("ACTION") == "remove");
     return 0;
 }
