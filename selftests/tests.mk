@@ -3,7 +3,7 @@
 
 SANITIZE := -O0 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS
 
-.PHONY: test test-host test-guests test-sanitize test-debug host-programs
+.PHONY: test test-host test-guests test-sanitize test-debug stress host-programs
 
 host-programs: tools $(BUILD)/unit-tests
 
@@ -23,3 +23,8 @@ test-sanitize:
 test-debug:
 	@$(NEED) build guest test debug
 	@$(VM) suite --kselftests --kernel debug $(TESTS)
+
+stress:
+	@$(NEED) build guest test debug
+	@$(VM) stress $(STRESS_SEED:%=--seed %) $(STRESS_SECONDS:%=--seconds %) \
+		$(STRESS_ROUNDS:%=--rounds %) $(KERNEL:%=--kernel %)

@@ -41,6 +41,9 @@
 			_exit(1);                                         \
 	}
 
+/* Every guest is booted with this memory reserved. */
+#define DUMP_OPTIONS "address=400M size=256K"
+
 /* Gives up after two minutes, and then is false. */
 #define eventually(condition)                                    \
 	({                                                       \

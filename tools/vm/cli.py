@@ -4,13 +4,15 @@
 import argparse
 import functools
 import os
+import random
 import shlex
 import stat
 import sys
 from collections.abc import Callable
+from dataclasses import replace
 
-from . import (debian, demo, hosttests, kernels, kselftests, payload, rootfs, scenarios, suite,
-               terminal)
+from . import (debian, demo, hosttests, kernels, kselftests, payload, rootfs, scenarios, stress,
+               suite, terminal)
 from .errors import VmError
 from .guest import TIMEOUT, Guest, State
 from .host import say, step
@@ -74,13 +76,14 @@ def execute(args: Arguments) -> int:
 def test(args: Arguments) -> int:
     """sync, and run kselftests in a guest"""
     guest = Guest(args.name)
-    collections = [kselftests.find(selector) for selector in args.tests]
+    collections = [replace(kselftests.find(selector), environment=args.env)
+                   for selector in args.tests]
     guest.state.collections = sorted({*guest.state.collections, *(c.name for c in collections)})
     _sync(guest)
     report = Report(args.verbose)
     for collection in collections:
         for program in collection.tests:
-            if not kselftests.run_test(guest, collection, program, report, args.env):
+            if not kselftests.run_test(guest, collection, program, report):
                 return report.finish()
     if args.leaks:
         try:
@@ -109,6 +112,20 @@ def whole_suite(args: Arguments) -> int:
         jobs += suite.scenario_jobs(names, args.everywhere, report)
     suite.run(jobs)
     return report.finish()
+
+
+def long_runs(args: Arguments) -> int:
+    """race everything on the debug kernel, while another guest is rewired and killed"""
+    report = Report(verbose=True)
+    seed = random.randrange(1_000_000) if args.seed is None else args.seed
+    suite.run(stress.jobs(seed, args.seconds, args.rounds, args.kernel or "debug", report))
+    return report.finish()
+
+
+def _count(text: str) -> int:
+    if not text.isdecimal() or int(text) >= 10**8:
+        raise argparse.ArgumentTypeError(f"'{text}' is not a number from 0 to 99999999")
+    return int(text)
 
 
 def show_demo(args: Arguments) -> None:
@@ -179,6 +196,10 @@ def _parser() -> argparse.ArgumentParser:
         sub.add_argument(f"--{kind}", action="store_true")
     sub.add_argument("--everywhere", action="store_true", help="each scenario on each kernel")
     sub.add_argument("tests", nargs="*", metavar="COLLECTION[:TEST]")
+    sub = command("stress", long_runs, kernel=True)
+    sub.add_argument("--seed", type=_count, help="a new one by default")
+    sub.add_argument("--seconds", type=_count, default=1800, help="of the race; 0 for none")
+    sub.add_argument("--rounds", type=_count, default=100, help="of rewiring and killing")
     command("demo", show_demo, kernel=True)
     command("shell", shell, kernel=True).add_argument("name", nargs="?")
     command("path", path, kernel=True).add_argument("what", choices=("kdir", "source", "root"))

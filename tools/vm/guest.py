@@ -27,6 +27,8 @@ KERNEL_ARGUMENTS = (
     # The host's load is not the guest's fault.
     " nosoftlockup no_timer_check tsc=reliable rcupdate.rcu_cpu_stall_timeout=300"
     " workqueue.watchdog_thresh=300"
+    # For the tests' dump device: DUMP_OPTIONS in selftests/lib/machine.h.
+    " memmap=256K$400M"
     # These only save time.
     " mitigations=off nokaslr cryptomgr.notests audit=0 apparmor=0 lsm=capability"
     " init_on_alloc=0 rodata=off"
@@ -316,7 +318,7 @@ class Guest:
     def check_leaks(self) -> None:
         """Ask kmemleak, which ignores objects younger than five seconds and needs two scans."""
         leaks = self.run("""
-            modprobe -qr iotree || true
+            if [ -d /sys/module/iotree ]; then udevadm settle; rmmod iotree; fi
             cd /sys/kernel/debug; sleep 5; echo scan >kmemleak; echo scan >kmemleak
             cat kmemleak; echo clear >kmemleak""")
         if leaks:

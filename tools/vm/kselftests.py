@@ -22,6 +22,7 @@ class Collection:
     name: str
     tests: list[str]
     settings: dict[str, str]
+    environment: Sequence[str] = ()  # NAME=VALUE words
 
     def runs_on(self, kernel: str) -> bool:
         return kernel in self.settings.get("kernels", " ".join(kernels.NAMES)).split()
@@ -68,15 +69,14 @@ def find(selector: str) -> Collection:
     return Collection(name, chosen, _settings(name))
 
 
-def run_test(guest: Guest, collection: Collection, test: str, report: Report,
-             environment: Sequence[str] = ()) -> bool:
-    """Returns whether the guest is fit for another test. environment holds NAME=VALUE words."""
+def run_test(guest: Guest, collection: Collection, test: str, report: Report) -> bool:
+    """Returns whether the guest is fit for another test."""
     entry = f"{collection.name}:{test}"
     title = f"[{guest.kernel}] {entry}"
     timeout = int(collection.settings.get("timeout", TIMEOUT)) * guest.slowness
     guest.allowed = [collection.settings["allow"]] if "allow" in collection.settings else []
     script = (f"cd /opt/kselftest; echo {entry} >kselftest-list.txt; "
-              f"{shlex.join(['env', *environment]) if environment else ''} "
+              f"{shlex.join(['env', *collection.environment])} "
               f"./run_kselftest.sh -o {timeout} 2>&1")
     output = bytearray()
     problems = []

@@ -78,6 +78,13 @@ def kselftest_jobs(names: Sequence[str], selectors: Sequence[str], report: Repor
     return jobs
 
 
+def collection_job(collection: Collection, kernel: str, report: Report) -> Job:
+    """One collection, in a guest of its own."""
+    _prepare(kernel, [collection.name])
+    return functools.partial(_drain, collection.name, kernel, [collection.name],
+                             deque([collection]), report)
+
+
 def scenario_jobs(names: Sequence[str], everywhere: bool, report: Report) -> list[Job]:
     """Scenarios take the kernels in turn, unless each is to run on all of them."""
     found = [scenario for name in scenarios.names() for scenario in scenarios.find(name)

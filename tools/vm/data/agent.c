@@ -8,6 +8,7 @@
  */
 #define _GNU_SOURCE
 #include <err.h>
+#include <errno.h>
 #include <fcntl.h>
 #include <glob.h>
 #include <poll.h>
@@ -183,7 +184,9 @@ static void open_port(int number)
 	snprintf(pattern, sizeof(pattern), "/dev/vport*p%d", number);
 	while (glob(pattern, 0, NULL, &found))
 		usleep(50000);
-	port = open(found.gl_pathv[0], O_RDWR | O_CLOEXEC);
+	/* The node appears a moment before the driver lists its port. */
+	while ((port = open(found.gl_pathv[0], O_RDWR | O_CLOEXEC)) < 0 && errno == ENXIO)
+		usleep(50000);
 	if (port < 0 || fcntl(port, F_SETOWN, getpid()) || fcntl(port, F_SETFL, O_ASYNC))
 		err(1, "%s", found.gl_pathv[0]);
 	globfree(&found);
