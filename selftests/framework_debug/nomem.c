@@ -1,7 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Each allocation of a call fails in turn, and the system is as it was. */
 #include <err.h>
+#include <ftw.h>
 #include <glob.h>
+#include <iotree/admin.h>
+#include <sched.h>
+#include <sys/mount.h>
 
 #include "../framework/fixture.h"
 
@@ -43,6 +47,16 @@ static void prepare(void)
 			err(1, "%s", path);
 	}
 	fail_nth = open("/proc/thread-self/fail-nth", O_RDWR);
+	if (unshare(CLONE_NEWNS) || mount(NULL, "/", NULL, MS_REC | MS_PRIVATE, NULL) ||
+	    mount("hwgfs", "/mnt", "hwgfs", 0, NULL))
+		err(1, "cannot mount the graph");
+}
+
+static FILE *out;
+
+static int list_vertex(const char *path, const struct stat *status, int type)
+{
+	return fprintf(out, "%s\n", path) < 0;
 }
 
 /* Everything that a device leaves a mark on, as one string. */
@@ -51,15 +65,19 @@ static char *snapshot(void)
 	size_t size;
 	glob_t found;
 	char *text;
-	FILE *out = open_memstream(&text, &size);
 
+	out = open_memstream(&text, &size);
 	glob("/sys/{bus/iotree/{devices,drivers/*},class/iotree_char,block,kernel/irq}/*",
 	     GLOB_BRACE, NULL, &found);
 	glob("/dev/{iot,ttyIOT}*", GLOB_BRACE | GLOB_APPEND, NULL, &found);
 	for (size_t i = 0; i < found.gl_pathc; i++)
 		fprintf(out, "%s\n", found.gl_pathv[i]);
 	globfree(&found);
+	ftw("/mnt/emul", list_vertex, 16);
 	fputs(file_text("/proc/devices"), out);
+	fputs(file_text("/proc/iomem"), out);
+	fputs(file_text("/proc/tty/drivers"), out);
+	fputs(file_text("/sys/module/iotree/refcnt"), out);
 	for (int iodn = 0; (iodn = machine_next(config, iodn));)
 		fprintf(out, "%d %x\n", iodn, machine_device(config, iodn).flags);
 	fclose(out);
@@ -138,6 +156,39 @@ TEST_F(machine, a_tape_survives_each_failed_allocation)
 TEST_F(machine, a_serial_line_survives_each_failed_allocation)
 {
 	sweep_device(_metadata, "ser(0)", "");
+}
+
+TEST_F(machine, the_second_line_of_a_pair_survives_each_failed_allocation)
+{
+	configure("ser(0)", "");
+	sweep_device(_metadata, "ser(1)", "peer=ser(0)");
+}
+
+TEST_F(machine, a_dump_device_survives_each_failed_allocation)
+{
+	sweep_device(_metadata, "dump(0)", DUMP_OPTIONS);
+}
+
+TEST_F(machine, a_device_from_a_profile_survives_each_failed_allocation)
+{
+	struct cf_spec found;
+
+	ASSERT_EQ(0, machine_profile(config, 904, "iotree-profile 1\nmodel board\n"
+						  "options fifo=8\nfault drop\nfault hang"));
+	prepare();
+	sweep(machine_plug_from(config, "board(0)", "size=4K", 904),
+	      machine_remove(config, machine_find(config, "board(0)", &found)));
+	EXPECT_EQ(0, machine_forget_profile(config, 904));
+}
+
+TEST_F(machine, attributes_survive_each_failed_allocation)
+{
+	static const char records[] = "/hw/emul/board/0\0note\0text\0board\0note\0text";
+	struct cf_admin set = { (uintptr_t)records, sizeof(records) }, none = {};
+
+	configure("board(0)", "");
+	prepare();
+	sweep(ioctl(config, CFADMIN, &set), ioctl(config, CFADMIN, &none));
 }
 
 TEST_F(machine, profiles_rules_and_rings_survive_each_failed_allocation)

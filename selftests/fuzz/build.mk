@@ -13,7 +13,7 @@ FUZZ_formats := $(wildcard tools/formats/*.cpp)
 FUZZ_classic := $(addprefix tools/classic/,edits.cpp ioinit_file.cpp selection.cpp)
 FUZZ_admin := $(patsubst %,tools/admin/%.cpp,ioperms labels master sysgen system_file tunables)
 FUZZ_others := $(addprefix tools/,discovery/classes.cpp kernel/definition.cpp kernel/profiles.cpp \
-	graph/directives.cpp)
+	kernel/dump.cpp graph/directives.cpp)
 FUZZ_targets := selftests/fuzz/fuzz.cpp
 FUZZ_OBJECTS := $(patsubst %,$(BUILD)/fuzz/%.o,base table formats classic admin others targets)
 

@@ -1,9 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0
 // One libFuzzer target for each parser; IOTREE_FUZZ_TARGET chooses it. A parser may refuse its
 // input with an Error. Anything else that it throws, and any broken promise, is a crash.
+#include <algorithm>
 #include <cstdio>
 #include <cstdlib>
+#include <cstring>
 #include <map>
+#include <set>
+
+#include <endian.h>
+
+#include <iotree/dump.h>
 
 #include "admin/ioperms.hpp"
 #include "admin/master.hpp"
@@ -16,6 +23,7 @@
 #include "formats/merge.hpp"
 #include "graph/directives.hpp"
 #include "kernel/definition.hpp"
+#include "kernel/dump.hpp"
 #include "kernel/profiles.hpp"
 #include "store/settings.hpp"
 
@@ -105,6 +113,33 @@ void fuzz_settings(std::string_view bytes) {
     load_settings(root);
 }
 
+// A record gets its magic number and checksum here, as no mutation would find them. The input is
+// the fields from `version` to `length`, for one record after another.
+void fuzz_dump(std::string_view bytes) {
+    constexpr size_t start = offsetof(iot_dump_record, version);
+    constexpr size_t fields = offsetof(iot_dump_record, reserved) - start;
+    const uint64_t magic = htole64(IOT_DUMP_MAGIC);
+    DumpAssembler assembler;
+    std::set<std::pair<uint64_t, uint64_t>> totals;
+    for (bytes = bytes.substr(0, 16 * fields); bytes.size() >= fields;
+         bytes.remove_prefix(fields)) {
+        std::string record(IOT_DUMP_RECORD_SIZE, '.');
+        bytes.copy(&record[start], fields);
+        const uint32_t crc = htole32(crc32_of(std::string_view(record).substr(start)));
+        std::memcpy(record.data(), &magic, sizeof(magic));
+        std::memcpy(&record[offsetof(iot_dump_record, crc)], &crc, sizeof(crc));
+        assembler.add(record);
+        iot_dump_record head{};
+        std::memcpy(&head, record.data(), sizeof(head));
+        totals.emplace(le64toh(head.time_ns), le32toh(head.total));
+    }
+    for (const Dump& dump : assembler.dumps()) {
+        const auto text = static_cast<uint64_t>(std::count(dump.log.begin(), dump.log.end(), '.'));
+        promise(totals.contains({dump.time_ns, text + dump.missing}),
+                "a log and its gaps add up to the total in its records");
+    }
+}
+
 using Target = void (*)(std::string_view);
 
 const std::map<std::string, Target>& targets() {
@@ -122,6 +157,7 @@ const std::map<std::string, Target>& targets() {
         {"class", [](std::string_view bytes) { parse_class("disk.class", bytes); }},
         {"machine", [](std::string_view bytes) { parse_definition("input", bytes); }},
         {"profile", [](std::string_view bytes) { profile_text("input", bytes); }},
+        {"dump", fuzz_dump},
         {"settings", fuzz_settings},
         {"directives",
          [](std::string_view bytes) {
