@@ -16,7 +16,7 @@ from typing import Any
 from . import agent, console, initramfs, kernels, payload, rootfs
 from .errors import BootError, CommandFailed, GuestDied, Hang, KernelReport, SetupError
 from .host import BUILD, run
-from .qemu import Qemu
+from .qemu import Qemu, tsc_khz
 
 # Generous, since a busy host makes an emulated CPU many times slower.
 TIMEOUT = 600
@@ -172,9 +172,10 @@ class Guest:
         if readonly:
             append += " systemd.mask=systemd-remount-fs.service"
         devices = self._with_drives(shlex.split(qemu) if isinstance(qemu, str) else qemu)
+        arguments = f"{KERNEL_ARGUMENTS} tsc_early_khz={tsc_khz()} {append}"
         self.save()
         self.qemu.start(["-kernel", str(kernels.quick_image(chosen)), "-initrd", str(initrd),
-                         "-append", f"{KERNEL_ARGUMENTS} {append}", *devices],
+                         "-append", arguments, *devices],
                         cpus, memory, self.state.detached)
         result = self._wait_for_boot()
         self._record(changed)

@@ -17,6 +17,7 @@ from typing import Any
 from . import kernels
 from .cache import cached
 from .errors import BootError, CommandFailed, GuestDied, Hang
+from .host import DATA, run
 
 AGENT_PORTS = 4
 
@@ -41,6 +42,18 @@ def has_kvm() -> bool:
         return False
     boot = Path("/proc/sys/kernel/random/boot_id").read_text()
     return (cached("kvm", boot, "trying KVM", _try_kvm) / "works").exists()
+
+
+@functools.cache
+def tsc_khz() -> int:
+    """A guest that measures it on a busy host can be 30 times out, and so then is its clock."""
+    source = DATA / "tsc_khz.c"
+
+    def build(folder: Path) -> None:
+        run(["cc", "-O2", "-Wall", "-Werror", "-o", folder / "tsc_khz", source])
+
+    folder = cached("tsc", source.read_text(), "building a probe of the host's clock", build)
+    return int(run([folder / "tsc_khz"]))
 
 
 def _machine(cpus: int, memory: int) -> list[str]:
