@@ -85,14 +85,11 @@ static inline void mutate_text(char *text, size_t length)
 		text[random() % length] = pick(letters);
 }
 
-/*
- * What uninitialised memory holds here: a free slab object, its padding, a free
- * page, and the stack of a module built for the debug kernel.
- */
+/* What a free slab object, its padding and a free page hold. The kernels zero the stack. */
 static inline bool is_poisoned(const void *data, size_t size)
 {
 	static const char *const poisons[] = { "\x6b\x6b\x6b\x6b", "\x5a\x5a\x5a\x5a",
-					       "\xaa\xaa\xaa\xaa", "\xfe\xfe\xfe\xfe" };
+					       "\xaa\xaa\xaa\xaa" };
 
 	for (size_t i = 0; i < ARRAY_SIZE(poisons); i++)
 		if (memmem(data, size, poisons[i], 4))
