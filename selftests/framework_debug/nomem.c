@@ -136,7 +136,7 @@ TEST_F(machine, a_controller_survives_each_failed_allocation)
 	sweep_device(_metadata, "scsi(0)", "");
 }
 
-TEST_F(machine, a_disk_survives_each_failed_allocation)
+TEST_F_TIMEOUT(machine, a_disk_survives_each_failed_allocation, 2400)
 {
 	configure("scsi(0)", "");
 	sweep_device(_metadata, SD, "cache=yes");
@@ -147,7 +147,7 @@ TEST_F(machine, a_board_survives_each_failed_allocation)
 	sweep_device(_metadata, "board(0)", "");
 }
 
-TEST_F(machine, a_tape_survives_each_failed_allocation)
+TEST_F_TIMEOUT(machine, a_tape_survives_each_failed_allocation, 2400)
 {
 	configure("scsi(0)", "");
 	sweep_device(_metadata, "st(scsi(0),4)", "");

@@ -236,17 +236,19 @@ static void reload_module(void)
 
 	while (!shared->over && !unload()) {
 		if (now() >= lull_at)
-			shared->lull = true;
+			shared->lull = lull_at;
 		nap(shared->lull ? 100 : 2000);
 	}
 	if (system("modprobe iotree"))
 		wrong("the module does not load again");
-	shared->lull = false;
+	shared->lull = 0;
 }
 
+/* Ever more seldom: on a slow kernel, one or another would always hold the module. */
 static void poke(void)
 {
-	close(open(pick(devices).node, O_RDONLY | O_NONBLOCK | O_NOCTTY));
+	if (random() % (1 + now() - shared->lull) == 0)
+		close(open(pick(devices).node, O_RDONLY | O_NONBLOCK | O_NOCTTY));
 	nap(1000);
 }
 

@@ -81,7 +81,8 @@ static struct shared {
 	atomic_ulong sessions; /* opens by the users, which pace the others */
 	atomic_ulong wrong; /* results that no harm excuses */
 	atomic_long step_began[RACERS_MAX];
-	atomic_bool lull, over;
+	atomic_long lull; /* when it began, or 0 */
+	atomic_bool over;
 	struct harm cuts[DEVICES], spoiling[DEVICES], machine_cuts;
 } *shared;
 
