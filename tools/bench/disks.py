@@ -62,7 +62,8 @@ class Load:
         self.size = size
         self.fio = subprocess.Popen(fio(
             device, f"--rw={pattern} --bs={size} --numjobs={jobs} --iodepth=32 --norandommap "
-                    "--gtod_reduce=1 --time_based --runtime=1d"), stdout=subprocess.PIPE)
+                    "--gtod_reduce=1 --time_based --runtime=1d"),
+            stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)  # it grumbles at being stopped
         while self.progress()[0] < WARM_BYTES:
             if self.fio.poll() is not None:
                 raise SystemExit(f"fio failed on {device}")
