@@ -35,19 +35,22 @@ teardown() {
 }
 
 test_disks_that_udev_has_not_reached_need_one_event() {
-	local events
-
 	modprobe -a sd_mod sg
 	modprobe scsi_debug max_luns=$disks
 	wait_until has_disks
 	iotree boot ahead
 	assert_equal "$(generation)" $((before + 1))
 
-	events=$(cat /sys/kernel/uevent_seqnum)
+	stdbuf -oL udevadm monitor --kernel --property --subsystem-match=block >"$scratch/events" &
+	defer kill $!
+	wait_until grep -q '^KERNEL - ' "$scratch/events"
 	udevadm control --start-exec-queue
 	iotree boot pass
 	assert_equal "$(named_disks)" $disks
-	assert_equal "$(cat /sys/kernel/uevent_seqnum)" "$events"
+	# Only ours count, as udev makes some of its own. One more marks the end.
+	echo "change $(cat /proc/sys/kernel/random/uuid) IOTREE=last" >/sys/block/sda/uevent
+	wait_until grep -q IOTREE=last "$scratch/events"
+	assert_equal "$(grep SYNTH_ARG_IOTREE "$scratch/events")" SYNTH_ARG_IOTREE=last
 	assert_equal "$(generation)" $((before + 1))
 }
 
