@@ -15,7 +15,7 @@ make test-debug          the kselftests on a kernel with KASAN, lockdep and kmem
 make stress              a 30-minute race on that kernel, and 100 rewirings and kills
 make test-packages       install, upgrade and remove the packages in a guest
 make fuzz                the file parsers under libFuzzer
-make bench               iotree beside its peers, in guests
+make bench [PROFILE=yes] iotree beside its peers, in guests
 make lint [FILES="..."]  style checks and static analysis
 make deps                install the Debian packages that building and booting need
 make clean               remove build/
