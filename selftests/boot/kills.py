@@ -246,7 +246,8 @@ def test_names_survive_rewiring_and_kills(vm):
     with vm.case(f"seed {seed}: {counts['names']} names were on their disks after {rounds} kills, "
                  f"in {counts['hotplug']} hotplugs, {counts['renumber']} renumbers and "
                  f"{counts['forget']} forgets"):
-        vm.run("iotree check")
+        # The shortened coldplug left the serial port out.
+        vm.run("udevadm trigger -c add --settle /sys/class/tty/ttyS0; iotree check")
     with vm.case(f"{counts['kept']} changes were kept, among them all {counts['committed']} known "
                  f"to be committed, and {counts['dropped']} were dropped whole"):
         assert counts["kept"] + counts["dropped"] == rounds

@@ -10,8 +10,8 @@ FUZZ_base := $(wildcard tools/base/*.cpp)
 FUZZ_table := $(addprefix tools/,numbering/table.cpp numbering/path.cpp store/native.cpp \
 	store/settings.cpp)
 FUZZ_formats := $(wildcard tools/formats/*.cpp)
-FUZZ_classic := $(addprefix tools/classic/,edits.cpp ioinit_file.cpp selection.cpp)
-FUZZ_admin := $(patsubst %,tools/admin/%.cpp,ioperms labels master sysgen system_file tunables)
+FUZZ_classic := $(addprefix tools/,classic/edits.cpp classic/ioinit_file.cpp cli/selection.cpp)
+FUZZ_admin := $(patsubst %,tools/admin/%.cpp,ioperms labels master system_file tunables)
 FUZZ_others := $(addprefix tools/,discovery/classes.cpp kernel/definition.cpp kernel/profiles.cpp \
 	kernel/dump.cpp graph/directives.cpp)
 FUZZ_targets := selftests/fuzz/fuzz.cpp
