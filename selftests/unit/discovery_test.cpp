@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 // Hardware that QEMU cannot emulate, as trees in the shape that sysfs gives it.
 #include <gtest/gtest.h>
+#include <sys/sysmacros.h>
 
 #include "discovery/discover.hpp"
+#include "discovery/nodes.hpp"
 #include "scratch_tree.hpp"
 
 namespace iotree {
@@ -123,6 +125,16 @@ TEST_F(Sysfs, AnAdministratorAddsAClassAndAWrongFileIsNamed) {
         classes.problems[0].ends_with("disk.class:2: expected never, if-anonymous or always, "
                                       "not 'sometimes'; the file is not used"));
     EXPECT_TRUE(classes.find("disk")->holds_data);
+}
+
+TEST(Nodes, APathLeadsToANodeOnlyIfKindAndNumberAgree) {
+    const auto node = [](const char* subsystem, unsigned minor) {
+        return Node{.syspath = "", .subsystem = subsystem, .number = makedev(1, minor)};
+    };
+    EXPECT_TRUE(leads_to("/dev/null", node("mem", 3)));
+    EXPECT_FALSE(leads_to("/dev/null", node("block", 3)));
+    EXPECT_FALSE(leads_to("/dev/null", node("mem", 5)));
+    EXPECT_FALSE(leads_to("/dev/null/missing", node("mem", 3)));
 }
 
 } // namespace

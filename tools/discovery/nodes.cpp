@@ -5,6 +5,7 @@
 #include <tuple>
 
 #include <fmt/core.h>
+#include <sys/stat.h>
 #include <sys/sysmacros.h>
 
 #include "base/file.hpp"
@@ -109,6 +110,13 @@ unsigned map_partition(const std::string& syspath) {
         return 0;
     }
     return number_or_zero(std::string_view(uuid).substr(4, uuid.find('-') - 4));
+}
+
+bool leads_to(const std::string& path, const Node& node) {
+    struct stat status {};
+    // A disk's block and raw nodes have the same number.
+    return ::stat(path.c_str(), &status) == 0 && status.st_rdev == node.number &&
+           (node.is_block() ? S_ISBLK(status.st_mode) : S_ISCHR(status.st_mode));
 }
 
 std::string disk_below_map(const std::string& syspath) {

@@ -17,5 +17,7 @@ std::vector<Node> nodes_of_emulated(const std::string& syspath);
 std::string disk_below_map(const std::string& syspath);
 // The M of a map's partition, or 0.
 unsigned map_partition(const std::string& syspath);
+// Whether opening the path would reach the node.
+bool leads_to(const std::string& path, const Node& node);
 
 } // namespace iotree

@@ -6,9 +6,9 @@
 #include <set>
 
 #include <fmt/core.h>
-#include <libkmod.h>
 
 #include "base/file.hpp"
+#include "base/kmod_context.hpp"
 #include "discovery/sysfs.hpp"
 
 namespace iotree {
@@ -53,8 +53,7 @@ bool has_module_to_load(kmod_ctx* context, const std::string& alias) {
     }
     const ModuleList allowed(list, ::kmod_module_unref_list);
     for (kmod_list* entry = list; entry != nullptr; entry = ::kmod_list_next(list, entry)) {
-        const std::unique_ptr<kmod_module, kmod_module* (*)(kmod_module*)> module(
-            ::kmod_module_get_module(entry), ::kmod_module_unref);
+        const KernelModule module(::kmod_module_get_module(entry), ::kmod_module_unref);
         const int state = ::kmod_module_get_initstate(module.get());
         if (state != KMOD_MODULE_LIVE && state != KMOD_MODULE_BUILTIN) {
             return true;
@@ -66,8 +65,7 @@ bool has_module_to_load(kmod_ctx* context, const std::string& alias) {
 } // namespace
 
 bool driver_may_be_loaded() {
-    const std::unique_ptr<kmod_ctx, kmod_ctx* (*)(kmod_ctx*)> context(::kmod_new(nullptr, nullptr),
-                                                                      ::kmod_unref);
+    const KmodContext context = open_kmod_context();
     if (!context) {
         return true;
     }

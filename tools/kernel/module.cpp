@@ -2,13 +2,12 @@
 #include "kernel/module.hpp"
 
 #include <algorithm>
-#include <memory>
 
-#include <libkmod.h>
 #include <sys/utsname.h>
 
 #include "base/error.hpp"
 #include "base/file.hpp"
+#include "base/kmod_context.hpp"
 
 namespace iotree {
 namespace {
@@ -42,18 +41,12 @@ std::string kernel_release() {
     }
 }
 
-using KernelModule = std::unique_ptr<kmod_module, decltype(&kmod_module_unref)>;
-
 // It need not exist. The module keeps its context alive.
 KernelModule module_called(const std::string& name) {
-    const std::unique_ptr<kmod_ctx, decltype(&kmod_unref)> context(kmod_new(nullptr, nullptr),
-                                                                   kmod_unref);
+    const KmodContext context = open_kmod_context();
     if (!context) {
         fail_to_load(name, ENOMEM);
     }
-    // libkmod would print a line of its own before ours.
-    kmod_set_log_priority(context.get(), 0);
-
     kmod_module* found = nullptr;
     if (const int result = kmod_module_new_from_name(context.get(), name.c_str(), &found);
         result < 0) {

@@ -4,12 +4,12 @@
 #include <algorithm>
 
 #include <net/if.h>
-#include <sys/stat.h>
 
 #include "base/error.hpp"
 #include "base/file.hpp"
 #include "base/mounts.hpp"
 #include "discovery/classes.hpp"
+#include "discovery/nodes.hpp"
 #include "pass/initramfs.hpp"
 #include "pass/snapshot.hpp"
 #include "pass/view.hpp"
@@ -56,15 +56,11 @@ void check_views(const Root& root, const Table& table, Problems& problems) {
 }
 
 bool link_leads_to(const std::string& link, const Entry& entry) {
-    struct stat status {};
-    return ::stat(link.c_str(), &status) == 0 &&
-           std::any_of(entry.devices.begin(), entry.devices.end(), [&](const Device* device) {
-               return std::any_of(device->nodes.begin(), device->nodes.end(),
-                                  [&](const Node& node) {
-                                      return node.number == status.st_rdev &&
-                                             node.link(entry.record->name()) == link;
-                                  });
-           });
+    return std::ranges::any_of(entry.devices, [&](const Device* device) {
+        return std::ranges::any_of(device->nodes, [&](const Node& node) {
+            return node.link(entry.record->name()) == link && leads_to(link, node);
+        });
+    });
 }
 
 void check_names(const Entry& entry, Problems& problems) {

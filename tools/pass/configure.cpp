@@ -4,12 +4,11 @@
 #include <algorithm>
 #include <numeric>
 
-#include <sys/stat.h>
-
 #include <iotree/status.h>
 
 #include "base/file.hpp"
 #include "base/log.hpp"
+#include "discovery/nodes.hpp"
 #include "discovery/udev_events.hpp"
 #include "kernel/interruption.hpp"
 #include "kernel/models.hpp"
@@ -25,12 +24,9 @@ constexpr std::chrono::seconds naming_patience{120};
 
 struct AwaitedLink {
     std::string path;
-    dev_t number;
+    Node node;
 
-    [[nodiscard]] bool is_there() const {
-        struct stat status {};
-        return ::stat(path.c_str(), &status) == 0 && status.st_rdev == number;
-    }
+    [[nodiscard]] bool is_there() const { return leads_to(path, node); }
 };
 
 void await_links(const std::vector<AwaitedLink>& links) {
@@ -201,18 +197,12 @@ private:
     }
 
     void collect(const Snapshot& snapshot) {
-        std::unordered_map<std::string_view, const Entry*> by_spec;
-        for (const Entry& entry : snapshot.entries()) {
-            if (entry.record != nullptr && entry.device() != nullptr) {
-                by_spec[entry.device()->spec] = &entry;
-            }
-        }
         const bool has_links = udev_is_running();
         for (const auto& request : item_of_request_) {
             const Plugging::Item& item = plugging_.items()[request.second];
-            const auto found = by_spec.find(item.parsed.spec);
-            if (!item.failed && found != by_spec.end()) {
-                collect_one(*found->second, has_links);
+            const Entry* entry = snapshot.emulated(item.parsed.spec);
+            if (!item.failed && entry != nullptr && entry->record != nullptr) {
+                collect_one(*entry, has_links);
             }
         }
     }
@@ -224,7 +214,7 @@ private:
                 device.path = has_links ? node.link(device.name) : node.devnode;
             }
             if (has_links) {
-                links_.push_back({node.link(device.name), node.number});
+                links_.push_back({node.link(device.name), node});
             }
         }
         devices_.push_back(std::move(device));

@@ -3,7 +3,6 @@
 
 #include <algorithm>
 #include <map>
-#include <set>
 
 #include <iotree/status.h>
 
@@ -51,16 +50,12 @@ std::vector<Hardware> choose_for_removal(const Control& control, HardwareByIodn 
 }
 
 std::vector<std::string> links_of(const Snapshot& snapshot, const std::vector<Hardware>& doomed) {
-    std::set<std::string_view> specs;
-    for (const Hardware& hardware : doomed) {
-        specs.insert(hardware.spec);
-    }
     std::vector<std::string> links;
-    for (const Entry& entry : snapshot.entries()) {
-        if (entry.record != nullptr && entry.device() != nullptr &&
-            specs.contains(entry.device()->spec)) {
-            for (const Node& node : entry.device()->nodes) {
-                links.push_back(node.link(entry.record->name()));
+    for (const Hardware& hardware : doomed) {
+        const Entry* entry = snapshot.emulated(hardware.spec);
+        if (entry != nullptr && entry->record != nullptr) {
+            for (const Node& node : entry->device()->nodes) {
+                links.push_back(node.link(entry->record->name()));
             }
         }
     }

@@ -6,17 +6,13 @@ namespace iotree {
 const Snapshot& EmulatedFinder::snapshot() {
     if (!snapshot_) {
         snapshot_ = read_snapshot(Root());
-        for (const Device& device : snapshot_->devices()) {
-            by_spec_.emplace(device.spec, &device);
-        }
     }
     return *snapshot_;
 }
 
 const Device* EmulatedFinder::device_of(const Hardware& hardware) {
-    snapshot();
-    const auto found = by_spec_.find(hardware.spec);
-    return found == by_spec_.end() ? nullptr : found->second;
+    const Entry* entry = snapshot().emulated(hardware.spec);
+    return entry == nullptr ? nullptr : entry->device();
 }
 
 Hardware EmulatedFinder::find(const std::string& name) {

@@ -3,7 +3,6 @@
 
 #include <optional>
 #include <string>
-#include <unordered_map>
 
 #include "kernel/hardware.hpp"
 #include "pass/snapshot.hpp"
@@ -25,7 +24,6 @@ public:
 private:
     const Control* control_;
     std::optional<Snapshot> snapshot_;
-    std::unordered_map<std::string, const Device*> by_spec_;
 };
 
 } // namespace iotree

@@ -6,8 +6,7 @@
 
 namespace iotree {
 
-std::vector<Device> sight_devices(const Classes& classes, const Bindings& bindings,
-                                  const std::set<std::string>& expected) {
+std::vector<Device> sight_devices(const Classes& classes, const std::set<std::string>& expected) {
     std::vector<Device> devices = discover_devices(classes, expected);
     for (const View& view : registered_views()) {
         if (view.more_devices != nullptr) {
@@ -18,6 +17,12 @@ std::vector<Device> sight_devices(const Classes& classes, const Bindings& bindin
     for (Device& device : devices) {
         fill_label(device);
     }
+    return devices;
+}
+
+std::vector<Device> sight_bound_devices(const Classes& classes) {
+    const Bindings bindings = read_bindings();
+    std::vector<Device> devices = sight_devices(classes, {});
     note_held(devices, bindings);
     return devices;
 }

@@ -12,9 +12,10 @@
 // Brings the present devices and the matching rules together.
 namespace iotree {
 
-// The present devices with their labels, each holding the record that it is bound to.
-std::vector<Device> sight_devices(const Classes& classes, const Bindings& bindings,
-                                  const std::set<std::string>& expected = {});
+// The present devices with their labels. For `expected`, see discover_devices().
+std::vector<Device> sight_devices(const Classes& classes, const std::set<std::string>& expected);
+// The same, each holding the record that it was last published with.
+std::vector<Device> sight_bound_devices(const Classes& classes);
 // Marks each device with the record that it is bound to, if any.
 void note_held(std::vector<Device>& devices, const Bindings& bindings);
 

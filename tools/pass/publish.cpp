@@ -3,8 +3,7 @@
 
 #include <algorithm>
 
-#include <sys/stat.h>
-
+#include "discovery/nodes.hpp"
 #include "discovery/udev_events.hpp"
 #include "pass/interfaces.hpp"
 #include "pass/udev_files.hpp"
@@ -21,8 +20,7 @@ const Binding& binding_of(const Bindings& bindings, const Device& device) {
 // Far cheaper to ask than what udev holds of the device.
 bool has_its_links(const Device& device, const std::string& name) {
     return !name.empty() && std::ranges::all_of(device.nodes, [&](const Node& node) {
-        struct stat status {};
-        return ::stat(node.link(name).c_str(), &status) == 0 && status.st_rdev == node.number;
+        return leads_to(node.link(name), node);
     });
 }
 

@@ -222,7 +222,7 @@ void Session::expect(const std::string& syspath) {
 void Session::number() {
     State& s = *state_;
     if (s.root.is_live()) {
-        s.devices = sight_devices(s.classes, {}, s.expected);
+        s.devices = sight_devices(s.classes, s.expected);
         s.reserved = foreign_interface_names(s.bindings);
     }
     number_again();
@@ -321,7 +321,7 @@ void Session::publish() {
         return;
     }
     if (!s.numbered) {
-        s.devices = sight_devices(s.classes, s.bindings, s.expected);
+        s.devices = sight_devices(s.classes, s.expected);
     }
     if (!s.numbered || (!s.committed && s.options.occasion != Occasion::early)) {
         s.fall_back_on_disk();

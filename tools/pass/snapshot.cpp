@@ -77,6 +77,17 @@ Snapshot::Snapshot(Table table, std::vector<Device> devices, const std::vector<s
     for (const Device* device : by_name[""]) {
         entries_.push_back({nullptr, {device}});
     }
+    for (size_t index = 0; index < entries_.size(); ++index) {
+        const Device* device = entries_[index].device();
+        if (device != nullptr && !device->spec.empty()) {
+            by_spec_.emplace(device->spec, index);
+        }
+    }
+}
+
+const Entry* Snapshot::emulated(std::string_view spec) const {
+    const auto found = by_spec_.find(spec);
+    return found == by_spec_.end() ? nullptr : &entries_[found->second];
 }
 
 const Entry& Snapshot::resolve(const std::string& text) const {
@@ -126,7 +137,7 @@ Snapshot read_snapshot(const Root& root) {
         return {store.table(), {}, {}};
     }
     const Classes classes = load_classes(root);
-    std::vector<Device> devices = sight_devices(classes, read_bindings());
+    std::vector<Device> devices = sight_bound_devices(classes);
     Table scratch = store.table();
     const auto names = names_from(scratch, match_machine(scratch, devices, classes, Reach::known));
     return {store.table(), std::move(devices), names};

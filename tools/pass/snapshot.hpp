@@ -41,12 +41,15 @@ public:
     [[nodiscard]] const Entry& resolve(const std::string& text) const;
     // The same, but throws for a device that has no name.
     [[nodiscard]] const Record& resolve_record(const std::string& text) const;
+    // The present device that has this canonical spec, or null.
+    [[nodiscard]] const Entry* emulated(std::string_view spec) const;
 
 private:
     Table table_;
     std::vector<Device> devices_;
     std::vector<Entry> entries_;
     std::unordered_map<std::string, size_t> present_by_link_; // spares resolve() a search
+    std::unordered_map<std::string_view, size_t> by_spec_;
 };
 
 // The machine as it is named now. Takes no lock, writes nothing and needs no privilege.
