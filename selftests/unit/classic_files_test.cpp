@@ -8,6 +8,7 @@
 #include "base/file.hpp"
 #include "classic/files.hpp"
 #include "formats/format.hpp"
+#include "scratch_tree.hpp"
 
 namespace iotree {
 namespace {
@@ -19,27 +20,17 @@ using testing::Not;
 class ClassicFiles : public testing::Test {
 protected:
     void SetUp() override {
-        std::string pattern = testing::TempDir() + "/classic.XXXXXX";
-        ASSERT_NE(::mkdtemp(pattern.data()), nullptr);
-        root = Root(pattern);
-        put("/usr/sbin/ioscan", "");
+        tree.write("/usr/sbin/ioscan", "");
         table.records = {{"disk", 0, "sd", "/a", "wwn:a"},
                          {"disk", 1, "nvme", "/b", "wwn:b"},
                          {"tape", 0, "st", "/a"}};
         write();
     }
-    void TearDown() override { std::filesystem::remove_all(root.path("")); }
 
-    void put(const std::string& path, const std::string& bytes) const {
-        replace_file(root.path(path), bytes, Durability::volatile_);
-    }
-    [[nodiscard]] std::string get(const std::string& path) const {
-        return read_file(root.path(path));
-    }
     void edit(const std::string& path, const std::string& from, const std::string& to) const {
-        std::string text = get(path);
+        std::string text = tree.read(path);
         ASSERT_THAT(text, HasSubstr(from));
-        put(path, text.replace(text.find(from), from.size(), to));
+        tree.write(path, text.replace(text.find(from), from.size(), to));
     }
     // Returns why the edit was refused, with paths as they are within the root.
     std::string adopt() {
@@ -67,7 +58,8 @@ protected:
     const std::string solaris = "/etc/path_to_inst";
     const std::string irix = "/etc/ioconfig.conf";
     const std::string hpux = "/etc/ioconfig";
-    Root root;
+    ScratchTree tree;
+    Root root = tree.root();
     Table table;
 };
 
@@ -77,10 +69,10 @@ TEST_F(ClassicFiles, AnEditToOneFileReachesTheTableAndTheOthers) {
     write();
     EXPECT_EQ(table.find("disk7")->identity, "wwn:a");
     EXPECT_EQ(path_of("disk0"), "retired");
-    EXPECT_THAT(get(irix), HasSubstr("\n7 /hw/a\n"));
-    EXPECT_EQ(get(hpux), ioconfig_format.render(table).bytes);
-    EXPECT_EQ(get("/boot/iotree/ioconfig"), get(hpux));
-    EXPECT_THAT(get("/etc/iotree/classic/path_to_inst.edited"), HasSubstr("# mine"));
+    EXPECT_THAT(tree.read(irix), HasSubstr("\n7 /hw/a\n"));
+    EXPECT_EQ(tree.read(hpux), ioconfig_format.render(table).bytes);
+    EXPECT_EQ(tree.read("/boot/iotree/ioconfig"), tree.read(hpux));
+    EXPECT_THAT(tree.read("/etc/iotree/classic/path_to_inst.edited"), HasSubstr("# mine"));
 }
 
 TEST_F(ClassicFiles, NumbersSwapAndATapeAtTheSamePathStays) {
@@ -106,53 +98,53 @@ TEST_F(ClassicFiles, ASwapIsNotMadeTwiceAfterACrash) {
 }
 
 TEST_F(ClassicFiles, ACrashAtEachStepOfTheWriteIsNoEdit) {
-    const std::string old_text = get(solaris);
+    const std::string old_text = tree.read(solaris);
     table.find("disk1")->instance = 5;
     const std::string new_text = path_to_inst_format.render(table).bytes;
     const std::string pending = "/etc/iotree/classic/path_to_inst.pending";
     const std::string next = "/etc/.path_to_inst.next";
     for (const int step : {1, 2, 3}) {
-        put("/etc/iotree/classic/path_to_inst.written", old_text);
-        put(solaris, step == 3 ? new_text : old_text);
+        tree.write("/etc/iotree/classic/path_to_inst.written", old_text);
+        tree.write(solaris, step == 3 ? new_text : old_text);
         if (step < 3) {
-            put(next, new_text);
+            tree.write(next, new_text);
         }
         if (step > 1) {
-            put(pending, new_text);
+            tree.write(pending, new_text);
         }
         table.records[1].instance = 8; // and a later change, whose write was lost too
         ASSERT_EQ(adopt(), "") << step;
         write();
-        EXPECT_THAT(get(solaris), HasSubstr("\"/b\" 8 ")) << step;
+        EXPECT_THAT(tree.read(solaris), HasSubstr("\"/b\" 8 ")) << step;
         EXPECT_FALSE(path_exists(root.path(pending)) || path_exists(root.path(next)));
     }
 }
 
 TEST_F(ClassicFiles, AnEditSavedOverAHotplugOrDuringOneIsNotLost) {
-    std::string buffer = get(solaris);
+    std::string buffer = tree.read(solaris);
     ASSERT_EQ(adopt(), "");
     table.records.push_back({"tape", 1, "st", "/c"});
     write();
     ASSERT_EQ(adopt(), "");
-    put(solaris, buffer.replace(buffer.find("\"/b\" 1"), 6, "\"/b\" 9"));
+    tree.write(solaris, buffer.replace(buffer.find("\"/b\" 1"), 6, "\"/b\" 9"));
     table.records.push_back({"tape", 2, "st", "/d"});
     write();
-    EXPECT_EQ(get(solaris), buffer);
+    EXPECT_EQ(tree.read(solaris), buffer);
     ASSERT_EQ(adopt(), "");
     EXPECT_EQ(path_of("disk9") + path_of("tape1") + path_of("tape2"), "/b/c/d");
 }
 
 TEST_F(ClassicFiles, AClashNamesBothLinesAndKeepsTheFileAndTheNumbers) {
     edit(solaris, "\"/b\" 1", "\"/b\" 0");
-    const std::string edited = get(solaris);
+    const std::string edited = tree.read(solaris);
     const Table before = table;
     EXPECT_THAT(adopt(),
                 HasSubstr("/etc/path_to_inst:4 and /etc/path_to_inst:5 give disk0 to two"));
     EXPECT_TRUE(table.same_content(before));
     table.records.push_back({"tape", 1, "st", "/c"});
     write();
-    EXPECT_EQ(get(solaris), edited);
-    EXPECT_THAT(get(irix), HasSubstr("1 /hw/c"));
+    EXPECT_EQ(tree.read(solaris), edited);
+    EXPECT_THAT(tree.read(irix), HasSubstr("1 /hw/c"));
 }
 
 TEST_F(ClassicFiles, EditsToTwoFilesMustAgree) {
@@ -167,7 +159,7 @@ TEST_F(ClassicFiles, EditsToTwoFilesMustAgree) {
 }
 
 TEST_F(ClassicFiles, ASecondLineForOneDeviceIsRefused) {
-    put(solaris, get(solaris) + "\"/b\" 6 \"nvme\"\n");
+    tree.write(solaris, tree.read(solaris) + "\"/b\" 6 \"nvme\"\n");
     EXPECT_THAT(adopt(), HasSubstr(":5 and /etc/path_to_inst:9 give the device at /b two numbers"));
 }
 
@@ -177,18 +169,18 @@ TEST_F(ClassicFiles, AMistypedPathIsRefused) {
 }
 
 TEST_F(ClassicFiles, AnAddedLineReservesItsNumber) {
-    put(solaris, get(solaris) + "\"/new\" 6 \"sd\"\n");
+    tree.write(solaris, tree.read(solaris) + "\"/new\" 6 \"sd\"\n");
     ASSERT_EQ(adopt(), "");
     EXPECT_EQ(path_of("disk6"), "/new");
     EXPECT_TRUE(table.find("disk6")->reserved);
 }
 
 TEST_F(ClassicFiles, ARemovedLineComesBackUnlessAnotherTakesItsNumber) {
-    const std::string whole = get(solaris);
-    put(solaris, "");
+    const std::string whole = tree.read(solaris);
+    tree.write(solaris, "");
     ASSERT_EQ(adopt(), "");
     write();
-    EXPECT_EQ(get(solaris), whole);
+    EXPECT_EQ(tree.read(solaris), whole);
     edit(solaris, "\"/a\" 0 \"sd\"\n\"/b\" 1", "\"/b\" 0");
     ASSERT_EQ(adopt(), "");
     EXPECT_EQ(path_of("disk0") + path_of("disk1"), "/bretired");
@@ -204,24 +196,24 @@ TEST_F(ClassicFiles, AFileThatWeNeverWroteRenumbersNothing) {
 TEST_F(ClassicFiles, TheBinaryFileKeepsUnknownRecordsAndIsMendedWhenDamaged) {
     std::string unknown = "_VENDOR";
     unknown.resize(128, 'x');
-    put(hpux, get(hpux) + unknown);
+    tree.write(hpux, tree.read(hpux) + unknown);
     ASSERT_EQ(adopt(), "");
     write();
-    put(hpux, "junk");
+    tree.write(hpux, "junk");
     ASSERT_EQ(adopt(), "");
     write();
-    EXPECT_THAT(get(hpux), testing::EndsWith(unknown));
-    EXPECT_EQ(get("/etc/iotree/classic/ioconfig.edited"), "junk");
+    EXPECT_THAT(tree.read(hpux), testing::EndsWith(unknown));
+    EXPECT_EQ(tree.read("/etc/iotree/classic/ioconfig.edited"), "junk");
 }
 
 TEST_F(ClassicFiles, TheSettingTurnsThemOff) {
-    put("/etc/iotree/iotree.conf", "classic-files = no\n");
+    tree.write("/etc/iotree/iotree.conf", "classic-files = no\n");
     edit(solaris, "\"/b\" 1", "\"/b\" 4");
     table.records.push_back({"tape", 1, "st", "/c"});
     ASSERT_EQ(adopt(), "");
     write();
     EXPECT_EQ(path_of("disk1"), "/b");
-    EXPECT_THAT(get(irix), Not(HasSubstr("/hw/c")));
+    EXPECT_THAT(tree.read(irix), Not(HasSubstr("/hw/c")));
 }
 
 } // namespace

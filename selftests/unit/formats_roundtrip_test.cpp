@@ -4,20 +4,10 @@
 
 #include "formats/format.hpp"
 #include "formats/json.hpp"
+#include "property.hpp"
 
 namespace iotree {
 namespace {
-
-// The same cases on every run.
-template <typename Property>
-void check_round_trips(Property property) {
-    rc::detail::TestParams parameters;
-    parameters.seed = 0x21224941;
-    const auto result = rc::detail::checkTestable(property, rc::detail::TestMetadata(), parameters);
-    std::ostringstream report;
-    rc::detail::printResultMessage(result, report);
-    EXPECT_TRUE(result.template is<rc::detail::SuccessResult>()) << report.str();
-}
 
 std::string any_bytes() {
     return *rc::gen::container<std::string>(rc::gen::arbitrary<char>());
@@ -78,7 +68,7 @@ Table through(const Format& format, const Table& table) {
 }
 
 TEST(RoundTrip, NativeAndJsonKeepEverything) {
-    check_round_trips([] {
+    check_property([] {
         const Table table = any_whole_table();
         for (const Format* format : {&native_format, &json_format}) {
             const Table back = through(*format, table);
@@ -89,14 +79,14 @@ TEST(RoundTrip, NativeAndJsonKeepEverything) {
 }
 
 TEST(RoundTrip, PathToInstKeepsClassesNumbersDriversAndPaths) {
-    check_round_trips([] {
+    check_property([] {
         const Table table = any_placed_table();
         RC_ASSERT(through(path_to_inst_format, table).same_content(table));
     });
 }
 
 TEST(RoundTrip, IoconfigConfKeepsClassesNumbersAndPaths) {
-    check_round_trips([] {
+    check_property([] {
         Table table = any_placed_table();
         const Table back = through(ioconfig_conf_format, table);
         for (Record& record : table.records) {
@@ -107,7 +97,7 @@ TEST(RoundTrip, IoconfigConfKeepsClassesNumbersAndPaths) {
 }
 
 TEST(RoundTrip, IoconfigKeepsRecordsAndMajors) {
-    check_round_trips([] {
+    check_property([] {
         Table table = any_placed_table();
         add_any_majors(table);
         RC_ASSERT(through(ioconfig_format, table).same_content(table));
@@ -115,7 +105,7 @@ TEST(RoundTrip, IoconfigKeepsRecordsAndMajors) {
 }
 
 TEST(RoundTrip, ASolarisFileComesBackFromNativeAndJsonWithEveryLine) {
-    check_round_trips([] {
+    check_property([] {
         std::vector<std::string> lines;
         std::map<std::string, int> next;
         std::string text;

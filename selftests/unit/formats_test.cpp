@@ -3,6 +3,7 @@
 #include <gtest/gtest.h>
 
 #include "formats/format.hpp"
+#include "scratch_tree.hpp"
 
 namespace iotree {
 namespace {
@@ -18,12 +19,7 @@ Table read_as(const Format& format, std::string_view bytes,
 }
 
 std::string error_reading(const Format& format, std::string_view bytes) {
-    try {
-        read_as(format, bytes);
-    } catch (const Error& error) {
-        return error.what();
-    }
-    return "no error";
+    return error_from([&] { read_as(format, bytes); });
 }
 
 std::vector<std::string> names_and_paths(const Table& table) {

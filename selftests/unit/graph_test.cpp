@@ -1,15 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
-#include <filesystem>
-
 #include <gmock/gmock.h>
 #include <sys/sysmacros.h>
 
-#include "base/file.hpp"
 #include "graph/declare.hpp"
 #include "graph/describe.hpp"
 #include "graph/directives.hpp"
 #include "graph/drawing.hpp"
 #include "graph/listing.hpp"
+#include "scratch_tree.hpp"
 
 namespace iotree {
 namespace {
@@ -85,20 +83,16 @@ TEST(Hinv, ListsDrivesUnderTheirControllersInNumericOrder) {
 }
 
 TEST(Hinv, ReadsAnotherArchitecturesProcessorsAndSkipsOfflineOnes) {
-    const Root root(testing::TempDir() + "graph-" + std::to_string(::getpid()));
-    const auto put = [&](const std::string& path, const std::string& text) {
-        replace_file(root.path(path), text, Durability::volatile_);
-    };
-    put("/proc/cpuinfo", "processor\t: 0\ncpu\t\t: POWER9\nclock\t\t: 2300.000000MHz\n\n"
-                         "processor\t: 1\ncpu\t\t: POWER9\nclock\t\t: 3800.000000MHz\n");
-    put("/proc/zoneinfo",
-        "Node 0, zone   Normal\n  present  0\nNode 1, zone   Device\n  present  9\n");
-    put("/sys/devices/system/cpu/cpu0/cpufreq/cpuinfo_max_freq", "3800000\n");
-    put("/sys/devices/system/cpu/cpu1/node1/cpulist", "1\n");
-    put("/sys/devices/system/cpu/cpu2/online", "0\n");
+    const ScratchTree tree;
+    tree.write("/proc/cpuinfo", "processor\t: 0\ncpu\t\t: POWER9\nclock\t\t: 2300.000000MHz\n\n"
+                                "processor\t: 1\ncpu\t\t: POWER9\nclock\t\t: 3800.000000MHz\n");
+    tree.write("/proc/zoneinfo",
+               "Node 0, zone   Normal\n  present  0\nNode 1, zone   Device\n  present  9\n");
+    tree.write("/sys/devices/system/cpu/cpu0/cpufreq/cpuinfo_max_freq", "3800000\n");
+    tree.write("/sys/devices/system/cpu/cpu1/node1/cpulist", "1\n");
+    tree.write("/sys/devices/system/cpu/cpu2/online", "0\n");
     Graph graph;
-    describe_processors(graph, root);
-    std::filesystem::remove_all(root.path(""));
+    describe_processors(graph, tree.root());
     EXPECT_THAT(list_inventory(graph, {}).lines,
                 ElementsAre("CPU: POWER9 Processor Chip",
                             testing::MatchesRegex("2 3800 MHZ .* Processors")));

@@ -9,6 +9,7 @@
 #include <rapidcheck.h>
 
 #include "numbering/match.hpp"
+#include "property.hpp"
 
 namespace iotree {
 namespace {
@@ -162,16 +163,7 @@ TEST(History, NamesStayDistinctKeepToPolicyAndIgnoreTheOrderOfEvents) {
             machine.step(choice);
         }
     };
-    rc::detail::TestParams parameters = rc::detail::configuration().testParams;
-    if (std::getenv("RC_PARAMS") == nullptr) {
-        parameters.seed = 20261220;
-        parameters.maxSuccess = 300;
-        parameters.maxSize = 200;
-    }
-    const auto result = rc::detail::checkTestable(property, rc::detail::TestMetadata(), parameters);
-    std::ostringstream report;
-    rc::detail::printResultMessage(result, report);
-    EXPECT_TRUE(result.is<rc::detail::SuccessResult>()) << report.str();
+    check_property(property, 300, 200);
 }
 
 } // namespace

@@ -4,6 +4,7 @@
 #include "base/error.hpp"
 #include "kernel/definition.hpp"
 #include "kernel/profiles.hpp"
+#include "scratch_tree.hpp"
 
 namespace iotree {
 namespace {
@@ -11,12 +12,7 @@ namespace {
 using testing::ElementsAre;
 
 std::string refusal_of_definition(std::string_view text) {
-    try {
-        parse_definition("lab", text);
-    } catch (const Error& error) {
-        return error.what();
-    }
-    return "accepted";
+    return error_from([&] { parse_definition("lab", text); });
 }
 
 TEST(MachineDefinition, KeepsEachDeviceWithItsOptionsRulesAndLine) {
