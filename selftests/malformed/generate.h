@@ -9,18 +9,12 @@
 #include <sys/time.h>
 
 #include "../framework/fixture.h"
-
-#define pick(array) (array)[random() % ARRAY_SIZE(array)]
+#include "seeded.h"
 
 /* Of the argument's area and of the data's. An unmapped page follows each. */
 #define AREA (2 * PAGE)
 
 static char *argument_area, *data_area;
-
-static inline long setting(const char *name, long preset)
-{
-	return getenv(name) ? atol(getenv(name)) : preset;
-}
 
 static inline char *make_area(void)
 {
@@ -85,11 +79,14 @@ static inline void mutate_text(char *text, size_t length)
 		text[random() % length] = pick(letters);
 }
 
-/* What a free slab object, its padding and a free page hold. The kernels zero the stack. */
+/*
+ * What uninitialised memory holds here: a free slab object, its padding, a free
+ * page, and the stack of a module built for the debug kernel.
+ */
 static inline bool is_poisoned(const void *data, size_t size)
 {
 	static const char *const poisons[] = { "\x6b\x6b\x6b\x6b", "\x5a\x5a\x5a\x5a",
-					       "\xaa\xaa\xaa\xaa" };
+					       "\xaa\xaa\xaa\xaa", "\xfe\xfe\xfe\xfe" };
 
 	for (size_t i = 0; i < ARRAY_SIZE(poisons); i++)
 		if (memmem(data, size, poisons[i], 4))

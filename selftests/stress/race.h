@@ -9,12 +9,11 @@
 #include <sys/mman.h>
 #include <sys/wait.h>
 
-#include "kselftest.h"
 #include "machine.h"
+#include "seeded.h"
 
 #define PAGE 4096
 #define RACERS_MAX 32
-#define pick(array) (array)[random() % ARRAY_SIZE(array)]
 
 enum device { SCSI, DISK_A, DISK_B, TAPE, LINE_A, LINE_B, LOOP, BOARD, DEVICES };
 

@@ -30,11 +30,6 @@ static pid_t pids[ARRAY_SIZE(racers)];
 
 MACHINE_WITHOUT_UDEV
 
-static long setting(const char *name, long preset)
-{
-	return getenv(name) ? atol(getenv(name)) : preset;
-}
-
 static void race(unsigned int seed)
 {
 	srandom(seed * RACERS_MAX + racer + 1);

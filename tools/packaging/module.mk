@@ -7,7 +7,9 @@ ifeq ($(KDIR),)
 $(error the headers of guest kernel $(KERNEL) could not be had)
 endif
 # Debugging information is a third of the time that a build takes.
-KCFLAGS ?= -g0 -Werror
+KCFLAGS ?= -g0 -Werror $(KCFLAGS_$(KERNEL))
+# The kernels zero the stack, which would hide an uninitialised variable from the tests.
+KCFLAGS_debug := -ftrivial-auto-var-init=pattern
 W ?= 1
 else
 KDIR ?= $(wildcard /lib/modules/$(shell uname -r)/build)
