@@ -5,4 +5,4 @@
 bench: deps
 	@$(if $(PROFILE),$(NEED) linux-perf)
 	@PYTHONPATH=tools /usr/bin/python3 -m bench.run $(KERNEL:%=--kernel %) $(ROUNDS:%=--rounds %) \
-		$(SUITES:%=--suite %) $(if $(PROFILE),--profile)
+		$(SUITES:%=--suite %) $(CLOCK:%=--clock %) $(if $(PROFILE),--profile)

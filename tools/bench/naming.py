@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
-from .compare import compare, report, take_rounds
+from .compare import Measure, compare, report, take_rounds
 from .profile import profile
 from .system import SETTLE, TABLE, seconds, shell, udev_stopped
 
@@ -67,12 +67,25 @@ def coldplug(left_out: str) -> float:
     return taken
 
 
+def coldplug_with_one_link() -> float:
+    """The least that any name can cost."""
+    rule = Path("/run/udev/rules.d/61-one-link.rules")
+    rule.parent.mkdir(exist_ok=True)
+    rule.write_text('SUBSYSTEM=="block", SYMLINK+="one/$kernel"\n')
+    taken = coldplug(ALL_RULES)
+    shell("test -b /dev/one/sda")
+    rule.unlink()
+    return taken
+
+
 def run_coldplug(rounds: int) -> None:
     add_scsi_disks(200)
     shell(f"iotree scan; {COLDPLUG} --settle")
-    contenders = {"iotree": partial(coldplug, CLASSIC_RULES),
-                  "with iotree-classic": partial(coldplug, ""),
-                  "without our rules": partial(coldplug, ALL_RULES)}
+    contenders: dict[str, Measure] = {
+        "iotree": partial(coldplug, CLASSIC_RULES),
+        "with iotree-classic": partial(coldplug, ""),
+        "one plain link": coldplug_with_one_link,
+        "without our rules": partial(coldplug, ALL_RULES)}
     results = take_rounds(rounds, contenders, 1)
     *ours, stock = contenders
     for name in ours:

@@ -9,6 +9,7 @@ import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
@@ -21,6 +22,9 @@ from .compare import compare, report
 
 HERE = Path(__file__).parent
 TIMEOUT = 7200
+# QEMU's arguments, and the CPUs. By "instructions" each takes 4 ns, however busy the host is;
+# a second CPU would only take turns with the first.
+CLOCKS = {"host": ("", 2), "instructions": ("-icount shift=2", 1)}
 
 
 def show(output: bytes) -> None:
@@ -47,14 +51,23 @@ def install_perf(guest: Guest) -> None:
     guest.run("chmod +x /opt/perf/perf")
 
 
+@dataclass(frozen=True)
+class Method:
+    kernel: str
+    rounds: int
+    clock: str
+    with_perf: bool
+
+
 @contextmanager
-def new_guest(name: str, kernel: str, with_perf: bool) -> Iterator[Guest]:
+def new_guest(name: str, method: Method) -> Iterator[Guest]:
     """One for each suite, so that none inherits another's devices, records or systemd units."""
-    guest = Guest(f"bench-{name}-{kernel}", State(kernel))
+    guest = Guest(f"bench-{name}-{method.kernel}", State(method.kernel))
+    qemu, cpus = CLOCKS[method.clock]
     try:
-        guest.boot(cpus=2, memory=3072)
+        guest.boot(qemu, cpus=cpus, memory=3072)
         install(guest)
-        if with_perf:
+        if method.with_perf:
             install_perf(guest)
         yield guest
         guest.check_kernel()
@@ -76,28 +89,28 @@ def watch(guest: Guest, function: str, argument: object) -> None:
         sys.exit(f"bench: {function} failed")
 
 
-def in_one_guest(function: str, kernel: str, rounds: int, with_perf: bool) -> None:
-    with new_guest(function.replace("_", "-"), kernel, with_perf) as guest:
-        watch(guest, function, rounds)
+def in_one_guest(function: str, method: Method) -> None:
+    with new_guest(function.replace("_", "-"), method) as guest:
+        watch(guest, function, method.rounds)
 
 
-def run_first_boot(kernel: str, rounds: int, with_perf: bool) -> None:
+def run_first_boot(method: Method) -> None:
     def turn(with_our_rules: bool) -> float:
-        with new_guest("first-boot", kernel, with_perf=False) as guest:
+        with new_guest("first-boot", method) as guest:
             return ask(guest, "naming.first_boot", with_our_rules)[0]
 
-    compare("first numbering of 1,000 disks, in one commit", "s", rounds,
+    compare("first numbering of 1,000 disks, in one commit", "s", method.rounds,
             {"iotree": partial(turn, True), "without our rules": partial(turn, False)})
 
 
-def run_scale(kernel: str, rounds: int, with_perf: bool) -> None:
+def run_scale(method: Method) -> None:
     """A guest of each size, since making 9,000 disks between two turns would take minutes."""
-    with new_guest("small", kernel, False) as small, new_guest("large", kernel, with_perf) as large:
+    with new_guest("small", method) as small, new_guest("large", method) as large:
         ask(small, "scale.prepare", 1000)
         ask(large, "scale.prepare", 10_000)
         for name in scale.COMMANDS:
             longs, shorts = [], []
-            for _ in range(rounds):
+            for _ in range(method.rounds):
                 # Short runs on both sides of the long one, so that a drift favours neither.
                 before = [ask(small, "scale.measure", name) for _ in range(3)]
                 longs.append(ask(large, "scale.measure", name))
@@ -109,15 +122,15 @@ def run_scale(kernel: str, rounds: int, with_perf: bool) -> None:
             watch(large, "scale.show_profile", name)
 
 
-# Each with its usual number of rounds.
-SUITES: dict[str, tuple[Callable[[str, int, bool], None], int]] = {
-    "disks": (partial(in_one_guest, "disks.run"), 5),
-    "streams": (partial(in_one_guest, "streams.run"), 5),
-    "coldplug": (partial(in_one_guest, "naming.run_coldplug"), 3),
-    "first-boot": (run_first_boot, 1),
-    "lookup": (partial(in_one_guest, "naming.run_lookup"), 3),
-    "bulk": (partial(in_one_guest, "bulk_disks.run"), 3),
-    "scale": (run_scale, 1),
+# Each with its usual rounds and clock. Only short turns can outrun the drift of the host's speed.
+SUITES: dict[str, tuple[Callable[[Method], None], int, str]] = {
+    "disks": (partial(in_one_guest, "disks.run"), 5, "host"),
+    "streams": (partial(in_one_guest, "streams.run"), 5, "host"),
+    "coldplug": (partial(in_one_guest, "naming.run_coldplug"), 2, "instructions"),
+    "first-boot": (run_first_boot, 1, "instructions"),
+    "lookup": (partial(in_one_guest, "naming.run_lookup"), 3, "instructions"),
+    "bulk": (partial(in_one_guest, "bulk_disks.run"), 2, "instructions"),
+    "scale": (run_scale, 1, "instructions"),
 }
 
 
@@ -126,6 +139,7 @@ def main() -> int:
     parser.add_argument("--kernel", action="append", choices=("6.1", "6.12"))
     parser.add_argument("--rounds", type=int)
     parser.add_argument("--suite", action="append", choices=SUITES)
+    parser.add_argument("--clock", choices=CLOCKS)
     parser.add_argument("--profile", action="store_true")
     options = parser.parse_args()
     if options.rounds is not None and options.rounds < 1:
@@ -134,9 +148,10 @@ def main() -> int:
         print(f"\n| Linux {kernel} | median ±spread | peers | ratios |\n|---|---|---|---|",
               flush=True)
         for name in options.suite or SUITES:
-            suite, usual_rounds = SUITES[name]
+            suite, rounds, clock = SUITES[name]
             try:
-                suite(kernel, options.rounds or usual_rounds, options.profile)
+                suite(Method(kernel, options.rounds or rounds, options.clock or clock,
+                             options.profile))
             except VmError as error:
                 sys.exit(f"bench: {name}: {error}")
     return 0

@@ -172,7 +172,7 @@ class Guest:
         if readonly:
             append += " systemd.mask=systemd-remount-fs.service"
         devices = self._with_drives(shlex.split(qemu) if isinstance(qemu, str) else qemu)
-        arguments = f"{KERNEL_ARGUMENTS} tsc_early_khz={tsc_khz()} {append}"
+        arguments = f"{KERNEL_ARGUMENTS} tsc_early_khz={tsc_khz(devices)} {append}"
         self.save()
         self.qemu.start(["-kernel", str(kernels.quick_image(chosen)), "-initrd", str(initrd),
                          "-append", arguments, *devices],

@@ -20,6 +20,8 @@ from .errors import BootError, CommandFailed, GuestDied, Hang
 from .host import DATA, run
 
 AGENT_PORTS = 4
+# Under -icount the time stamp counter is the guest's own clock, in nanoseconds.
+COUNTED_TSC_KHZ = 1_000_000
 
 
 def _try_kvm(folder: Path) -> None:
@@ -45,7 +47,7 @@ def has_kvm() -> bool:
 
 
 @functools.cache
-def tsc_khz() -> int:
+def _host_tsc_khz() -> int:
     """A guest that measures it on a busy host can be 30 times out, and so then is its clock."""
     source = DATA / "tsc_khz.c"
 
@@ -56,8 +58,17 @@ def tsc_khz() -> int:
     return int(run([folder / "tsc_khz"]))
 
 
-def _machine(cpus: int, memory: int) -> list[str]:
-    accelerator = "kvm" if has_kvm() else "tcg,thread=multi,tb-size=256"
+def tsc_khz(arguments: Sequence[str]) -> int:
+    return COUNTED_TSC_KHZ if "-icount" in arguments else _host_tsc_khz()
+
+
+def _accelerator(arguments: Sequence[str]) -> str:
+    if "-icount" in arguments:
+        return "tcg,thread=single,tb-size=256"
+    return "kvm" if has_kvm() else "tcg,thread=multi,tb-size=256"
+
+
+def _machine(accelerator: str, cpus: int, memory: int) -> list[str]:
     words = (
         f"-accel {accelerator} -smp {cpus} -m {memory}"
         " -machine q35,sata=off,smbus=off,vmport=off,i8042=off"
@@ -81,7 +92,8 @@ class Qemu:
 
     def start(self, arguments: Sequence[str], cpus: int, memory: int, detach: bool) -> None:
         """Unless detached, QEMU ends with the thread that started it."""
-        command = ["qemu-system-x86_64", *_machine(cpus, memory), *arguments]
+        command = ["qemu-system-x86_64", *_machine(_accelerator(arguments), cpus, memory),
+                   *arguments]
         if not detach:
             command = ["setpriv", "--pdeathsig", "KILL", *command]
         for stale in self.folder.glob("*.sock"):
