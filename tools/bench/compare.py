@@ -38,6 +38,13 @@ def report(work: str, unit: str, results: Results) -> None:
     print(f"| {work}, {unit} | {cells[0]} | {', '.join(cells[1:])} | {ratios} |", flush=True)
 
 
+def report_each(work: str, unit: str, results: Results) -> None:
+    """A row for each contender but the last, which is their peer."""
+    *ours, peer = results
+    for name in ours:
+        report(work, unit, {key: results[key] for key in (name, peer)})
+
+
 def take_rounds(rounds: int, contenders: Mapping[str, Measure], turns: int) -> Results:
     """A round's figure is the mean of its turns."""
     taken: dict[str, list[float]] = {name: [] for name in contenders}

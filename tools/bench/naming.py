@@ -8,14 +8,16 @@ from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
-from .compare import Measure, compare, report, take_rounds
+from .compare import Measure, compare, report_each, take_rounds
 from .profile import profile
 from .system import SETTLE, TABLE, seconds, shell, udev_stopped
 
 COLDPLUG = "udevadm trigger -c add -s block"
 DRIVER = "/sys/bus/pseudo/drivers/scsi_debug"
 ALL_RULES = "*iotree*"
-CLASSIC_RULES = "*iotree-conventional*"
+# The rules that each contender does without.
+LEFT_OUT = {"iotree": "*iotree-conventional*", "with iotree-classic": "",
+            "without our rules": ALL_RULES}
 
 
 def add_scsi_disks(count: int) -> None:
@@ -81,15 +83,9 @@ def coldplug_with_one_link() -> float:
 def run_coldplug(rounds: int) -> None:
     add_scsi_disks(200)
     shell(f"iotree scan; {COLDPLUG} --settle")
-    contenders: dict[str, Measure] = {
-        "iotree": partial(coldplug, CLASSIC_RULES),
-        "with iotree-classic": partial(coldplug, ""),
-        "one plain link": coldplug_with_one_link,
-        "without our rules": partial(coldplug, ALL_RULES)}
-    results = take_rounds(rounds, contenders, 1)
-    *ours, stock = contenders
-    for name in ours:
-        report("coldplug of 200 known disks", "s", {key: results[key] for key in (name, stock)})
+    contenders: dict[str, Measure] = {"one plain link": coldplug_with_one_link}
+    contenders |= {name: partial(coldplug, left_out) for name, left_out in LEFT_OUT.items()}
+    report_each("coldplug of 200 known disks", "s", take_rounds(rounds, contenders, 1))
     profile(contenders)
 
 
@@ -97,11 +93,18 @@ def generation() -> int:
     return int(re.findall(r"^generation (\d+)", TABLE.read_text(), re.M)[0])
 
 
+def boot_steps(script: str) -> float:
+    """systemd starts no unit until it has caught up with udev, so a boot waits for both."""
+    start = time.monotonic()
+    shell(script)
+    wait_for_systemd()
+    return time.monotonic() - start
+
+
 def first_numbering() -> float:
-    """The steps of the boot, in its order."""
     shell("systemctl stop iotree.service")
     before = generation()
-    taken = seconds(f"""iotree boot early; systemctl start iotree-ahead.service
+    taken = boot_steps(f"""iotree boot early; systemctl start iotree-ahead.service
         {COLDPLUG}; systemctl start iotree.service; {SETTLE}""")
     check_names()
     if generation() != before + 1:
@@ -109,11 +112,11 @@ def first_numbering() -> float:
     return taken
 
 
-def first_boot(with_our_rules: bool) -> None:
+def first_boot(left_out: str) -> None:
     """One turn, for a guest that has just booted: systemd takes minutes to forget 1,000 disks."""
     add_scsi_disks(1000)
-    with masked("" if with_our_rules else ALL_RULES):
-        print(first_numbering() if with_our_rules else seconds(f"{COLDPLUG}; {SETTLE}"))
+    with masked(left_out):
+        print(boot_steps(f"{COLDPLUG}; {SETTLE}") if left_out == ALL_RULES else first_numbering())
 
 
 def look_up(table: str, records: int) -> float:

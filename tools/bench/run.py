@@ -17,8 +17,8 @@ from vm.errors import VmError
 from vm.guest import Guest, State
 from vm.host import run
 
-from . import scale
-from .compare import compare, report
+from . import naming, scale
+from .compare import report, report_each, take_rounds
 
 HERE = Path(__file__).parent
 TIMEOUT = 7200
@@ -95,12 +95,13 @@ def in_one_guest(function: str, method: Method) -> None:
 
 
 def run_first_boot(method: Method) -> None:
-    def turn(with_our_rules: bool) -> float:
+    def turn(left_out: str) -> float:
         with new_guest("first-boot", method) as guest:
-            return ask(guest, "naming.first_boot", with_our_rules)[0]
+            return ask(guest, "naming.first_boot", left_out)[0]
 
-    compare("first numbering of 1,000 disks, in one commit", "s", method.rounds,
-            {"iotree": partial(turn, True), "without our rules": partial(turn, False)})
+    contenders = {name: partial(turn, left_out) for name, left_out in naming.LEFT_OUT.items()}
+    report_each("first numbering of 1,000 disks, in one commit", "s",
+                take_rounds(method.rounds, contenders, 1))
 
 
 def run_scale(method: Method) -> None:
