@@ -12,7 +12,7 @@ make test                host tests, then kselftests and boot scenarios on both 
 make test-host           the host tests alone
 make test-sanitize       the host tests under ASan and UBSan
 make test-debug          the kselftests on a kernel with KASAN, lockdep and kmemleak
-make stress              a 30-minute race on that kernel, and 100 rewirings and kills
+make stress              a 30-minute race and bad calls on that kernel; 100 rewirings and kills
 make test-packages       install, upgrade and remove the packages in a guest
 make fuzz                the file parsers under libFuzzer
 make bench [PROFILE=yes] iotree beside its peers, in guests

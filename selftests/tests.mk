@@ -27,4 +27,4 @@ test-debug:
 stress:
 	@$(NEED) build guest test debug
 	@$(VM) stress $(STRESS_SEED:%=--seed %) $(STRESS_SECONDS:%=--seconds %) \
-		$(STRESS_ROUNDS:%=--rounds %) $(KERNEL:%=--kernel %)
+		$(STRESS_CALLS:%=--calls %) $(STRESS_ROUNDS:%=--rounds %) $(KERNEL:%=--kernel %)

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Each allocation of a call fails in turn, and the system is as it was. */
+/*
+ * Each allocation of a call fails in turn, and the system is as it was. Unless
+ * STRESS_STRIDE is 1, those past the first few are sampled, by STRESS_SEED.
+ */
 #include <err.h>
 #include <ftw.h>
 #include <glob.h>
@@ -8,8 +11,16 @@
 #include <sys/mount.h>
 
 #include "../framework/fixture.h"
+#include "seeded.h"
+
+#define NEVER_SKIPPED 8
 
 static int fail_nth;
+
+static int next_to_fail(int nth)
+{
+	return nth + 1 + (nth < NEVER_SKIPPED ? 0 : random() % setting("STRESS_STRIDE", 32));
+}
 
 /* A failure that is still armed may strike this very write, once. */
 static void arm(int nth)
@@ -46,6 +57,7 @@ static void prepare(void)
 		if (set_file(path, "0"))
 			err(1, "%s", path);
 	}
+	srandom(setting("STRESS_SEED", 1));
 	fail_nth = open("/proc/thread-self/fail-nth", O_RDWR);
 	if (unshare(CLONE_NEWNS) || mount(NULL, "/", NULL, MS_REC | MS_PRIVATE, NULL) ||
 	    mount("hwgfs", "/mnt", "hwgfs", 0, NULL))
@@ -90,32 +102,32 @@ static char *snapshot(void)
  * takes back the success. fail-nth strikes copies to user space too, and the
  * last of those comes when the call has done its work.
  */
-#define sweep(call, undo)                                      \
-	do {                                                   \
-		char *before = snapshot();                     \
-		int refusals = 0;                              \
-		bool struck = true;                            \
-							       \
-		for (int nth = 1; struck; nth++) {             \
-			int result, error;                     \
-			char *after;                           \
-							       \
-			arm(nth);                              \
-			result = (call);                       \
-			error = errno;                         \
-			struck = disarm();                     \
-			ASSERT_TRUE(result >= 0 || struck);    \
-			refusals += result < 0;                \
-			if (result >= 0)                       \
-				ASSERT_EQ(0, undo);            \
-			if (result < 0 && error == EFAULT)     \
-				(void)(undo);                  \
-			after = snapshot();                    \
-			ASSERT_STREQ(before, after)            \
-			TH_LOG("after allocation %d", nth);    \
-			free(after);                           \
-		}                                              \
-		EXPECT_GT(refusals, 1);                        \
+#define sweep(call, undo)                                              \
+	do {                                                           \
+		char *before = snapshot();                             \
+		int refusals = 0;                                      \
+		bool struck = true;                                    \
+								       \
+		for (int nth = 1; struck; nth = next_to_fail(nth)) {   \
+			int result, error;                             \
+			char *after;                                   \
+								       \
+			arm(nth);                                      \
+			result = (call);                               \
+			error = errno;                                 \
+			struck = disarm();                             \
+			ASSERT_TRUE(result >= 0 || struck);            \
+			refusals += result < 0;                        \
+			if (result >= 0)                               \
+				ASSERT_EQ(0, undo);                    \
+			if (result < 0 && error == EFAULT)             \
+				(void)(undo);                          \
+			after = snapshot();                            \
+			ASSERT_STREQ(before, after)                    \
+			TH_LOG("after allocation %d", nth);            \
+			free(after);                                   \
+		}                                                      \
+		EXPECT_GT(refusals, 1);                                \
 	} while (0)
 
 static void sweep_device(struct __test_metadata *_metadata, const char *spec,

@@ -10,6 +10,7 @@ from pathlib import Path
 TOP = Path(__file__).resolve().parents[2]
 sys.path[0] = str(TOP / "tools")
 ktap = importlib.import_module("vm.ktap")
+kselftests = importlib.import_module("vm.kselftests")
 
 
 def verdicts(text, trouble=""):
@@ -32,6 +33,10 @@ CASES = [
     ("a failed pipe in a shell test", of_shell("test_a() { false | cat; }"), ["FAIL"]),
     ("a wrong value in a shell test", of_shell("test_a() { assert_equal 1 2; }"), ["FAIL"]),
     ("a right value in a shell test", of_shell("test_a() { assert_equal 1 1; }"), ["PASS"]),
+    ("two tests of a collection that has its own boot",
+     [found.tests for found in kselftests.find_all(
+         ["malformed:config_calls", "malformed:device_calls_32", "malformed:config_calls"])],
+     [["config_calls", "device_calls_32"]]),
 ]
 
 print(f"KTAP version 1\n1..{len(CASES)}")

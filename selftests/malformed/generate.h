@@ -11,6 +11,10 @@
 #include "../framework/fixture.h"
 #include "seeded.h"
 
+/* The run's length is chosen from outside, so only the runner's limit applies. */
+#undef TEST_TIMEOUT_DEFAULT
+#define TEST_TIMEOUT_DEFAULT 1000000
+
 /* Of the argument's area and of the data's. An unmapped page follows each. */
 #define AREA (2 * PAGE)
 

@@ -115,10 +115,11 @@ def whole_suite(args: Arguments) -> int:
 
 
 def long_runs(args: Arguments) -> int:
-    """race everything on the debug kernel, while another guest is rewired and killed"""
+    """race and make bad calls on the debug kernel, while another guest is rewired and killed"""
     report = Report(verbose=True)
     seed = random.randrange(1_000_000) if args.seed is None else args.seed
-    suite.run(stress.jobs(seed, args.seconds, args.rounds, args.kernel or "debug", report))
+    plan = stress.Plan(seed, args.seconds, args.calls, args.rounds)
+    suite.run(stress.jobs(plan, args.kernel or "debug", report))
     return report.finish()
 
 
@@ -199,6 +200,8 @@ def _parser() -> argparse.ArgumentParser:
     sub = command("stress", long_runs, kernel=True)
     sub.add_argument("--seed", type=_count, help="a new one by default")
     sub.add_argument("--seconds", type=_count, default=1800, help="of the race; 0 for none")
+    sub.add_argument("--calls", type=_count, default=10_000,
+                     help="of each test of malformed calls; 0 for no test of calls")
     sub.add_argument("--rounds", type=_count, default=100, help="of rewiring and killing")
     command("demo", show_demo, kernel=True)
     command("shell", shell, kernel=True).add_argument("name", nargs="?")

@@ -69,6 +69,15 @@ def find(selector: str) -> Collection:
     return Collection(name, chosen, _settings(name))
 
 
+def find_all(selectors: Sequence[str]) -> list[Collection]:
+    """Each collection once, with all that is chosen of it, so that those tests share a boot."""
+    found: dict[str, Collection] = {}
+    for chosen in map(find, selectors):
+        earlier = found.setdefault(chosen.name, chosen).tests
+        earlier += [test for test in chosen.tests if test not in earlier]
+    return list(found.values())
+
+
 def run_test(guest: Guest, collection: Collection, test: str, report: Report) -> bool:
     """Returns whether the guest is fit for another test."""
     entry = f"{collection.name}:{test}"

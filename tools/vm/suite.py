@@ -63,7 +63,7 @@ def _drain(name: str, kernel: str, installed: Sequence[str],
 
 
 def kselftest_jobs(names: Sequence[str], selectors: Sequence[str], report: Report) -> list[Job]:
-    everything = [kselftests.find(selector) for selector in selectors or kselftests.names()]
+    everything = kselftests.find_all(selectors or kselftests.names())
     jobs: list[Job] = []
     for kernel in names:
         chosen = [collection for collection in everything if collection.runs_on(kernel)]
@@ -78,11 +78,12 @@ def kselftest_jobs(names: Sequence[str], selectors: Sequence[str], report: Repor
     return jobs
 
 
-def collection_job(collection: Collection, kernel: str, report: Report) -> Job:
-    """One collection, in a guest of its own."""
-    _prepare(kernel, [collection.name])
-    return functools.partial(_drain, collection.name, kernel, [collection.name],
-                             deque([collection]), report)
+def collection_jobs(collections: Sequence[Collection], kernel: str, report: Report) -> list[Job]:
+    """Each in a guest of its own."""
+    installed = sorted(collection.name for collection in collections)
+    _prepare(kernel, installed)
+    return [functools.partial(_drain, collection.name, kernel, installed, deque([collection]),
+                              report) for collection in collections]
 
 
 def scenario_jobs(names: Sequence[str], everywhere: bool, report: Report) -> list[Job]:
