@@ -36,6 +36,8 @@ struct iot_tty {
 	bool starved; /* input waits in the driver for room in the flip buffer */
 
 	struct delayed_work retry; /* after the flip buffer got no memory */
+	/* The worker's own count of chunks taken with its next run queued. */
+	unsigned int overtime;
 
 	/* Guards the rest, and is held across ops->set. */
 	spinlock_t line_lock;

@@ -4,6 +4,8 @@
 
 #include "framework/tty.h"
 
+#define OVERTIME_CHUNKS 32
+
 static ssize_t transfer(struct iot_tty *terminal, enum iot_operation op,
 			void *data, size_t length)
 {
@@ -126,13 +128,29 @@ void iot_tty_discard_input(struct iot_tty *terminal)
 	iot_tty_leave();
 }
 
-/* The flip buffer tells nobody when it has room again, so watch it drain. */
+/*
+ * The flip buffer's worker runs until the buffer is empty, and readers wait for
+ * it uninterruptibly. A line without a speed can refill the buffer for ever,
+ * even from the worker's own echo. Each refill has queued the worker again, so
+ * this run can leave the rest to the next.
+ */
+static bool worker_must_yield(struct iot_tty *terminal)
+{
+	return work_pending(&terminal->port.buf.work) &&
+	       ++terminal->overtime % OVERTIME_CHUNKS == 0;
+}
+
 static IOT_TTY_RECEIVE_RESULT receive_buf(struct tty_port *port, const u8 *data,
 					  const u8 *flags, size_t count)
 {
+	if (worker_must_yield(to_iot_tty(port)))
+		return 0;
 	count = tty_port_default_client_ops.receive_buf(port, data, flags,
 							count);
-	/* Not sooner: a reader may be waiting for this worker to finish. */
+	/*
+	 * The flip buffer tells nobody when it has room again. Refill it no
+	 * sooner than this: a reader may be waiting for the worker to finish.
+	 */
 	iot_tty_resume_input(to_iot_tty(port), port->buf.mem_limit / 2);
 	return count;
 }

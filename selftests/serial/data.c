@@ -55,6 +55,43 @@ TEST_F(serial, a_pair_talks_both_ways_and_not_to_itself)
 	RECEIVE(self->a, "pong");
 }
 
+/* No line ever ends, so a read finds nothing, and first waits for the worker. */
+static void echo_for_ever(struct __test_metadata *_metadata, int near, int far)
+{
+	struct termios modes;
+	pid_t reader;
+	int status;
+
+	ASSERT_EQ(0, tcgetattr(near, &modes));
+	modes.c_lflag = ICANON | ECHO;
+	ASSERT_EQ(0, tcsetattr(near, TCSANOW, &modes));
+	ASSERT_EQ(0, tcsetattr(far, TCSANOW, &modes));
+	ASSERT_EQ(0, fcntl(near, F_SETFL, O_NONBLOCK));
+	SEND(near, "echo");
+	ASSERT_TRUE(eventually(counts(near).rx > 8192));
+
+	reader = fork();
+	if (!reader)
+		_exit(read(near, received, 1) != -1 || errno != EAGAIN);
+	ASSERT_TRUE(eventually(waitpid(reader, &status, WNOHANG) == reader));
+	ASSERT_EQ(0, status);
+}
+
+TEST_F(serial, an_endless_echo_in_a_loopback_plug_holds_up_no_reader)
+{
+	int fd;
+
+	CONFIGURE(0, "paced=no");
+	fd = OPEN(0);
+	echo_for_ever(_metadata, fd, fd);
+}
+
+TEST_F(serial, an_endless_echo_in_a_pair_holds_up_no_reader)
+{
+	PAIR("paced=no");
+	echo_for_ever(_metadata, self->a, self->b);
+}
+
 TEST_F(serial, a_peer_must_be_another_serial_line_that_is_free)
 {
 	static const char *const refused[][2] = {
