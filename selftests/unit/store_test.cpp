@@ -177,9 +177,10 @@ TEST_F(TwoCopies, AWriteThatRunsOutOfRoomChangesNothing) {
     EXPECT_EQ(list_directory(tree.path("/etc/iotree")), std::vector{"instances"s});
 }
 
-// Returns false if the work ended before that many stops; it stops twice for each system call.
-template <typename Work>
-bool killed_after(unsigned stops, const Work& work) {
+// Calls `inspect` before and after each system call of the work, which is stopped meanwhile. The
+// files are then as a kill would leave them. Returns the work's wait status.
+template <typename Work, typename Inspect>
+int at_every_step(const Work& work, const Inspect& inspect) {
     const pid_t child = ::fork();
     if (child == 0) {
         ::close(STDERR_FILENO);
@@ -189,39 +190,37 @@ bool killed_after(unsigned stops, const Work& work) {
         work();
         ::_exit(0);
     }
-    int status = 0;
+    int status = -1;
     while (::waitpid(child, &status, 0) == child && WIFSTOPPED(status)) {
-        if (stops-- == 0) {
-            ::kill(child, SIGKILL);
-        } else {
-            ::ptrace(PTRACE_SYSCALL, child, nullptr, nullptr);
-        }
+        inspect();
+        ::ptrace(PTRACE_SYSCALL, child, nullptr, nullptr);
     }
-    return WIFSIGNALED(status);
+    return status;
 }
 
 TEST(KilledWriter, LeavesTheOldTableOrTheNewAtEveryStep) {
     for (const bool damaged : {false, true}) {
-        std::set<size_t> outcomes;
-        bool killed = true;
-        for (unsigned stops = 0; killed; stops += 2) {
-            const ScratchTree tree;
-            Table start = table_of(3);
-            start.generation = 1;
-            tree.write(first_copy_path, damaged ? "" : format_native(start));
-            tree.write(second_copy_path, format_native(start));
-            killed = killed_after(stops, [&] {
-                Store store(tree.root());
-                store.mend();
-                store.commit(table_of(4));
-            });
-            const Store after(tree.root());
-            const size_t disks = after.table().records.size();
-            ASSERT_TRUE(after.table().same_content(table_of(disks == 4 ? 4 : 3))) << stops;
-            ASSERT_FALSE(disks == 3 && outcomes.contains(4)) << stops;
-            outcomes.insert(disks);
-        }
-        EXPECT_EQ(outcomes, (std::set<size_t>{3, 4}));
+        const ScratchTree tree;
+        Table start = table_of(3);
+        start.generation = 1;
+        tree.write(first_copy_path, damaged ? "" : format_native(start));
+        tree.write(second_copy_path, format_native(start));
+        const auto write = [&] {
+            Store store(tree.root());
+            store.mend();
+            store.commit(table_of(4));
+        };
+        std::vector<size_t> history;
+        const auto read = [&] {
+            const Store store(tree.root());
+            const size_t disks = store.table().records.size();
+            EXPECT_TRUE(store.table().same_content(table_of(disks == 4 ? 4 : 3)));
+            if (history.empty() || history.back() != disks) {
+                history.push_back(disks);
+            }
+        };
+        EXPECT_EQ(at_every_step(write, read), 0);
+        EXPECT_EQ(history, (std::vector<size_t>{3, 4}));
     }
 }
 
