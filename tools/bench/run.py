@@ -9,7 +9,7 @@ import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
@@ -96,7 +96,7 @@ def in_one_guest(function: str, method: Method) -> None:
 
 def run_first_boot(method: Method) -> None:
     def turn(left_out: str) -> float:
-        with new_guest("first-boot", method) as guest:
+        with new_guest("first-boot", replace(method, with_perf=False)) as guest:
             return ask(guest, "naming.first_boot", left_out)[0]
 
     contenders = {name: partial(turn, left_out) for name, left_out in naming.LEFT_OUT.items()}
@@ -106,7 +106,8 @@ def run_first_boot(method: Method) -> None:
 
 def run_scale(method: Method) -> None:
     """A guest of each size, since making 9,000 disks between two turns would take minutes."""
-    with new_guest("small", method) as small, new_guest("large", method) as large:
+    with (new_guest("small", replace(method, with_perf=False)) as small,
+          new_guest("large", method) as large):
         ask(small, "scale.prepare", 1000)
         ask(large, "scale.prepare", 10_000)
         for name in scale.COMMANDS:
