@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "pass/check.hpp"
 
-#include <algorithm>
-
 #include <net/if.h>
 
 #include "base/error.hpp"
@@ -56,10 +54,8 @@ void check_views(const Root& root, const Table& table, Problems& problems) {
 }
 
 bool link_leads_to(const std::string& link, const Entry& entry) {
-    return std::ranges::any_of(entry.devices, [&](const Device* device) {
-        return std::ranges::any_of(device->nodes, [&](const Node& node) {
-            return node.link(entry.record->name()) == link && leads_to(link, node);
-        });
+    return entry.any_node([&](const Node& node) {
+        return node.link(entry.record->name()) == link && leads_to(link, node);
     });
 }
 

@@ -17,18 +17,11 @@
 namespace iotree {
 namespace {
 
-template <typename Test>
-bool any_node(const Entry& entry, const Test& test) {
-    return std::any_of(entry.devices.begin(), entry.devices.end(), [&](const Device* device) {
-        return std::any_of(device->nodes.begin(), device->nodes.end(), test);
-    });
-}
-
 bool has_our_name(const Entry& entry, const std::string& link) {
     return entry.record != nullptr &&
-           ("/dev/io/" + entry.record->name() == link || any_node(entry, [&](const Node& node) {
-                return node.link(entry.record->name()) == link;
-            }));
+           ("/dev/io/" + entry.record->name() == link || entry.any_node([&](const Node& node) {
+               return node.link(entry.record->name()) == link;
+           }));
 }
 
 bool has_other_name(const Entry& entry, const std::string& text, const struct stat& file) {
@@ -37,7 +30,7 @@ bool has_other_name(const Entry& entry, const std::string& text, const struct st
                        [&](const Device* device) {
                            return device->kernel_name == text || device->path == text;
                        }) ||
-           any_node(entry, [&](const Node& node) {
+           entry.any_node([&](const Node& node) {
                return node.kernel_name == text || (is_node && node.number == file.st_rdev &&
                                                    node.is_block() == S_ISBLK(file.st_mode));
            });

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #pragma once
 
+#include <algorithm>
 #include <string>
 #include <string_view>
 #include <unordered_map>
@@ -21,6 +22,13 @@ struct Entry {
     [[nodiscard]] const Device* device() const { return devices.empty() ? nullptr : devices[0]; }
     // present, absent, retired or unnamed
     [[nodiscard]] std::string_view state() const;
+
+    template <typename Test>
+    [[nodiscard]] bool any_node(const Test& test) const {
+        return std::ranges::any_of(devices, [&](const Device* device) {
+            return std::ranges::any_of(device->nodes, test);
+        });
+    }
 };
 
 // The table and the present devices, joined. Entries point into it, so it moves but is not copied.
