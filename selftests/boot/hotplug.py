@@ -7,7 +7,17 @@ from boot.real_devices import (boot, card_names, disk_names, journal, listed, na
                                scsi_disk)
 
 TABLE = "/etc/iotree/instances"
+BINDINGS = "/run/iotree/bindings.1"
 SCSI_DEBUG = "/sys/bus/pseudo/drivers/scsi_debug"
+
+# As "setserial DEVICE uart TYPE" does: the type is the first member of struct serial_struct.
+SET_UART = """
+import fcntl, os, struct, sys, termios
+port, settings = os.open(sys.argv[1], os.O_RDWR | os.O_NONBLOCK), bytearray(128)
+fcntl.ioctl(port, termios.TIOCGSERIAL, settings)
+struct.pack_into("i", settings, 0, int(sys.argv[2]))
+fcntl.ioctl(port, termios.TIOCSSERIAL, settings)
+"""
 
 
 def replugging(vm):
@@ -88,6 +98,23 @@ def other_classes(vm):
         vm.run("modprobe vivid n_devs=2 node_types=0x20001,0x20001; iotree wait video0 video1")
         assert list(listed(vm, "video")) == ["video0", "video1"]
         assert vm.run("ls /dev/video* | wc -l") == "4"
+    with vm.case("a card's ports keep their names and places while its first is gone"):
+        before = vm.run(f"cat {TABLE}; readlink /dev/io/serial[12]")
+        first = vm.run("readlink -f /dev/io/serial1")
+        for uart, state in ((0, "absent"), (4, "present")):
+            vm.run(f"python3 -IS - {first} {uart}; iotree scan", SET_UART)
+            ports = listed(vm, "serial")
+            assert (ports["serial1"]["state"], ports["serial2"]["state"]) == (state, "present")
+        assert vm.run(f"cat {TABLE}; readlink /dev/io/serial[12]") == before
+    with vm.case("udev does not give a port the name that another still holds"):
+        second = vm.run("basename $(readlink /dev/io/serial2)")
+        look_up = f"udevadm test /sys/class/tty/{second} 2>&1"
+        # No emulated card makes a port anew, so the bindings are made to look as if one had.
+        vm.run(f"udevadm settle; cp {BINDINGS} /run/bindings; sed -i '/ serial2 /d' {BINDINGS}")
+        free = vm.run(look_up)
+        vm.run(f"sed -i 's/ serial1 / serial2 /' {BINDINGS}")
+        held = vm.run(f"{look_up}; cp /run/bindings {BINDINGS}; iotree scan")
+        assert "IOTREE_NAME=serial2" in free and "IOTREE_NAME" not in held
     with vm.case("an administrator's class names hidraw devices"):
         vm.put("/etc/iotree/classes/hid.class", "match subsystem=hidraw\ninherit always\n")
         vm.run("iotree scan")
@@ -147,10 +174,10 @@ def commands(vm):
     with vm.case("wait gives up on a name that does not come"):
         assert "disk99 has not appeared" in refusal(vm, "iotree wait -t 1 disk99")
     with vm.case("udevadm test changes nothing, and a known disk starts no process of ours"):
-        before = vm.run(f"cat {TABLE} /run/iotree/bindings.1")
+        before = vm.run(f"cat {TABLE} {BINDINGS}")
         log = vm.run("udevadm test /sys/class/block/$(basename $(readlink /dev/io/disk33)) 2>&1")
         assert "IOTREE_NAME=disk33" in log and "iotree udev" not in log
-        assert vm.run(f"cat {TABLE} /run/iotree/bindings.1") == before
+        assert vm.run(f"cat {TABLE} {BINDINGS}") == before
 
 
 def hardship(vm):
@@ -194,6 +221,7 @@ def test_hotplug_and_commands(vm):
               "virtio-net-pci,addr=9,mac=52:54:00:00:00:01,romfile=",
               "nvme-subsys,id=array", "nvme,addr=0xa,serial=N,subsys=array,id=nvme0",
               "nvme,addr=0xb,serial=N,subsys=array", "nvme-ns,bus=nvme0,nsid=1,drive=shared",
+              "pci-serial-2x,addr=0xc",
               scsi_disk("a", 0, "A"), scsi_disk("b", 1, "B"),
               "usb-storage,port=2,serial=TWIN,drive=twin1"])
     for part in (replugging, multipath, other_classes, commands, hardship):

@@ -1,17 +1,10 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 # Numbering at boot while udev has a backlog, which holding its queue stands for.
-. ../lib/ktap.sh
+# shellcheck source=selftests/naming/lib.sh
+. ./lib.sh
 
 disks=32
-
-generation() {
-	awk '$1 == "generation" { print $2 }' /etc/iotree/instances
-}
-
-has_disks() {
-	[[ $(compgen -G '/sys/block/sd*' | wc -l) == "$disks" ]]
-}
 
 named_disks() {
 	find /dev/io -lname '../sd*' | wc -l
@@ -28,16 +21,14 @@ setup() {
 teardown() {
 	udevadm control --start-exec-queue
 	rm -f /run/iotree/booting
-	udevadm settle
-	modprobe -r scsi_debug brd
-	udevadm settle
-	iotree list | awk '/\/pseudo\// { print $1 }' | xargs -r iotree forget --release
+	forget_scsi_debug
+	modprobe -r brd
 }
 
 test_disks_that_udev_has_not_reached_need_one_event() {
 	modprobe -a sd_mod sg
 	modprobe scsi_debug max_luns=$disks
-	wait_until has_disks
+	wait_until has_disks $disks
 	iotree boot ahead
 	assert_equal "$(generation)" $((before + 1))
 

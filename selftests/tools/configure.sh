@@ -69,7 +69,8 @@ test_a_file_of_specs_takes_one_commit() {
 	mapfile -t paths < <(iotree configure --file "$file")
 	assert_equal "$(generation)" $((first + 1))
 	assert_matches "${paths[*]}" '^(/dev/io/disk[0-9]+ ){2}ctlr[0-9]+ /dev/io/board[0-9]+$'
-	assert_equal "${paths[0]#*disk}" $((${paths[1]#*disk} + 1))
+	# In the order of their paths, and not always adjacent: other tests release numbers.
+	((${paths[0]#*disk} > ${paths[1]#*disk})) || fail "target 10 came before 9: ${paths[*]}"
 	assert_contains "$(iotree show "${paths[2]}")" timeout=7s
 	assert_equal "$(iotree configure --keep-existing --file - <"$file" | xargs)" "${paths[*]}"
 

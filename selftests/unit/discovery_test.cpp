@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 // Hardware that QEMU cannot emulate, as trees in the shape that sysfs gives it.
+#include <gmock/gmock.h>
 #include <gtest/gtest.h>
 #include <sys/sysmacros.h>
 
@@ -17,6 +18,9 @@ protected:
                     const std::map<std::string, std::string>& attributes = {}) {
         std::string folder = above + "/" + name;
         tree.write(folder + "/uevent", "");
+        if (kind == "class/net") {
+            tree.write(folder + "/statistics/rx_bytes", "0");
+        }
         for (const auto& [attribute, value] : attributes) {
             tree.write(fmt::format("{}/{}", folder, attribute), value);
         }
@@ -44,8 +48,18 @@ protected:
         add(add(target, address, "bus/scsi", attributes), "block/sdq", "class/block");
     }
 
+    // What the kernel does to a device before it turns to those below it.
+    void begin_removal(const std::string& folder) {
+        std::filesystem::remove(tree.path(folder + "/uevent"));
+        std::filesystem::remove(tree.path(folder + "/subsystem"));
+    }
+
+    std::vector<Device> discover() {
+        return discover_devices(load_classes(tree.root()), {}, tree.path(""));
+    }
+
     Device only_device() {
-        const auto devices = discover_devices(load_classes(tree.root()), {}, tree.path(""));
+        const auto devices = discover();
         EXPECT_EQ(devices.size(), 1U);
         return devices.at(0);
     }
@@ -125,6 +139,65 @@ TEST_F(Sysfs, AnAdministratorAddsAClassAndAWrongFileIsNamed) {
         classes.problems[0].ends_with("disk.class:2: expected never, if-anonymous or always, "
                                       "not 'sometimes'; the file is not used"));
     EXPECT_TRUE(classes.find("disk")->holds_data);
+}
+
+TEST_F(Sysfs, NothingIsSeenBelowADeviceThatIsBeingRemoved) {
+    const std::string hub = "/devices/pci0000:80/0000:80:1c.0/0000:85:00.0/usb5";
+    const std::string host = hub + "/5-3/5-3:1.0/host0";
+    for (const std::string& going : {directory_of(hub), hub, hub + "/5-3", directory_of(host), host,
+                                     host + "/target0:0:0/0:0:0:0"}) {
+        for (const char* folder : {"/devices", "/bus", "/class"}) {
+            std::filesystem::remove_all(tree.path(folder));
+        }
+        const auto stick = add(add(card(), "usb5", "bus/usb"), "5-3", "bus/usb",
+                               {{"idVendor", "0781"}, {"idProduct", "5581"}, {"serial", "S"}});
+        add_scsi_disk(add(add(stick, "5-3:1.0", "bus/usb"), "host0", "bus/scsi"), "0:0:0:0");
+        ASSERT_EQ(only_device().identity, "usb:0781:5581:S/lun0");
+        begin_removal(going);
+        EXPECT_THAT(discover(), testing::IsEmpty()) << going;
+    }
+}
+
+TEST_F(Sysfs, ADiskIsSeenOnlyOnceItHasAllItsAttributes) {
+    const auto disk = add(add(card(), "virtio3", "bus/virtio"), "block/vdc", "class/block",
+                          {{"uevent", "MAJOR=254\nMINOR=32\n"}});
+    EXPECT_THAT(discover(), testing::IsEmpty());
+    tree.write(disk + "/serial", "V1");
+    tree.write(disk + "/dev", "254:32\n");
+    EXPECT_EQ(only_device().identity, "serial:V1");
+}
+
+TEST_F(Sysfs, AnInterfaceIsSeenOnlyOnceItHasAllItsAttributes) {
+    const auto interface = add(card(), "net/eth9", "class/net", {{"type", "1"}});
+    ASSERT_EQ(discover().size(), 1U);
+    std::filesystem::remove_all(tree.path(interface + "/statistics"));
+    EXPECT_THAT(discover(), testing::IsEmpty());
+}
+
+TEST_F(Sysfs, ANamespaceLosesThePathOfAControllerThatIsBeingRemoved) {
+    const auto first = card();
+    const auto second = add(directory_of(first), "0000:85:00.1", "bus/pci");
+    const auto subsystem =
+        add("/devices/virtual", "nvme-subsystem/nvme-subsys0", "class/nvme-subsystem");
+    link(subsystem + "/nvme0", add(first, "nvme/nvme0", "class/nvme"));
+    link(subsystem + "/nvme1", add(second, "nvme/nvme1", "class/nvme"));
+    add(subsystem, "nvme0n1", "class/block", {{"nsid", "1"}});
+    ASSERT_EQ(only_device().other_paths.size(), 1U);
+    begin_removal(first);
+    EXPECT_EQ(only_device().path, "/pci/0000-80/1c.0/00.1/nvme/ns/1");
+    EXPECT_THAT(only_device().other_paths, testing::IsEmpty());
+}
+
+TEST_F(Sysfs, TwoHostsOfOneCardAreToldApart) {
+    const auto both = card();
+    make_directories(tree.path("/bus/pci/drivers/isci"));
+    link(both + "/driver", "/bus/pci/drivers/isci");
+    for (const std::string name : {"host6", "host7"}) {
+        add(add(both, name, "bus/scsi"), "scsi_host/" + name, "class/scsi_host");
+    }
+    const auto hosts = discover();
+    ASSERT_EQ(hosts.size(), 2U);
+    EXPECT_NE(hosts[0].stamp, hosts[1].stamp);
 }
 
 TEST(Nodes, APathLeadsToANodeOnlyIfKindAndNumberAgree) {

@@ -37,6 +37,8 @@ struct Device : Sighting {
     std::string stamp{};       // tells it from whatever has its kernel name before or after it
     std::string spec{};        // emulated devices only
     std::vector<Node> nodes{}; // the plain one first; none for a controller
+    std::string port{};        // which of its hardware's ports it is, if the path ends in that
+    bool roams = false;        // its paths come and go, as those of NVMe that the kernel multipaths
     bool keeps_label = false;  // its identity is weak, so its partition table is evidence too
 };
 

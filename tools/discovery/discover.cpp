@@ -106,11 +106,15 @@ std::vector<std::string> controllers_of(const std::string& subsystem) {
 // Sets the paths of a disk, and returns the hardware behind the first.
 std::string locate_disk(Device& device, const Node& node, const std::string& parent) {
     const std::string bus = link_name(parent, "subsystem");
-    const auto ways = bus == "nvme-subsystem" ? controllers_of(parent) : std::vector{parent};
-    for (const std::string& way : ways) {
+    device.roams = bus == "nvme-subsystem";
+    std::string hardware;
+    for (const std::string& way : device.roams ? controllers_of(parent) : std::vector{parent}) {
         std::string path = hardware_path(way);
-        if (path.empty()) {
+        if (path.empty() || (device.roams && !is_attached(way))) {
             continue;
+        }
+        if (hardware.empty()) {
+            hardware = way;
         }
         if (bus.starts_with("nvme")) {
             path += "/ns/" + path_part(read_attribute(node.syspath + "/nsid"));
@@ -119,25 +123,24 @@ std::string locate_disk(Device& device, const Node& node, const std::string& par
         }
         (device.path.empty() ? device.path : device.other_paths.emplace_back()) = std::move(path);
     }
-    return ways.empty() ? parent : ways[0];
+    return hardware;
 }
 
-// Sets the path of a port, and returns which of its hardware's ports it is.
-std::string locate_port(Device& device, const Node& node, const std::string& parent,
-                        const MatchRule& rule) {
+// Sets the path of a port, and which of its hardware's ports it is.
+void locate_port(Device& device, const Node& node, const std::string& parent,
+                 const MatchRule& rule) {
     device.path = hardware_path(parent);
     if (device.path.empty() || link_name(parent, "subsystem") == "scsi") {
-        return {};
+        return;
     }
     // Firmware lists the built-in UARTs in any order; the I/O port is what stays.
     if (node.subsystem == "tty" && !device.path.starts_with("/pci/") &&
         read_attribute(node.syspath + "/io_type") == "0") {
         device.path = "/isa/" + path_part(lower_case(read_attribute(node.syspath + "/port")));
-        return {};
+        return;
     }
-    std::string port = port_of(node, parent, rule);
-    device.path += fmt::format("/{}/{}", device.class_name, port);
-    return port;
+    device.port = port_of(node, parent, rule);
+    device.path += fmt::format("/{}/{}", device.class_name, device.port);
 }
 
 // Sets the path of a controller, and returns the card or chip that it is.
@@ -156,32 +159,41 @@ std::string locate_controller(Device& device, const Node& node, const std::strin
 
 std::optional<Device> read_real(const DeviceClass& kind, const MatchRule& rule,
                                 const std::string& syspath) {
+    const uint64_t folder = creation_order(syspath);
     std::string hardware = parent_device(syspath);
     if (hardware.empty() || link_name(hardware, "subsystem") == "iotree") {
         return std::nullopt;
     }
     Node node = read_node(syspath);
+    if (!has_its_attributes(node)) {
+        return std::nullopt; // its event, which is yet to come, brings it back
+    }
     node.suffix = rule.suffix;
     Device device;
     device.class_name = kind.name;
-    std::string port;
     if (!kind.has_nodes) {
         hardware = locate_controller(device, node, hardware);
     } else if (node.is_block()) {
         hardware = locate_disk(device, node, hardware);
         device.size = size_of(node);
     } else {
-        port = locate_port(device, node, hardware, rule);
+        locate_port(device, node, hardware, rule);
     }
     if (device.path.empty() || node.partition != 0) {
         return std::nullopt;
     }
-    identify(device, node, hardware, port);
+    identify(device, node, hardware);
     device.keeps_label =
         kind.partitioned && (device.identity.empty() || device.identity.starts_with("usb:"));
     set_origin(device, kind.has_nodes ? syspath : hardware);
+    if (!kind.has_nodes && parse_number(base_name(device.path)).value_or(0) > 0) {
+        // The card stands for its first controller only.
+        device.syspath = syspath;
+        device.stamp = stamp_of(syspath);
+    }
     // What was read of a device that is on its way out may be partial, and must not be recorded.
-    if (creation_order(syspath) == 0) {
+    if (!has_its_attributes(node) || !is_attached(syspath) ||
+        (device.roams && !is_attached(hardware)) || creation_order(syspath) != folder) {
         return std::nullopt;
     }
     if (kind.has_nodes) {
@@ -270,11 +282,10 @@ void fill_label(Device& device) {
     if (!device.keeps_label) {
         return;
     }
-    device.awaits_probe = !udev_has_seen(device.syspath);
-    if (device.awaits_probe || device.size == 0) {
+    device.label = probed_property(device.syspath, "ID_PART_TABLE_UUID");
+    device.awaits_probe = !device.label;
+    if (device.size == 0) {
         device.label.reset();
-    } else {
-        device.label = udev_property(device.syspath, "ID_PART_TABLE_UUID");
     }
 }
 

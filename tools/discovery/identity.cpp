@@ -153,10 +153,15 @@ std::string driver_of(std::string hardware) {
     return link_name(hardware, "driver");
 }
 
+// Ends the identity, to tell the device from others on the same hardware.
+std::string port_mark(const Device& device) {
+    const bool needed = !device.identity.empty() && !device.port.empty() && device.port != "0";
+    return needed ? "/port" + device.port : "";
+}
+
 } // namespace
 
-void identify(Device& device, const Node& node, const std::string& hardware,
-              const std::string& port) {
+void identify(Device& device, const Node& node, const std::string& hardware) {
     const std::string bus = link_name(hardware, "subsystem");
     const bool on_usb = device.path.find("/usb/") != std::string::npos;
     const std::string usb = on_usb ? find_ancestor(hardware, "usb", "idVendor") : "";
@@ -180,9 +185,7 @@ void identify(Device& device, const Node& node, const std::string& hardware,
     } else if (node.is_block() || node.subsystem == "nvme") {
         device.identity = tagged("serial", read_attribute(node.syspath + "/serial"));
     }
-    if (!device.identity.empty() && !port.empty() && port != "0") {
-        device.identity += "/port" + port;
-    }
+    device.identity += port_mark(device);
 
     if (is_scsi || bus == "nvme") {
         device.model = read_attribute(hardware + "/model");
@@ -192,6 +195,15 @@ void identify(Device& device, const Node& node, const std::string& hardware,
         device.model = read_attribute(node.syspath + "/model");
     } else if (!node.is_block()) {
         device.model = bus_model(hardware, usb);
+    }
+}
+
+void relocate(Device& device, const std::string& path) {
+    device.path = path;
+    if (!device.port.empty()) {
+        device.identity.resize(device.identity.size() - port_mark(device).size());
+        device.port = base_name(path);
+        device.identity += port_mark(device);
     }
 }
 

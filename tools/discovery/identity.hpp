@@ -8,8 +8,10 @@
 namespace iotree {
 
 // Fills in the identity, model, driver and transport of a real device. `node` is its kernel device,
-// `hardware` the device above that, and `port` tells it from others on the same hardware.
-void identify(Device& device, const Node& node, const std::string& hardware,
-              const std::string& port);
+// and `hardware` the device above that.
+void identify(Device& device, const Node& node, const std::string& hardware);
+
+// Gives it another path, and the identity that it would have shown there.
+void relocate(Device& device, const std::string& path);
 
 } // namespace iotree

@@ -63,6 +63,15 @@ Node read_node(const std::string& syspath) {
     return node;
 }
 
+bool has_its_attributes(const Node& node) {
+    // Each file is made after the attributes that we read, and before the kernel's event.
+    if (node.subsystem == "net") {
+        return path_exists(node.syspath + "/statistics") &&
+               !read_attribute(node.syspath + "/type").empty(); // fails once it is unregistering
+    }
+    return !node.subsystem.empty() && (node.number == 0 || path_exists(node.syspath + "/dev"));
+}
+
 std::vector<Node> nodes_of_disk(const Node& disk) {
     std::vector<Node> nodes;
     for (const std::string& name : list_directory(disk.syspath)) {

@@ -9,6 +9,8 @@
 namespace iotree {
 
 Node read_node(const std::string& syspath);
+// False while the kernel is in the middle of adding or removing it.
+bool has_its_attributes(const Node& node);
 // The disk's partitions, then its multipath map and the map's partitions.
 std::vector<Node> nodes_of_disk(const Node& disk);
 // Every node of an emulated device, the plain one first.

@@ -2,6 +2,7 @@
 #include "discovery/sysfs.hpp"
 
 #include <filesystem>
+#include <utility>
 
 #include <sys/stat.h>
 
@@ -54,6 +55,20 @@ std::string find_ancestor(std::string syspath, std::string_view subsystem,
         }
     }
     return {};
+}
+
+bool is_attached(const std::string& syspath) {
+    std::string below;
+    for (std::string path = syspath; path.find("/devices/") != std::string::npos;
+         below = std::exchange(path, directory_of(path))) {
+        // The only folders that never had this file are these two, and those that group a class.
+        if (!path_exists(path + "/uevent") && !path.ends_with("/devices/virtual") &&
+            !path.ends_with("/devices/system") &&
+            (below.empty() || link_name(below, "subsystem") != base_name(path))) {
+            return false;
+        }
+    }
+    return !below.empty();
 }
 
 uint64_t creation_order(const std::string& syspath) {

@@ -23,6 +23,9 @@ std::string parent_device(const std::string& syspath);
 // The nearest device of that subsystem at or above this one that has the attribute, or empty.
 std::string find_ancestor(std::string syspath, std::string_view subsystem,
                           std::string_view attribute = "uevent");
+// Whether neither the device nor any above it is being removed. The kernel strips a device of its
+// attributes and links first, and may take minutes to get to the end of those below.
+bool is_attached(const std::string& syspath);
 // Grows with each folder that sysfs makes, and is not used again before a reboot. 0 if it is gone.
 uint64_t creation_order(const std::string& syspath);
 // Device::stamp of whatever is at the path now.

@@ -88,9 +88,12 @@ bool wait_for_udev(const std::function<bool()>& condition, std::chrono::millisec
     return true;
 }
 
-bool udev_has_seen(const std::string& syspath) {
+std::optional<std::string> probed_property(const std::string& syspath, const char* key) {
     const auto device = open_udev_device(syspath);
-    return device && ::udev_device_get_is_initialized(device.get()) > 0;
+    if (!device || ::udev_device_get_is_initialized(device.get()) <= 0) {
+        return std::nullopt;
+    }
+    return property_of(device.get(), key);
 }
 
 bool udev_holds_other_than(const std::string& syspath, const Uevent& properties) {

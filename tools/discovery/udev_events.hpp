@@ -3,6 +3,7 @@
 
 #include <chrono>
 #include <functional>
+#include <optional>
 #include <string>
 
 #include "discovery/sysfs.hpp"
@@ -19,8 +20,8 @@ void trigger_device(const std::string& syspath, const std::string& action = "cha
 bool settle_udev(std::chrono::milliseconds limit);
 // Tests the condition now and after each udev event; false if the time ran out.
 bool wait_for_udev(const std::function<bool()>& condition, std::chrono::milliseconds limit);
-// Whether udev has finished an event for the device.
-bool udev_has_seen(const std::string& syspath);
+// Nothing for a device that has gone, or for which udev has yet to finish an event.
+std::optional<std::string> probed_property(const std::string& syspath, const char* key);
 // False for a device that udev has yet to see. An empty value stands for a missing property.
 bool udev_holds_other_than(const std::string& syspath, const Uevent& properties);
 // The property in udev's database; empty if the device or the property is not there.

@@ -32,6 +32,12 @@ const Binding* find_binding(const Bindings& bindings, const Device& device) {
     return sibling == bindings.end() ? nullptr : &sibling->second;
 }
 
+bool is_held(const Bindings& bindings, const std::string& name) {
+    return std::any_of(bindings.begin(), bindings.end(), [&](const auto& entry) {
+        return entry.second.name == name && stamp_of(entry.second.syspath) == entry.first;
+    });
+}
+
 bool any_has_gone(const Bindings& bindings) {
     return std::any_of(bindings.begin(), bindings.end(), [](const auto& entry) {
         return stamp_of(entry.second.syspath) != entry.first;
@@ -61,7 +67,8 @@ std::string look_up_node(const std::string& syspath, const std::string& label) {
             device->label = device->size == 0 ? std::nullopt : std::optional(label);
         }
         const std::string name = look_up_name(*device);
-        if (name.empty()) {
+        // A port that comes back reads as its card's last, whose name is taken.
+        if (name.empty() || (!device->port.empty() && is_held(bindings, name))) {
             return {};
         }
         properties = udev_properties(*device, name);

@@ -1,10 +1,45 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "pass/machine.hpp"
 
+#include <map>
+
 #include "discovery/discover.hpp"
+#include "discovery/identity.hpp"
 #include "pass/view.hpp"
 
 namespace iotree {
+namespace {
+
+bool has_drifted(const Device& device, const Binding& bound) {
+    if (device.roams || bound.place.empty() || bound.place == device.path) {
+        return false;
+    }
+    const auto name = parse_name(bound.name);
+    return name && name->class_name == device.class_name; // a port's path holds its class
+}
+
+// Nothing moves without leaving sysfs, but some parts of a path are counted among the neighbours:
+// once a card's first port has gone, its second reads as the first.
+void keep_places(std::vector<Device>& devices, const Bindings& bindings) {
+    std::map<std::string, std::string> read_at; // by the place that is kept
+    for (Device& device : devices) {
+        const auto bound = bindings.find(device.stamp);
+        if (bound != bindings.end() && has_drifted(device, bound->second)) {
+            read_at[bound->second.place] = device.path;
+            relocate(device, bound->second.place);
+        }
+    }
+    // A port that comes back reads as the last, and belongs in the gap.
+    for (Device& device : devices) {
+        if (!bindings.contains(device.stamp)) {
+            while (const auto taken = read_at.extract(device.path)) {
+                relocate(device, taken.mapped());
+            }
+        }
+    }
+}
+
+} // namespace
 
 std::vector<Device> sight_devices(const Classes& classes, const std::set<std::string>& expected) {
     std::vector<Device> devices = discover_devices(classes, expected);
@@ -28,6 +63,7 @@ std::vector<Device> sight_bound_devices(const Classes& classes) {
 }
 
 void note_held(std::vector<Device>& devices, const Bindings& bindings) {
+    keep_places(devices, bindings);
     for (Device& device : devices) {
         const auto bound = bindings.find(device.stamp);
         device.held = bound == bindings.end() ? std::nullopt : std::optional(bound->second.key);

@@ -16,7 +16,8 @@ namespace iotree {
 std::vector<Device> sight_devices(const Classes& classes, const std::set<std::string>& expected);
 // The same, each holding the record that it was last published with.
 std::vector<Device> sight_bound_devices(const Classes& classes);
-// Marks each device with the record that it is bound to, if any.
+// Marks each device with the record that it is bound to, if any, and keeps it in the place that it
+// had then.
 void note_held(std::vector<Device>& devices, const Bindings& bindings);
 
 // While the table is marked as lost, devices that hold data get no record.

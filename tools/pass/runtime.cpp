@@ -7,7 +7,7 @@
 namespace iotree {
 namespace {
 
-// The version is in the name, so that an upgrade on a running machine starts afresh.
+// The version is in the name, so that a release that cannot read the file starts afresh.
 std::string bindings_path() {
     return runtime_folder + "/bindings.1";
 }
@@ -19,9 +19,12 @@ Bindings read_bindings() {
     const TextFile file(bindings_path(), read_file_if_present(bindings_path()).value_or(""));
     for (const Line& line : file.lines()) {
         const auto fields = line.fields();
-        if (fields.size() == 7) {
-            bindings[fields[0]] = {
-                fields[1], {fields[2], fields[3], fields[4]}, fields[5], fields[6]};
+        if (fields.size() >= 7) { // a machine upgraded in this boot has no places yet
+            bindings[fields[0]] = {.name = fields[1],
+                                   .key = {fields[2], fields[3], fields[4]},
+                                   .syspath = fields[5],
+                                   .place = fields.size() > 7 ? fields[7] : "",
+                                   .properties = fields[6]};
         }
     }
     return bindings;
@@ -30,9 +33,9 @@ Bindings read_bindings() {
 void write_bindings(const Bindings& bindings) {
     std::string text;
     for (const auto& [stamp, bound] : bindings) {
-        text += fmt::format("{} {} {} {} {} {} {}\n", stamp, bound.name, quote(bound.key.path),
+        text += fmt::format("{} {} {} {} {} {} {} {}\n", stamp, bound.name, quote(bound.key.path),
                             quote(bound.key.identity), quote(bound.key.label), quote(bound.syspath),
-                            quote(bound.properties));
+                            quote(bound.properties), quote(bound.place));
     }
     update_file(bindings_path(), text, Durability::volatile_);
 }

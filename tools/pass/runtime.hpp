@@ -20,6 +20,7 @@ struct Binding {
     std::string name;
     RecordKey key;
     std::string syspath;
+    std::string place{};      // the device's path then, which need not be the record's
     std::string properties{}; // KEY=value lines for udev
 };
 using Bindings = std::map<std::string, Binding>; // by Device::stamp

@@ -154,7 +154,8 @@ void Session::State::bind(const Table& source) {
             record_at.emplace(devices[index].syspath, records[index]);
             next_bindings[devices[index].stamp] = {record.name(),
                                                    {record.path, record.identity, record.label},
-                                                   devices[index].syspath};
+                                                   devices[index].syspath,
+                                                   devices[index].path};
         }
     }
 }

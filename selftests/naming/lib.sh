@@ -1,0 +1,22 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash
+# What the tests that number scsi_debug's disks share.
+
+# shellcheck source=selftests/lib/ktap.sh
+. ../lib/ktap.sh
+
+generation() {
+	awk '$1 == "generation" { print $2 }' /etc/iotree/instances
+}
+
+# has_disks COUNT
+has_disks() {
+	[[ $(compgen -G '/sys/block/sd*' | wc -l) == "$1" ]]
+}
+
+forget_scsi_debug() {
+	udevadm settle
+	modprobe -r scsi_debug
+	udevadm settle
+	iotree list | awk '/\/pseudo\/|scsi_debug/ { print $1 }' | xargs -r iotree forget --release
+}

@@ -1,0 +1,80 @@
+// SPDX-License-Identifier: GPL-2.0
+// Paths that are counted among neighbours, while the neighbours come and go.
+#include <fmt/core.h>
+#include <gmock/gmock.h>
+#include <gtest/gtest.h>
+
+#include "pass/machine.hpp"
+
+namespace iotree {
+namespace {
+
+using testing::ElementsAre;
+
+class CardOfPorts : public testing::Test {
+protected:
+    // The ports with these stamps, as discovery reads them: counted in this order.
+    [[nodiscard]] std::vector<Device> read(const std::vector<std::string>& stamps) const {
+        std::vector<Device> ports(stamps.size());
+        for (size_t rank = 0; rank < ports.size(); ++rank) {
+            Device& port = ports[rank];
+            port.class_name = class_name;
+            port.stamp = stamps[rank];
+            port.port = std::to_string(rank);
+            port.path = fmt::format("/pci/0000-00/06.0/{}/{}", class_name, rank);
+            port.identity = rank == 0 || serial.empty() ? serial : serial + "/port" + port.port;
+        }
+        return ports;
+    }
+
+    // Numbers and binds them as a pass does, and returns their names.
+    std::vector<std::string> number(const std::vector<std::string>& stamps) {
+        std::vector<Device> ports = read(stamps);
+        note_held(ports, bindings);
+        const Matching matching = match_machine(table, ports, Classes(), Reach::all);
+        bindings.clear();
+        for (size_t index = 0; index < ports.size(); ++index) {
+            const Record& record = table.records.at(matching.records[index]);
+            bindings[stamps[index]] = {
+                record.name(), {record.path, record.identity, record.label}, "", ports[index].path};
+        }
+        return names_from(table, matching);
+    }
+
+    std::string class_name = "serial";
+    std::string serial;
+    Table table;
+    Bindings bindings;
+};
+
+TEST_F(CardOfPorts, ARemovalInOrderLeavesEveryNameOnItsPort) {
+    for (const char* identity : {"", "serial:CARD"}) {
+        serial = identity;
+        table = {};
+        bindings.clear();
+        number({"a", "b", "c"});
+        const Table before = table;
+        EXPECT_THAT(number({"b", "c"}), ElementsAre("serial1", "serial2"));
+        EXPECT_THAT(number({"c"}), ElementsAre("serial2"));
+        EXPECT_THAT(number({"d", "e", "f"}), ElementsAre("serial0", "serial1", "serial2"));
+        EXPECT_TRUE(table.same_content(before)) << identity;
+    }
+}
+
+TEST_F(CardOfPorts, APortThatComesBackLastFillsTheGap) {
+    serial = "serial:CARD";
+    number({"a", "b", "c"});
+    const Table before = table;
+    EXPECT_THAT(number({"b", "c", "d"}), ElementsAre("serial1", "serial2", "serial0"));
+    EXPECT_TRUE(table.same_content(before));
+}
+
+TEST_F(CardOfPorts, APortThatAnotherClassTakesOverHasThatClassInItsPath) {
+    number({"a"});
+    class_name = "modem";
+    EXPECT_THAT(number({"a"}), ElementsAre("modem0"));
+    EXPECT_EQ(table.find("modem0")->path, "/pci/0000-00/06.0/modem/0");
+}
+
+} // namespace
+} // namespace iotree
