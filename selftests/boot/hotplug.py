@@ -106,15 +106,14 @@ def other_classes(vm):
             ports = listed(vm, "serial")
             assert (ports["serial1"]["state"], ports["serial2"]["state"]) == (state, "present")
         assert vm.run(f"cat {TABLE}; readlink /dev/io/serial[12]") == before
-    with vm.case("udev does not give a port the name that another still holds"):
-        second = vm.run("basename $(readlink /dev/io/serial2)")
-        look_up = f"udevadm test /sys/class/tty/{second} 2>&1"
-        # No emulated card makes a port anew, so the bindings are made to look as if one had.
-        vm.run(f"udevadm settle; cp {BINDINGS} /run/bindings; sed -i '/ serial2 /d' {BINDINGS}")
-        free = vm.run(look_up)
-        vm.run(f"sed -i 's/ serial1 / serial2 /' {BINDINGS}")
-        held = vm.run(f"{look_up}; cp /run/bindings {BINDINGS}; iotree scan")
-        assert "IOTREE_NAME=serial2" in free and "IOTREE_NAME" not in held
+    with vm.case("udev leaves a port that comes back before a later one to the allocator"):
+        first = vm.run("udevadm settle; basename $(readlink /dev/io/serial1)")
+        # No emulated card makes a port anew, so their bindings are taken away instead.
+        beside_second, alone = [
+            vm.run(f"sed -i '/ {name} /d' {BINDINGS}; udevadm test /sys/class/tty/{first} 2>&1")
+            for name in ("serial1", "serial2")]
+        vm.run("iotree scan; iotree check")
+        assert "IOTREE_NAME" not in beside_second and "IOTREE_NAME=serial1" in alone
     with vm.case("an administrator's class names hidraw devices"):
         vm.put("/etc/iotree/classes/hid.class", "match subsystem=hidraw\ninherit always\n")
         vm.run("iotree scan")

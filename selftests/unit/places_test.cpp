@@ -61,11 +61,14 @@ TEST_F(CardOfPorts, ARemovalInOrderLeavesEveryNameOnItsPort) {
     }
 }
 
-TEST_F(CardOfPorts, APortThatComesBackLastFillsTheGap) {
+TEST_F(CardOfPorts, PortsThatComeBackLastFillTheGapsInOrder) {
     serial = "serial:CARD";
     number({"a", "b", "c"});
     const Table before = table;
     EXPECT_THAT(number({"b", "c", "d"}), ElementsAre("serial1", "serial2", "serial0"));
+    EXPECT_THAT(number({"c", "e", "f"}), ElementsAre("serial2", "serial0", "serial1"));
+    EXPECT_THAT(number({"c", "g"}), ElementsAre("serial2", "serial0"));
+    EXPECT_THAT(number({"c", "g", "h"}), ElementsAre("serial2", "serial0", "serial1"));
     EXPECT_TRUE(table.same_content(before));
 }
 

@@ -5,6 +5,7 @@
 
 #include "base/error.hpp"
 #include "base/file.hpp"
+#include "base/strings.hpp"
 #include "discovery/discover.hpp"
 #include "discovery/nodes.hpp"
 #include "discovery/sysfs.hpp"
@@ -32,10 +33,15 @@ const Binding* find_binding(const Bindings& bindings, const Device& device) {
     return sibling == bindings.end() ? nullptr : &sibling->second;
 }
 
-bool is_held(const Bindings& bindings, const std::string& name) {
-    return std::any_of(bindings.begin(), bindings.end(), [&](const auto& entry) {
-        return entry.second.name == name && stamp_of(entry.second.syspath) == entry.first;
-    });
+// Whether a port has come back to a card that kept a later one. Only a pass can tell its place.
+bool fills_a_gap(const Device& device, const Bindings& bindings) {
+    const auto rank = parse_number(device.port);
+    return rank && std::any_of(bindings.begin(), bindings.end(), [&](const auto& entry) {
+               const Binding& other = entry.second;
+               return directory_of(other.place) == directory_of(device.path) &&
+                      parse_number(base_name(other.place)) >= rank &&
+                      stamp_of(other.syspath) == entry.first;
+           });
 }
 
 bool any_has_gone(const Bindings& bindings) {
@@ -67,8 +73,7 @@ std::string look_up_node(const std::string& syspath, const std::string& label) {
             device->label = device->size == 0 ? std::nullopt : std::optional(label);
         }
         const std::string name = look_up_name(*device);
-        // A port that comes back reads as its card's last, whose name is taken.
-        if (name.empty() || (!device->port.empty() && is_held(bindings, name))) {
+        if (name.empty() || fills_a_gap(*device, bindings)) {
             return {};
         }
         properties = udev_properties(*device, name);

@@ -3,6 +3,10 @@
 
 #include <map>
 
+#include <fmt/core.h>
+
+#include "base/file.hpp"
+#include "base/strings.hpp"
 #include "discovery/discover.hpp"
 #include "discovery/identity.hpp"
 #include "pass/view.hpp"
@@ -18,24 +22,45 @@ bool has_drifted(const Device& device, const Binding& bound) {
     return name && name->class_name == device.class_name; // a port's path holds its class
 }
 
+// Ports that come back read as their card's last, and belong in its gaps.
+void fill_gaps(const std::string& card, std::vector<Device>& devices, const Bindings& bindings) {
+    std::set<std::string> taken;
+    std::map<uint64_t, Device*> newcomers;
+    for (Device& device : devices) {
+        const auto rank = parse_number(device.port);
+        if (!rank || directory_of(device.path) != card) {
+            continue;
+        }
+        if (bindings.contains(device.stamp)) {
+            taken.insert(device.port);
+        } else {
+            newcomers.emplace(*rank, &device);
+        }
+    }
+    uint64_t gap = 0;
+    for (const auto& [rank, device] : newcomers) {
+        while (!taken.insert(std::to_string(gap)).second) {
+            ++gap;
+        }
+        relocate(*device, fmt::format("{}/{}", card, gap));
+    }
+}
+
 // Nothing moves without leaving sysfs, but some parts of a path are counted among the neighbours:
 // once a card's first port has gone, its second reads as the first.
 void keep_places(std::vector<Device>& devices, const Bindings& bindings) {
-    std::map<std::string, std::string> read_at; // by the place that is kept
+    std::set<std::string> cards;
     for (Device& device : devices) {
         const auto bound = bindings.find(device.stamp);
         if (bound != bindings.end() && has_drifted(device, bound->second)) {
-            read_at[bound->second.place] = device.path;
             relocate(device, bound->second.place);
-        }
-    }
-    // A port that comes back reads as the last, and belongs in the gap.
-    for (Device& device : devices) {
-        if (!bindings.contains(device.stamp)) {
-            while (const auto taken = read_at.extract(device.path)) {
-                relocate(device, taken.mapped());
+            if (!device.port.empty()) {
+                cards.insert(directory_of(device.path));
             }
         }
+    }
+    for (const std::string& card : cards) {
+        fill_gaps(card, devices, bindings);
     }
 }
 
