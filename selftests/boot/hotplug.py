@@ -75,6 +75,8 @@ def multipath(vm):
         for link, uuid in ((name, "mpath-"), (name + "p1", "part1-mpath-")):
             node = vm.run(f"basename $(readlink /dev/io/{link})")
             assert vm.run(f"cat /sys/block/{node}/dm/uuid").startswith(uuid)
+        events = "cat /sys/kernel/uevent_seqnum"
+        assert vm.run(events) == vm.run(f"iotree scan; {events}"), "a path has lost no link"
         vm.run(f"iotree renumber {name} 40")
         assert vm.run("readlink /dev/io/disk40").startswith("../dm-")
         vm.run("multipath -F; udevadm settle")
@@ -154,6 +156,13 @@ def commands(vm):
         assert disk_names(vm)["spare"] == one
         vm.run("iotree scan; iotree check")
         assert disk_names(vm)["spare"] == "disk33"
+    with vm.case("scan and the boot pass put back lost and wrong links, and ioscan does not"):
+        before = vm.run("ls -l --time-style=+ /dev/io")
+        for repair in ("iotree scan", "iotree boot pass"):
+            vm.run("cd /dev/io; rm disk40p1 serial0; ln -sf ../vda disk33")
+            vm.run("ioscan; test ! -L /dev/io/serial0")
+            assert "run 'iotree scan'" in vm.attempt("iotree check 2>&1").out
+            assert vm.run(f"{repair}; ls -l --time-style=+ /dev/io") == before
     with vm.case("a wrong edit is refused with its line number, and the file is kept"):
         line = vm.run(f"grep -n '^disk 33 ' {TABLE} | cut -d: -f1")
         vm.run(f"sed -i 's/^disk 33 /disk 3x /' {TABLE}")

@@ -15,10 +15,15 @@ def test_root_is_found_by_name(vm):
     boot(vm, disks("a", "b"))
     vm.make_initrd()
     vm.run("iotree renumber disk1 7; iotree renumber disk2 1")
+    vm.put("/etc/systemd/system/systemd-udev-trigger.service.d/rmdir.conf",
+           "[Service]\nExecStartPre=-/bin/sh -c 'rmdir /dev/io 2>/run/rmdir'\n")
 
     boot(vm, disks("b", "a"), own_initrd=True, append="root=/dev/io/disk0")
     with vm.case("the root is mounted by our name"):
         assert vm.run("findmnt -no MAJ:MIN /") == vm.run("lsblk -dno MAJ:MIN /dev/io/disk0").strip()
+    with vm.case("udev cannot remove /dev/io under its own workers, and no trace of that stays"):
+        assert "not empty" in vm.run("cat /run/rmdir")
+        assert vm.run("find /dev/io -mindepth 1 ! -type l") == ""
     with vm.case("nothing of the initramfs's older table is left"):
         assert disk_names(vm) == {"a": "disk7", "b": "disk1"}
         vm.run("test ! -e /run/iotree/initramfs; test ! -L /dev/io/disk2; iotree check")

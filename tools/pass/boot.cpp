@@ -31,6 +31,18 @@ std::string initramfs_flag() {
     return runtime_folder + "/initramfs";
 }
 
+// udev tries to remove /dev/io with each link that the initramfs gave and the coldplug does not. If
+// the folder is empty just as another worker is making the first link, that link is lost.
+constexpr const char* folder_pin = "/dev/io/.booting";
+
+void pin_link_folder(bool pinned) {
+    try {
+        pinned ? update_file(folder_pin, "", Durability::volatile_) : remove_file(folder_pin);
+    } catch (const Error& error) {
+        log_warning(error.what());
+    }
+}
+
 // Our only good copy may be on a /boot that is about to be mounted, which does not wait for us.
 void wait_for_second_copy(Clock::time_point deadline) {
     if (boot_is_mounted(Root()) || !Store(Root()).is_lost()) {
@@ -90,6 +102,7 @@ void clear_initramfs_names() {
 
 void prepare_coldplug() {
     clear_initramfs_names();
+    pin_link_folder(true);
     update_file(booting_flag, "", Durability::volatile_);
     run_pass({.occasion = Occasion::early, .before_coldplug = true});
 }
@@ -121,6 +134,7 @@ bool run_boot_pass() {
         run_pass(boot);
         settle_udev(link_time);
     }
+    pin_link_folder(false);
     if (result.table_lost) {
         announce_loss();
     }

@@ -124,7 +124,9 @@ void commit_for_boot(Session& session, const Root& root, const ChangeOptions& op
 
 ChangeResult change_under_lock(const Root& root, const ChangeOptions& options,
                                const TableEdit& edit) {
-    Session session(root, {.dry_run = options.dry_run, .replaces_table = options.replaces_table});
+    Session session(root, {.dry_run = options.dry_run,
+                           .replaces_table = options.replaces_table,
+                           .restores_links = options.restores_links});
     session.number();
     if (edit) {
         edit(session.table(), session.snapshot());

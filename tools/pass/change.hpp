@@ -14,6 +14,7 @@ struct ChangeOptions {
     bool force = false;          // allow a mounted or open device's name to change
     bool replaces_table = false; // see SessionOptions
     bool provisional = false;    // see Record
+    bool restores_links = false; // see SessionOptions
 };
 
 struct ChangeResult {

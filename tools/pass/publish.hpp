@@ -13,7 +13,8 @@ namespace iotree {
 enum class Announce {
     nothing,    // the coldplug is still to come
     changes,    // devices whose name is new or different
-    everything, // also any device whose links are not as they should be
+    mistakes,   // also any device of which udev holds the wrong name
+    everything, // also any whose link was lost or removed, though udev holds the right name
 };
 
 struct Publication {

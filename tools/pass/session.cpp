@@ -17,6 +17,19 @@
 #include "store/store.hpp"
 
 namespace iotree {
+namespace {
+
+Announce announcement_for(const SessionOptions& options) {
+    if (options.before_coldplug) {
+        return Announce::nothing;
+    }
+    if (options.restores_links || options.occasion == Occasion::boot) {
+        return Announce::everything;
+    }
+    return options.occasion == Occasion::hotplug ? Announce::changes : Announce::mistakes;
+}
+
+} // namespace
 
 struct Session::State {
     State(const Root& tree, const SessionOptions& chosen)
@@ -336,13 +349,8 @@ void Session::publish() {
     } else {
         update_file(unnamed_reason_file, reason, Durability::volatile_);
     }
-    Announce announce =
-        s.options.occasion == Occasion::hotplug ? Announce::changes : Announce::everything;
-    if (s.options.before_coldplug) {
-        announce = Announce::nothing;
-    }
-    s.publication =
-        publish_names(s.devices, s.bindings, s.next_bindings, announce, s.settings.rename_lan);
+    s.publication = publish_names(s.devices, s.bindings, s.next_bindings,
+                                  announcement_for(s.options), s.settings.rename_lan);
     for (const std::string& problem : s.publication.problems) {
         s.report(problem);
     }

@@ -19,6 +19,8 @@ struct SessionOptions {
     bool replaces_table = false;
     // Probing has hardly begun, so only devices in their places are named, and none is triggered.
     bool before_coldplug = false;
+    // Even those that rmsf removed. The boot pass always does.
+    bool restores_links = false;
 };
 
 // One writer's turn at the table: load, edit, number, commit, publish. It holds the lock while it
