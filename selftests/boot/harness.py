@@ -2,8 +2,9 @@
 """The harness must notice what goes wrong in a guest, or no other pass means anything."""
 
 import os
+from unittest.mock import patch
 
-from vm.errors import CommandFailed, GuestDied, Hang, KernelReport
+from vm.errors import BootError, CommandFailed, GuestDied, Hang, KernelReport
 
 
 def raised(kind, action, *arguments, **options):
@@ -14,9 +15,27 @@ def raised(kind, action, *arguments, **options):
     raise AssertionError(f"no {kind.__name__}")
 
 
+def boot_after(vm, *crashes):
+    """Boots, but each of QEMU's first starts only leaves an oops: its kind and its modules."""
+    start, pending = vm.qemu.start, list(crashes)
+
+    def crash_or_start(*arguments):
+        if not pending:
+            return start(*arguments)
+        with vm.console_log.open("a") as log:
+            log.write("Oops: {}: 0000 [#1] SMP\r\nModules linked in:{}\r\n".format(*pending.pop(0)))
+
+    with patch.object(vm.qemu, "start", crash_or_start):
+        return vm.boot("-device virtio-scsi-pci,addr=5")
+
+
 def test_failures_are_noticed(vm):
     vm.state.packages = ()
-    assert vm.boot("-device virtio-scsi-pci,addr=5") == "running"
+    stale = ("int3", "")
+    with vm.case("a boot is not tried again for another oops, with modules loaded, or twice"):
+        for crashes in ([("invalid opcode", "")], [("int3", " iotree(OE)")], [stale, stale]):
+            assert "Oops" in raised(BootError, boot_after, vm, *crashes)
+    assert boot_after(vm, stale) == "running"
 
     with vm.case("binary data goes in and out unchanged"):
         data = os.urandom(1 << 20)

@@ -21,5 +21,14 @@ def first_report(text: str, allowed: Sequence[str]) -> str | None:
     return None
 
 
+def is_emulator_fault(text: str) -> bool:
+    """QEMU 7.2 may run a breakpoint that another CPU has just patched out of the kernel.
+
+    This counts only before any module is loaded, when nothing of ours has run or been written.
+    """
+    return bool(re.search(r"\bint3: 0000 \[#1\]", text)
+                and re.search(r"Modules linked in:\s*$", text, re.MULTILINE))
+
+
 def tail(text: str) -> str:
     return "\n".join(text.splitlines()[-30:])

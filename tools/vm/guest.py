@@ -15,7 +15,7 @@ from typing import Any
 
 from . import agent, console, initramfs, kernels, payload, rootfs
 from .errors import BootError, CommandFailed, GuestDied, Hang, KernelReport, SetupError
-from .host import BUILD, run
+from .host import BUILD, run, say
 from .qemu import Qemu, tsc_khz
 
 # Generous, since a busy host makes an emulated CPU many times slower.
@@ -174,12 +174,23 @@ class Guest:
         devices = self._with_drives(shlex.split(qemu) if isinstance(qemu, str) else qemu)
         arguments = f"{KERNEL_ARGUMENTS} tsc_early_khz={tsc_khz(devices)} {append}"
         self.save()
-        self.qemu.start(["-kernel", str(kernels.quick_image(chosen)), "-initrd", str(initrd),
-                         "-append", arguments, *devices],
-                        cpus, memory, self.state.detached)
-        result = self._wait_for_boot()
+        result = self._start(["-kernel", str(kernels.quick_image(chosen)), "-initrd", str(initrd),
+                              "-append", arguments, *devices], cpus, memory)
         self._record(changed)
         return result
+
+    def _start(self, arguments: Sequence[str], cpus: int, memory: int, retry: bool = True) -> str:
+        earlier = len(self.console())
+        self.qemu.start(arguments, cpus, memory, self.state.detached)
+        try:
+            return self._wait_for_boot()
+        except BootError:
+            if not retry or not console.is_emulator_fault(self.console()[earlier:]):
+                raise
+        say(f"{self.folder.name}: QEMU ran a stale breakpoint early in the boot; booting again")
+        self.qemu.kill()
+        self._unchecked_console()
+        return self._start(arguments, cpus, memory, retry=False)
 
     def _wait_for_boot(self) -> str:
         script = ("until [ -S /run/systemd/private ]; do sleep 0.2; done; "
