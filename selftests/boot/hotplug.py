@@ -157,12 +157,14 @@ def commands(vm):
         vm.run("iotree scan; iotree check")
         assert disk_names(vm)["spare"] == "disk33"
     with vm.case("scan and the boot pass put back lost and wrong links, and ioscan does not"):
-        before = vm.run("ls -l --time-style=+ /dev/io")
+        # By what the links reach, since either path of disk40 will do.
+        before = vm.run("ls -A /dev/io"), disk_names(vm)
         for repair in ("iotree scan", "iotree boot pass"):
             vm.run("cd /dev/io; rm disk40p1 serial0; ln -sf ../vda disk33")
             vm.run("ioscan; test ! -L /dev/io/serial0")
             assert "run 'iotree scan'" in vm.attempt("iotree check 2>&1").out
-            assert vm.run(f"{repair}; ls -l --time-style=+ /dev/io") == before
+            after = vm.run(f"{repair}; ls -A /dev/io; iotree check >&2"), disk_names(vm)
+            assert after == before, (repair, before, after)
     with vm.case("a wrong edit is refused with its line number, and the file is kept"):
         line = vm.run(f"grep -n '^disk 33 ' {TABLE} | cut -d: -f1")
         vm.run(f"sed -i 's/^disk 33 /disk 3x /' {TABLE}")
