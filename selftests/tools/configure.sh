@@ -61,16 +61,23 @@ generation() {
 	awk '$1 == "generation" { print $2 }' /etc/iotree/instances
 }
 
+# Not always adjacent, since other tests release numbers.
+two_lowest_free_disks() {
+	awk '$1 == "disk" { held[$2] }
+		END { for (n = 0; found < 2; n++) if (!(n in held)) { print n; found++ } }' \
+		/etc/iotree/instances | xargs
+}
+
 test_a_file_of_specs_takes_one_commit() {
 	# Specs that no earlier run has numbered.
 	first=$(generation)
+	free=$(two_lowest_free_disks)
 	bus=$((100 + first % 900))
 	file=$(lab "sd(scsi($bus),"{10,9}") size=1M" "scsi($bus) timeout=7s" "board($bus)")
 	mapfile -t paths < <(iotree configure --file "$file")
 	assert_equal "$(generation)" $((first + 1))
 	assert_matches "${paths[*]}" '^(/dev/io/disk[0-9]+ ){2}ctlr[0-9]+ /dev/io/board[0-9]+$'
-	# In the order of their paths, and not always adjacent: other tests release numbers.
-	((${paths[0]#*disk} > ${paths[1]#*disk})) || fail "target 10 came before 9: ${paths[*]}"
+	assert_equal "${paths[1]#*disk} ${paths[0]#*disk}" "$free"
 	assert_contains "$(iotree show "${paths[2]}")" timeout=7s
 	assert_equal "$(iotree configure --keep-existing --file - <"$file" | xargs)" "${paths[*]}"
 
