@@ -46,4 +46,8 @@ std::string path_sort_key(std::string_view path) {
     return key;
 }
 
+std::string place_key(std::string_view path) {
+    return std::string(path);
+}
+
 } // namespace iotree

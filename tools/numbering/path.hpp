@@ -8,5 +8,7 @@ namespace iotree {
 
 // Keys sort as hardware paths do numerically: target/2 before target/10, and PCI 0a.0 after 09.0.
 std::string path_sort_key(std::string_view path);
+// Equal for two spellings of one place.
+std::string place_key(std::string_view path);
 
 } // namespace iotree

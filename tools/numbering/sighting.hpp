@@ -23,6 +23,8 @@ struct Sighting {
     std::string driver{};
     std::string path{};
     std::vector<std::string> other_paths{}; // NVMe that the kernel itself multipaths
+    // Where an earlier release or another kernel would have said that it is, if not at `path`.
+    std::vector<std::string> former_paths{};
     std::string identity{};
     // The partition-table UUID: empty if there is none or it is not kept, and nothing if it cannot
     // be known now, as with no medium.
