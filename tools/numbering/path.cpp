@@ -31,6 +31,42 @@ void append_with_sized_numbers(std::string& key, std::string_view part) {
     }
 }
 
+bool is_guid(std::string_view part) {
+    return part.size() == 36 && part[8] == '-' &&
+           part.find_first_not_of("0123456789abcdef-") == std::string_view::npos;
+}
+
+// The address in ADDRESS.NAME, as the kernel calls a device-tree node; empty for any other part.
+std::string_view node_address(std::string_view part) {
+    const size_t dot = part.find_first_not_of("0123456789abcdef");
+    const bool is_node = dot != std::string_view::npos && part[dot] == '.' &&
+                         dot + 1 < part.size() && part[dot + 1] > '9';
+    return part.substr(0, is_node ? dot : 0);
+}
+
+// The address of a node is the processor's, so it needs neither its name nor the buses above it.
+// A node without one is named after the node above, and so is an MDIO bus.
+std::string device_tree_key(const std::vector<std::string_view>& parts) {
+    std::string key;
+    std::string_view node;
+    bool below_pci = false;
+    for (const std::string_view part : parts) {
+        below_pci = below_pci || part == "pci";
+        if (!node.empty() && part.starts_with(node)) {
+            key += part.substr(node.size());
+        } else if (!below_pci && !node_address(part).empty()) {
+            node = part;
+            key = "/platform/";
+            key += node_address(part);
+        } else {
+            key += part;
+        }
+        key += '/';
+    }
+    key.pop_back();
+    return key;
+}
+
 } // namespace
 
 std::string path_sort_key(std::string_view path) {
@@ -47,7 +83,16 @@ std::string path_sort_key(std::string_view path) {
 }
 
 std::string place_key(std::string_view path) {
-    return std::string(path);
+    if (!path.starts_with("/acpi/") && !path.starts_with("/platform/") &&
+        !path.starts_with("/amba/") && !path.starts_with("/soc/")) {
+        return std::string(path);
+    }
+    const auto parts = split(path, '/');
+    // Hyper-V's firmware chooses the names above a VMBus device.
+    if (const auto guid = std::find_if(parts.begin(), parts.end(), is_guid); guid != parts.end()) {
+        return "/vmbus/" + std::string(path.substr(path.find(*guid)));
+    }
+    return device_tree_key(parts);
 }
 
 } // namespace iotree
