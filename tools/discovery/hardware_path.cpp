@@ -13,6 +13,8 @@
 namespace iotree {
 namespace {
 
+constexpr uint64_t no_phy = UINT32_MAX;
+
 std::string after_last(const std::string& text, char mark) {
     return text.substr(text.rfind(mark) + 1);
 }
@@ -23,6 +25,12 @@ std::string without_number(const std::string& name) {
 
 bool is_numbered(const std::string& name, std::string_view stem) {
     return name.starts_with(stem) && is_decimal(std::string_view(name).substr(stem.size()));
+}
+
+// A platform device of which a driver makes one below each controller, and counts them all.
+bool is_only_child(const std::string& name) {
+    return matches_pattern(
+        "@(ci_hdrc|dw-apb-uart|i2c_designware|pxa2xx-spi|rtsx_pci_sdmmc).+([0-9])", name);
 }
 
 // host7 is 1 beside host6, whatever the kernel had counted to before them.
@@ -36,25 +44,128 @@ size_t rank_among_siblings(const std::string& syspath) {
     }));
 }
 
+enum class Spelling { current, version_1 };
+
 // Walks down from /sys/devices, a folder at a time.
 class PathWalk {
 public:
-    void step(const std::string& syspath) {
-        here_ = syspath;
-        name_ = base_name(syspath);
-        subsystem_ = link_name(syspath, "subsystem");
-        if (!step_pci() && !step_usb() && !step_scsi() && !step_scsi_transport()) {
-            step_other();
+    // `top` is where the first folder's name starts.
+    PathWalk(const std::string& syspath, size_t top, Spelling spelling) {
+        for (size_t end = top; end != std::string::npos;) {
+            end = syspath.find('/', end + 1);
+            step(syspath.substr(0, end), spelling);
         }
     }
 
     [[nodiscard]] const std::string& path() const { return path_; }
+    [[nodiscard]] bool differs_from_version_1() const { return differs_; }
 
 private:
+    void step(const std::string& syspath, Spelling spelling) {
+        here_ = syspath;
+        name_ = base_name(syspath);
+        subsystem_ = link_name(syspath, "subsystem");
+        // Stored tables hold what the second group of steps gives, so a new rule joins the first.
+        if (spelling == Spelling::current &&
+            (step_counted_name() || step_pmem() || step_smart_array() || step_srp())) {
+            differs_ = true;
+        } else if (!step_pci() && !step_usb() && !step_scsi() && !step_scsi_transport()) {
+            step_other();
+        }
+    }
+
     // Of the class device that a transport hangs under this folder, as in ata_port/ata1/port_no.
     [[nodiscard]] std::string transport_attribute(std::string_view kind,
                                                   std::string_view attribute) const {
         return read_attribute(fmt::format("{}/{}/{}/{}", here_, kind, name_, attribute));
+    }
+
+    // The kernel's name for each of these holds a number that it gave out in probe order.
+    bool step_counted_name() {
+        if (subsystem_ == "css") {
+            return true; // a subchannel; the device number below it is the address
+        }
+        if (subsystem_ == "sdio") {
+            path_ += "/function/" + after_last(name_, ':');
+        } else if (subsystem_ == "bcma" || subsystem_ == "ssb") {
+            path_ += "/core/" + after_last(name_, ':');
+        } else if (subsystem_ == "thunderbolt") {
+            path_ += is_numbered(name_, "domain") ? "/thunderbolt" : '/' + after_last(name_, '-');
+        } else if (subsystem_ == "firewire") {
+            path_ += is_numbered(name_, "fw")
+                         ? "/firewire/" + path_part(read_attribute(here_ + "/guid"))
+                         : "/unit/" + after_last(name_, '.');
+        } else if (subsystem_ == "auxiliary" && path_exists(here_ + "/sfnum")) {
+            path_ += "/sf/" + path_part(read_attribute(here_ + "/sfnum"));
+        } else if (subsystem_ == "mdio_bus" && matches_pattern("*.ethernet-[1-9]:??", name_)) {
+            path_ += '/' + after_last(name_, ':'); // on the bus of an i.MX Ethernet controller
+        } else if (subsystem_ == "platform" && !path_.empty() && is_only_child(name_)) {
+            path_ += '/' + name_.substr(0, name_.rfind('.'));
+        } else {
+            return false;
+        }
+        return true;
+    }
+
+    bool step_pmem() {
+        if (subsystem_ != "nd") {
+            return false;
+        }
+        const std::string above = directory_of(here_);
+        if (is_numbered(name_, "ndbus")) {
+            // What is above ACPI's bus depends on the kernel, and POWER's buses hang on nothing.
+            path_ = link_name(above, "subsystem") == "virtio"
+                        ? path_ + "/pmem"
+                        : "/pmem/" + path_part(read_attribute(here_ + "/provider"));
+        } else if (is_numbered(name_, "region")) {
+            const auto range = parse_number(read_attribute(here_ + "/nfit/range_index"));
+            path_ += fmt::format("/region/{}", range ? *range : rank_among_siblings(here_));
+        } else {
+            // In sector and fsdax mode the disk is below a btt or pfn, beside its namespace.
+            const std::string space =
+                name_.starts_with("namespace") ? name_ : read_attribute(here_ + "/namespace");
+            const std::string uuid = read_attribute(fmt::format("{}/{}/uuid", above, space));
+            path_ += "/ns/" + (uuid.empty() ? "0" : path_part(uuid)); // 0 fills its region
+        }
+        return true;
+    }
+
+    // hpsa and smartpqi give each drive a port with no phy, below the host's class device.
+    bool step_smart_array() {
+        if (subsystem_ == "scsi_host") {
+            return true;
+        }
+        if (!is_sas_port() || lowest_phy() != no_phy) {
+            return false;
+        }
+        path_ += "/sas/" + path_part(read_attribute(
+                               fmt::format("{0}/end_device{1}/sas_device/end_device{1}/sas_address",
+                                           here_, name_.substr(name_.find('-')))));
+        addressed_ = true;
+        return true;
+    }
+
+    // SRP makes a host for each target that it logs in to. Here they are one controller's targets.
+    bool step_srp() {
+        if (subsystem_ != "scsi" || !name_.starts_with("target")) {
+            return false;
+        }
+        const std::string host = directory_of(here_);
+        const auto attribute = [&](std::string_view name) {
+            return read_attribute(fmt::format("{}/scsi_host/{}/{}", host, base_name(host), name));
+        };
+        const std::string guid = attribute("ioc_guid");
+        if (guid.empty()) {
+            return false;
+        }
+        path_.resize(before_host_);
+        path_ +=
+            fmt::format("/scsi_ctlr/0/port/{}/srp/{}-{}", path_part(attribute("local_ib_port")),
+                        path_part(guid), path_part(attribute("id_ext")));
+        if (const std::string gid = attribute("orig_dgid"); !gid.empty()) {
+            path_ += "/gid/" + path_part(gid);
+        }
+        return true;
     }
 
     bool step_pci() {
@@ -130,7 +241,7 @@ private:
         if (name_.starts_with("expander-") || name_.starts_with("end_device-")) {
             return true;
         }
-        if (name_.starts_with("port-") && path_exists(here_ + "/sas_port")) {
+        if (is_sas_port()) {
             path_ += fmt::format("/phy/{}", lowest_phy());
         } else if (name_.starts_with("rport-")) {
             path_ += "/wwpn/" + path_part(transport_attribute("fc_remote_ports", "port_name"));
@@ -145,8 +256,12 @@ private:
         return true;
     }
 
+    [[nodiscard]] bool is_sas_port() const {
+        return name_.starts_with("port-") && path_exists(here_ + "/sas_port");
+    }
+
     [[nodiscard]] uint64_t lowest_phy() const {
-        uint64_t lowest = UINT32_MAX;
+        uint64_t lowest = no_phy;
         for (const std::string& entry : list_directory(here_)) {
             if (entry.starts_with("phy-")) {
                 lowest = std::min(lowest, parse_number(after_last(entry, ':')).value_or(lowest));
@@ -209,6 +324,7 @@ private:
     std::optional<uint64_t> ata_port_;
     size_t before_host_ = 0;
     bool addressed_ = false;
+    bool differs_ = false;
 };
 
 } // namespace
@@ -230,27 +346,32 @@ std::string path_part(std::string_view text) {
 }
 
 std::string hardware_path(const std::string& syspath) {
-    constexpr std::string_view top = "/devices/";
-    const size_t start = syspath.find(top);
+    return hardware_path_spellings(syspath).front();
+}
+
+std::vector<std::string> hardware_path_spellings(const std::string& syspath) {
+    constexpr std::string_view devices = "/devices/";
+    const size_t start = syspath.rfind(devices); // a captured machine may be in any folder
     if (start == std::string::npos) {
-        return {};
+        return {""};
     }
-    if (syspath.find("/devices/virtual/nvme-fabrics/") == start) {
+    const size_t top = start + devices.size();
+    const std::string_view below = std::string_view(syspath).substr(top);
+    if (below.starts_with("virtual/nvme-fabrics/")) {
         // Only the target's part of the address: the source's is chosen at each connection.
         const std::string address = read_attribute(syspath + "/address");
-        return fmt::format("/nvme/{}/{}/{}", path_part(read_attribute(syspath + "/transport")),
-                           path_part(address.substr(0, address.find(",src_addr"))),
-                           path_part(read_attribute(syspath + "/subsysnqn")));
+        return {fmt::format("/nvme/{}/{}/{}", path_part(read_attribute(syspath + "/transport")),
+                            path_part(address.substr(0, address.find(",src_addr"))),
+                            path_part(read_attribute(syspath + "/subsysnqn")))};
     }
-    if (syspath.find("/devices/virtual/") == start) {
-        return {};
+    if (below.starts_with("virtual/")) {
+        return {""};
     }
-    PathWalk walk;
-    for (size_t end = start + top.size(); end != std::string::npos;) {
-        end = syspath.find('/', end + 1);
-        walk.step(syspath.substr(0, end));
+    const PathWalk walk(syspath, top, Spelling::current);
+    if (!walk.differs_from_version_1()) {
+        return {walk.path()};
     }
-    return walk.path();
+    return {walk.path(), PathWalk(syspath, top, Spelling::version_1).path()};
 }
 
 } // namespace iotree
