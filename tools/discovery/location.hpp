@@ -6,7 +6,8 @@
 #include "discovery/classes.hpp"
 #include "discovery/device.hpp"
 
-// Where each kind of device is. `parent` is the kernel device above the node.
+// Where each kind of device is. `parent` is the kernel device above the node. Each function takes a
+// device with no path yet, and also sets its former paths.
 namespace iotree {
 
 // Sets the paths of a disk, and returns the hardware behind the first.
