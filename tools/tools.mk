@@ -13,6 +13,8 @@ TOOLS_LINK_FLAGS := -Wl,--as-needed -Wl,-z,relro
 
 TOOLS_SOURCES := $(sort $(wildcard $(TOOLS_DIRS:%=tools/%/*.cpp)))
 TOOLS_OBJECTS := $(TOOLS_SOURCES:%.cpp=$(BUILD)/obj/%.o)
+# Lets the programs find these before they are installed.
+TOOLS_DATA := $(BUILD)/classes $(BUILD)/ignored-ids
 UNIT_SOURCES := $(sort $(wildcard selftests/unit/*.cpp))
 UNIT_OBJECTS := $(UNIT_SOURCES:%.cpp=$(BUILD)/obj/%.o)
 
@@ -25,17 +27,16 @@ $(BUILD)/obj/tools/cli/main.o: OBJECT_FLAGS := -DIOTREE_VERSION='"$(VERSION)"'
 # Optimising these takes far longer than running them.
 $(UNIT_OBJECTS): OBJECT_FLAGS := -O0 -U_FORTIFY_SOURCE
 
-$(BUILD)/iotree: $(TOOLS_OBJECTS) | $(BUILD)/classes
+$(BUILD)/iotree: $(TOOLS_OBJECTS) | $(TOOLS_DATA)
 	@echo "  LINK    $@"
 	@$(CXX) $(CXXFLAGS) $(TOOLS_LINK_FLAGS) $(LDFLAGS) -o $@ $^ $(TOOLS_LIBS)
 
-$(BUILD)/unit-tests: $(UNIT_OBJECTS) $(filter-out %/cli/main.o,$(TOOLS_OBJECTS)) | $(BUILD)/classes
+$(BUILD)/unit-tests: $(UNIT_OBJECTS) $(filter-out %/cli/main.o,$(TOOLS_OBJECTS)) | $(TOOLS_DATA)
 	@echo "  LINK    $@"
 	@$(CXX) $(CXXFLAGS) $(LDFLAGS) -o $@ $^ $(TOOLS_LIBS) -lrapidcheck -lgmock -lgtest_main -lgtest
 
-# Lets the programs find the class files before they are installed.
-$(BUILD)/classes:
+$(TOOLS_DATA):
 	@mkdir -p $(@D)
-	@ln -sfnr udev/classes $@
+	@ln -sfnr udev/$(@F) $@
 
 -include $(TOOLS_OBJECTS:.o=.d) $(UNIT_OBJECTS:.o=.d)

@@ -7,8 +7,7 @@ FUZZ_FLAGS := -O0 -gline-tables-only -ffunction-sections -fdata-sections \
 
 # Each group is compiled as one unit, which is several times faster than a unit a file.
 FUZZ_base := $(wildcard tools/base/*.cpp)
-FUZZ_table := $(addprefix tools/,numbering/table.cpp numbering/path.cpp store/native.cpp \
-	store/settings.cpp)
+FUZZ_table := $(wildcard tools/numbering/*.cpp) tools/store/native.cpp tools/store/settings.cpp
 FUZZ_formats := $(wildcard tools/formats/*.cpp)
 FUZZ_classic := $(addprefix tools/,classic/edits.cpp classic/ioinit_file.cpp cli/selection.cpp)
 FUZZ_admin := $(patsubst %,tools/admin/%.cpp,ioperms labels master system_file tunables)

@@ -39,6 +39,9 @@ std::vector<Mount> read_mounts(const std::string& path) {
 }
 
 bool boot_is_mounted(const Root& root) {
+    if (root.is_captured()) {
+        return true;
+    }
     const auto mounted = read_mounts("/proc/self/mounts");
     const auto top = std::find_if(mounted.rbegin(), mounted.rend(), [&](const Mount& mount) {
         return mount.directory == root.path("/boot");

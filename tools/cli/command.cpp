@@ -32,6 +32,10 @@ Option root_option() {
     return {"--root", "DIR", "work on another tree's files", {}, Value::directory};
 }
 
+Option replay_option() {
+    return {"--replay", "DIR", "work on a machine from 'iotree capture'", {}, Value::directory};
+}
+
 std::vector<Option> Command::all_options() const {
     std::vector<Option> all = options;
     if (!live_only) {

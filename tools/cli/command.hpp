@@ -39,7 +39,7 @@ struct Operand {
 
 // A parsed command line. Keys are as the command declared them: "--class", "-f", "NAME".
 struct Arguments {
-    Root root; // every command takes --root DIR, unless it is live_only
+    Root root; // every command takes --root DIR, unless it is live_only; some --replay
     std::map<std::string, std::vector<std::string>> given;
 
     [[nodiscard]] bool has(const std::string& key) const { return given.contains(key); }
@@ -70,6 +70,8 @@ struct Command {
 };
 
 Option root_option();
+// For the commands that can work on a captured machine.
+Option replay_option();
 
 // `const CommandRegistration name({...});` at file scope adds a command.
 struct CommandRegistration {

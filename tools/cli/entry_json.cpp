@@ -14,7 +14,7 @@ EntryJson text_or_null(const std::string& text) {
     return text.empty() ? EntryJson() : EntryJson(text);
 }
 
-EntryJson entry_as_json(const Entry& entry) {
+EntryJson entry_as_json(const Entry& entry, const Explainer& explainer) {
     const EntryView view = view_entry(entry);
     const bool has_devnode = view.node != nullptr && !view.node->devnode.empty();
     EntryJson json;
@@ -35,7 +35,13 @@ EntryJson entry_as_json(const Entry& entry) {
     json["spec"] = text_or_null(view.spec);
     json["path"] = view.paths[0];
     json["paths"] = view.paths;
-    json["why"] = explain_entry(entry);
+    json["why"] = explainer.why(entry);
+    json["known_by"] = text_or_null(std::string(basis_name(explainer.known_by(entry))));
+    json["decided_by"] = text_or_null(std::string(basis_name(view.decided_by)));
+    json["evidence"] = EntryJson::array();
+    for (const Clue& clue : explainer.clues(entry)) {
+        json["evidence"].push_back({{"kind", basis_name(clue.kind)}, {"value", clue.value}});
+    }
     return json;
 }
 
@@ -72,8 +78,9 @@ std::string as_one_line(const EntryJson& json) {
 
 } // namespace
 
-std::string entry_with_health_as_json(const Entry& entry, const std::optional<Health>& health) {
-    EntryJson json = entry_as_json(entry);
+std::string entry_with_health_as_json(const Entry& entry, const Explainer& explainer,
+                                      const std::optional<Health>& health) {
+    EntryJson json = entry_as_json(entry, explainer);
     json["emulation"] = health ? health_as_json(*health) : EntryJson();
     return fmt::format("{{\"version\": 1, \"devices\": [\n  {}\n]}}\n", as_one_line(json));
 }
@@ -87,12 +94,12 @@ std::string faults_as_json(const std::vector<std::pair<std::string, FaultRule>>&
     return as_one_line(json) + '\n';
 }
 
-std::string entries_as_json(const std::vector<const Entry*>& entries) {
+std::string entries_as_json(const std::vector<const Entry*>& entries, const Explainer& explainer) {
     // A device a line, so that memory does not grow with a tree of the whole table.
     std::string text = R"({"version": 1, "devices": [)";
     for (const Entry* entry : entries) {
         text += entry == entries.front() ? "\n  " : ",\n  ";
-        text += as_one_line(entry_as_json(*entry));
+        text += as_one_line(entry_as_json(*entry, explainer));
     }
     return text + "\n]}\n";
 }

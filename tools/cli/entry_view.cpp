@@ -5,6 +5,7 @@
 #include <set>
 
 #include "base/file.hpp"
+#include "discovery/classes.hpp"
 #include "pass/runtime.hpp"
 
 namespace iotree {
@@ -32,6 +33,7 @@ EntryView view_entry(const Entry& entry) {
         view.paths.push_back(device->path);
         view.paths.insert(view.paths.end(), device->other_paths.begin(), device->other_paths.end());
         view.size = device->size;
+        view.decided_by = view.decided_by != Basis::none ? view.decided_by : device->decided_by;
         for (const Node& node : device->nodes) {
             if (view.node == nullptr || (node.is_map && node.partition == 0)) {
                 view.node = &node;
@@ -51,7 +53,49 @@ EntryView view_entry(const Entry& entry) {
     return view;
 }
 
-std::string explain_entry(const Entry& entry) {
+Explainer::Explainer(const Root& root, const Snapshot& machine)
+    : root_(root), table_(&machine.table()), options_(load_classes(root).match_options()),
+      assessments_(assess_records(*table_, options_)) {}
+
+size_t Explainer::index_of(const Entry& entry) const {
+    return static_cast<size_t>(entry.record - table_->records.data());
+}
+
+Basis Explainer::known_by(const Entry& entry) const {
+    return entry.record != nullptr ? assessments_[index_of(entry)].known_by : Basis::none;
+}
+
+std::vector<Clue> Explainer::clues(const Entry& entry) const {
+    const Evidence evidence = entry.record != nullptr
+                                  ? assessments_[index_of(entry)].evidence
+                                  : evidence_of(*entry.device(), options_.ignored);
+    const auto remark = [](const Identifier& id) {
+        return id.standing == Standing::shared    ? "seen on another device too"
+               : id.standing == Standing::ignored ? "not its own; see iotree-ignored-ids(5)"
+                                                  : "";
+    };
+    std::vector<Clue> clues;
+    for (const Identifier& id : evidence.ids) {
+        clues.push_back({Basis::identifier, id.text, "Identifier", remark(id)});
+    }
+    const Contents contents = evidence.contents.value_or(Contents());
+    clues.push_back({Basis::contents, contents.label, "Partition table", ""});
+    clues.push_back({Basis::contents, contents.volume, "Volume", ""});
+    if (evidence.carrier) {
+        clues.push_back(
+            {Basis::carrier, evidence.carrier->text, "Carrier", remark(*evidence.carrier)});
+    }
+    clues.push_back({Basis::product, evidence.product, "Product", ""});
+    if (entry.state() != "retired") {
+        clues.push_back({Basis::place,
+                         entry.record != nullptr ? entry.record->path : entry.device()->path,
+                         "Place", ""});
+    }
+    std::erase_if(clues, [](const Clue& clue) { return clue.value.empty(); });
+    return clues;
+}
+
+std::string Explainer::why(const Entry& entry) const {
     if (entry.record != nullptr) {
         const Record& record = *entry.record;
         if (record.reserved) {
@@ -60,11 +104,15 @@ std::string explain_entry(const Entry& entry) {
         return record.why.empty() ? "took the lowest free number when it was first seen"
                                   : record.why;
     }
-    if (std::string reason = read_attribute(unnamed_reason_file); !reason.empty()) {
+    if (std::string reason = read_attribute(root_.path(unnamed_reason_file)); !reason.empty()) {
         return "it has no number: " + reason;
     }
-    return path_exists(booting_flag) ? "it is waiting for the boot pass"
-                                     : "it has not been numbered yet; run 'iotree scan'";
+    if (entry.device()->awaits_probe) {
+        return "it is waiting for udev to read what is on it";
+    }
+    return path_exists(root_.path(booting_flag))
+               ? "it is waiting for the boot pass"
+               : "it has not been numbered yet; run 'iotree scan'";
 }
 
 } // namespace iotree

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "numbering/roster.hpp"
 #include "pass/snapshot.hpp"
 
 // A record and its device as list, show and tree present them.
@@ -22,13 +23,41 @@ struct EntryView {
     std::vector<std::string> links;
     const Node* node = nullptr; // the one that its plain name leads to
     uint64_t size = 0;
+    Basis decided_by = Basis::none;
 };
 
 EntryView view_entry(const Entry& entry);
-// Why it has this number, or none.
-std::string explain_entry(const Entry& entry);
+
+// One piece of what is known of a device.
+struct Clue {
+    Basis kind;
+    std::string value;
+    std::string_view what;   // such as "Partition table"
+    std::string_view remark; // why it counts for less than its kind would; seldom any
+};
+
+// Says why the entries of one machine have their names.
+class Explainer {
+public:
+    Explainer(const Root& root, const Snapshot& machine);
+
+    // The strongest evidence that would find it again; none if it has no record.
+    [[nodiscard]] Basis known_by(const Entry& entry) const;
+    // Strongest first: its record's, or what an unnamed device shows.
+    [[nodiscard]] std::vector<Clue> clues(const Entry& entry) const;
+    // Why it has this number, or none.
+    [[nodiscard]] std::string why(const Entry& entry) const;
+
+private:
+    [[nodiscard]] size_t index_of(const Entry& entry) const;
+
+    Root root_;
+    const Table* table_;
+    MatchOptions options_;
+    std::vector<Assessment> assessments_; // beside the records
+};
 
 // {"version": 1, "devices": [...]}, in ASCII whatever the devices call themselves.
-std::string entries_as_json(const std::vector<const Entry*>& entries);
+std::string entries_as_json(const std::vector<const Entry*>& entries, const Explainer& explainer);
 
 } // namespace iotree

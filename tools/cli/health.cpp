@@ -10,6 +10,7 @@
 #include <iotree/config.h>
 
 #include "base/strings.hpp"
+#include "discovery/sysfs.hpp"
 #include "kernel/hardware.hpp"
 
 namespace iotree {
@@ -26,7 +27,8 @@ std::string local_time_of(uint64_t time_ns) {
 } // namespace
 
 std::optional<Health> read_health(const Entry& entry) {
-    if (entry.device() == nullptr || entry.device()->spec.empty()) {
+    if (entry.device() == nullptr || entry.device()->spec.empty() ||
+        is_captured(entry.device()->syspath)) {
         return std::nullopt;
     }
     const auto control = Control::try_open();

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "base/columns.hpp"
+#include "cli/entry_view.hpp"
 #include "kernel/faults.hpp"
 #include "pass/snapshot.hpp"
 
@@ -35,7 +36,8 @@ struct Health {
 std::optional<Health> read_health(const Entry& entry);
 std::vector<Row> describe_health(const Health& health);
 // As entries_as_json(), with the member "emulation" added to the device; null without `health`.
-std::string entry_with_health_as_json(const Entry& entry, const std::optional<Health>& health);
+std::string entry_with_health_as_json(const Entry& entry, const Explainer& explainer,
+                                      const std::optional<Health>& health);
 // {"version": 1, "faults": [...]}, from specs and their rules.
 std::string faults_as_json(const std::vector<std::pair<std::string, FaultRule>>& rules);
 

@@ -3,6 +3,7 @@
 #include "base/strings.hpp"
 #include "cli/changing.hpp"
 #include "cli/format_files.hpp"
+#include "discovery/classes.hpp"
 #include "formats/merge.hpp"
 #include "store/store.hpp"
 
@@ -29,7 +30,8 @@ std::unordered_set<std::string> names_not_on_disk(const Root& root, const Snapsh
 MergeReport import_listing(Table& table, const Format& format, FormatListing listing,
                            const Snapshot& machine, const Arguments& arguments) {
     const MergeOptions options{listing.file, format.is_classic,
-                               names_not_on_disk(arguments.root, machine)};
+                               names_not_on_disk(arguments.root, machine),
+                               load_classes(arguments.root).ignored};
     std::vector<std::string> warnings;
     borrow_classes(listing, table);
     Table incoming = settle(format, std::move(listing), warnings);

@@ -9,7 +9,7 @@
 namespace iotree {
 namespace {
 
-std::string entries_as_table(const std::vector<const Entry*>& entries) {
+std::string entries_as_table(const std::vector<const Entry*>& entries, const Explainer& explainer) {
     std::vector<Row> rows{{"NAME", "KERNEL", "STATE", "SIZE", "MODEL", "PATH"}};
     for (const Entry* entry : entries) {
         const EntryView view = view_entry(*entry);
@@ -19,12 +19,16 @@ std::string entries_as_table(const std::vector<const Entry*>& entries) {
         for (std::string& cell : row) {
             cell = cell.empty() ? "-" : cell;
         }
+        if (explainer.known_by(*entry) == Basis::place) {
+            row.emplace_back("by place alone");
+        }
     }
     return format_columns(rows);
 }
 
 int run_list(const Arguments& arguments) {
     const Snapshot machine = read_snapshot(arguments.root);
+    const Explainer explainer(arguments.root, machine);
     const std::string wanted = arguments.value("--class");
     std::vector<const Entry*> entries;
     std::vector<std::string> classes;
@@ -38,9 +42,9 @@ int run_list(const Arguments& arguments) {
         }
     }
     if (arguments.has("--json")) {
-        fmt::print("{}", entries_as_json(entries));
+        fmt::print("{}", entries_as_json(entries, explainer));
     } else if (!entries.empty()) {
-        fmt::print("{}", entries_as_table(entries));
+        fmt::print("{}", entries_as_table(entries, explainer));
     } else if (wanted.empty()) {
         log_warning("there are no devices in the table");
     } else {
@@ -53,12 +57,15 @@ int run_list(const Arguments& arguments) {
 const CommandRegistration list_command({
     .name = "list",
     .summary = "list devices and their names",
-    .description = "Lists every number in the table with the device that has it, and any device "
-                   "that has none. Needs neither root nor the module. Exits with 1 if there is "
-                   "nothing to list.",
+    .description =
+        "Lists every number in the table with the device that has it, and any device "
+        "that has none. 'by place alone' marks a name that would go to a like device put in "
+        "the same place. Needs neither root nor the module. Exits with 1 if there is "
+        "nothing to list.",
     .options =
         {{"-c,--class", "CLASS", "only this class, such as disk or lan", {}, Value::class_name},
-         {"--json", "", "print JSON, for scripts"}},
+         {"--json", "", "print JSON, for scripts"},
+         replay_option()},
     .examples = {"iotree list", "iotree list --class disk --json"},
     .run = run_list,
 });

@@ -9,6 +9,7 @@
 #include "base/error.hpp"
 #include "base/file.hpp"
 #include "base/strings.hpp"
+#include "discovery/captured.hpp"
 
 namespace iotree {
 namespace {
@@ -80,6 +81,12 @@ Arguments collect_arguments(const std::vector<Declared>& declared) {
             fail("--root: '{}' is not a folder", arguments.value("--root"));
         }
         arguments.root = Root(directory);
+    }
+    if (arguments.has("--replay")) {
+        if (arguments.has("--root")) {
+            fail_usage("--replay and --root cannot be used together");
+        }
+        arguments.root = open_captured_machine(arguments.value("--replay"));
     }
     return arguments;
 }

@@ -14,8 +14,8 @@ const CommandRegistration scan_command({
     .description = "Matches the present devices to the table, numbers the new ones, restores a "
                    "damaged copy of the table, applies edits and puts every link right. Prints a "
                    "line for each change. Exits with 1 if an edit was refused.",
-    .options = {dry_run_option()},
-    .examples = {"iotree scan", "iotree scan --dry-run"},
+    .options = {dry_run_option(), replay_option()},
+    .examples = {"iotree scan", "iotree scan --dry-run", "iotree scan --replay captured"},
     .run = run_scan,
 });
 

@@ -11,23 +11,28 @@
 namespace iotree {
 namespace {
 
-std::string how_it_is_known(const Record& record) {
-    if (record.retired) {
+std::string how_it_is_known(Basis basis) {
+    switch (basis) {
+    case Basis::identifier:
+        return "its own identifier, wherever it is plugged in";
+    case Basis::contents:
+        return "its contents, wherever it is plugged in";
+    case Basis::carrier:
+        return "its carrier and its place in that, wherever the carrier is plugged in";
+    case Basis::product:
+        return "its product, while it is the only one of that product";
+    case Basis::place:
+        return "its place alone: a like device that is put there would get this name";
+    default:
         return "nothing: the number is not given out again until 'iotree forget --release'";
     }
-    if (!record.identity.empty() && !record.shared) {
-        return "its identity, wherever it is plugged in";
-    }
-    const std::string_view lack = record.shared ? "its identity is shared" : "it has no identity";
-    return fmt::format("{}, since {}",
-                       record.label.empty() ? "its place" : "its partition table, then its place",
-                       lack);
 }
 
-std::vector<Row> describe_entry(const Entry& entry, const std::optional<Health>& health) {
+std::vector<Row> describe_entry(const Entry& entry, const Explainer& explainer,
+                                const std::optional<Health>& health) {
     const EntryView view = view_entry(entry);
     std::vector<Row> rows;
-    const auto add = [&](const char* label, const std::string& value) {
+    const auto add = [&](const std::string& label, const std::string& value) {
         if (!value.empty()) {
             rows.push_back({label, value});
         }
@@ -49,11 +54,19 @@ std::vector<Row> describe_entry(const Entry& entry, const std::optional<Health>&
         add("Path:", path);
     }
     add("Identity:", view.identity);
-    if (entry.record != nullptr) {
-        add("Partition table:", entry.record->label);
-        add("Known by:", how_it_is_known(*entry.record));
+    for (const Clue& clue : explainer.clues(entry)) {
+        if (clue.kind != Basis::place) {
+            add(fmt::format("{}:", clue.what),
+                clue.remark.empty() ? clue.value : fmt::format("{} ({})", clue.value, clue.remark));
+        }
     }
-    add("Why:", explain_entry(entry));
+    if (entry.record != nullptr) {
+        add("Known by:", how_it_is_known(explainer.known_by(entry)));
+    }
+    if (view.decided_by != Basis::none) {
+        add("Decided by:", fmt::format("its {}", basis_name(view.decided_by)));
+    }
+    add("Why:", explainer.why(entry));
     if (health) {
         const std::vector<Row> more = describe_health(*health);
         rows.insert(rows.end(), more.begin(), more.end());
@@ -65,20 +78,24 @@ int run_show(const Arguments& arguments) {
     const Snapshot machine = read_snapshot(arguments.root);
     const Entry& entry = machine.resolve(arguments.value("NAME"));
     const std::optional<Health> health = read_health(entry);
-    fmt::print("{}", arguments.has("--json") ? entry_with_health_as_json(entry, health)
-                                             : format_columns(describe_entry(entry, health)));
+    const Explainer explainer(arguments.root, machine);
+    fmt::print("{}", arguments.has("--json")
+                         ? entry_with_health_as_json(entry, explainer, health)
+                         : format_columns(describe_entry(entry, explainer, health)));
     return 0;
 }
 
 const CommandRegistration show_command({
     .name = "show",
     .summary = "show one device, and why it has its number",
-    .description = "Shows one device, how it is known and why it has its number. For root, an "
-                   "emulated device also shows its options, its RAS counters, its fault rules and "
-                   "its latest errors.",
+    .description =
+        "Shows one device, the evidence of who it is, which piece of that decided its name "
+        "in this boot, and why it has its number. For root, an "
+        "emulated device also shows its options, its RAS counters, its fault rules and "
+        "its latest errors.",
     .operands = {{"NAME", "our name, the kernel's, a node, a hardware path or a spec", Count::one,
                   Value::device}},
-    .options = {{"--json", "", "print JSON, as 'iotree list' does"}},
+    .options = {{"--json", "", "print JSON, as 'iotree list' does"}, replay_option()},
     .examples = {"iotree show disk3", "iotree show sdb"},
     .run = run_show,
 });

@@ -69,13 +69,17 @@ void print_branches(const Branch& parent, const std::string& indent) {
 // The graph, with the table's absent devices in their places.
 Graph graph_to_draw(const Root& root, const Snapshot& machine) {
     Graph graph = root.is_live() ? describe_machine(machine) : Graph();
+    if (root.is_captured()) {
+        describe_buses(graph, root);
+        describe_devices(graph, machine, 0);
+    }
     if (root.is_live() && hw_is_mounted()) {
         add_mounted_graph(graph, "/hw");
     }
     for (const Entry& entry : machine.entries()) {
         if (entry.state() == "absent" && entry.record->path.starts_with('/')) {
             auto& attributes = graph[entry.record->path].attributes;
-            const char* state = root.is_live() ? " (absent)" : "";
+            const char* state = root.has_devices() ? " (absent)" : "";
             if (attributes.emplace("name", entry.record->name() + state).second) {
                 attributes.emplace("description", entry.record->model);
             }
@@ -103,7 +107,7 @@ const CommandRegistration tree_command({
     .description = "With --dot it draws the whole hardware graph, as /hw shows it: CPUs, memory, "
                    "buses, devices and their nodes, with shortcuts dashed. That needs no module, "
                    "but what only a driver knows of is drawn only while /hw is mounted.",
-    .options = {{"--dot", "", "print the hardware graph for Graphviz"}},
+    .options = {{"--dot", "", "print the hardware graph for Graphviz"}, replay_option()},
     .examples = {"iotree tree", "iotree tree --dot | dot -Tsvg > hw.svg"},
     .run = run_tree,
 });

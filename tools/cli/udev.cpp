@@ -5,6 +5,7 @@
 #include "base/error.hpp"
 #include "base/mounts.hpp"
 #include "cli/command.hpp"
+#include "discovery/contents.hpp"
 #include "pass/hotplug.hpp"
 
 namespace iotree {
@@ -24,7 +25,11 @@ std::string event_syspath() {
 }
 
 int run_udev_lookup(const Arguments& /*arguments*/) {
-    fmt::print("{}", look_up_node(event_syspath(), event_property("ID_PART_TABLE_UUID")));
+    Uevent event;
+    for (const char* key : contents_properties) {
+        event[key] = event_property(key);
+    }
+    fmt::print("{}", look_up_node(event_syspath(), event));
     return 0;
 }
 

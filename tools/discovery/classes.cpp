@@ -6,6 +6,7 @@
 #include "base/file.hpp"
 #include "base/strings.hpp"
 #include "base/text.hpp"
+#include "numbering/table.hpp"
 
 namespace iotree {
 namespace {
@@ -51,23 +52,32 @@ MatchRule read_match_rule(const Line& line, const std::vector<std::string>& fiel
 }
 
 Inheritance read_inheritance(const Line& line, const std::string& value) {
-    if (value == "never") {
-        return Inheritance::never;
+    static const std::map<std::string, Inheritance> words{
+        {"never", Inheritance::never},
+        {"if-same-contents", Inheritance::if_same_contents},
+        {"if-same-product", Inheritance::if_same_product},
+        {"if-anonymous", Inheritance::if_anonymous},
+        {"always", Inheritance::always},
+    };
+    if (!words.contains(value)) {
+        line.fail("expected never, if-same-contents, if-same-product, if-anonymous or always, "
+                  "not '{}'",
+                  value);
     }
-    if (value == "if-anonymous") {
-        return Inheritance::if_anonymous;
+    return words.at(value);
+}
+
+void check_version(const Line& line, const std::string& version) {
+    if (parse_number(version) != 1) {
+        line.fail("format version {} needs a newer iotree", version);
     }
-    if (value != "always") {
-        line.fail("expected never, if-anonymous or always, not '{}'", value);
-    }
-    return Inheritance::always;
 }
 
 void read_class_line(const Line& line, DeviceClass& parsed) {
-    static const std::map<std::string, bool DeviceClass::*> switches{
-        {"holds-data", &DeviceClass::holds_data},
-        {"nodes", &DeviceClass::has_nodes},
-        {"partitioned", &DeviceClass::partitioned},
+    const std::map<std::string, bool*> switches{
+        {"holds-data", &parsed.policy.holds_data},
+        {"nodes", &parsed.has_nodes},
+        {"partitioned", &parsed.policy.partitioned},
     };
     const auto fields = line.fields();
     const std::string& key = fields[0];
@@ -79,23 +89,36 @@ void read_class_line(const Line& line, DeviceClass& parsed) {
     } else if (fields.size() != 2) {
         line.fail("'{}' takes one value", key);
     } else if (key == "inherit") {
-        parsed.inheritance = read_inheritance(line, fields[1]);
+        parsed.policy.inheritance = read_inheritance(line, fields[1]);
     } else if (key == "version") {
-        if (parse_number(fields[1]) != 1) {
-            line.fail("format version {} needs a newer iotree", fields[1]);
-        }
+        check_version(line, fields[1]);
     } else if (const auto on = parse_switch(fields[1])) {
-        parsed.*switches.at(key) = *on;
+        *switches.at(key) = *on;
     } else {
         line.fail("expected yes or no, not '{}'", fields[1]);
     }
 }
 
+void read_ignored_line(const Line& line, const std::vector<std::string>& fields,
+                       IgnoredIds& ignored) {
+    static const std::vector<std::string> kinds{"wwn", "t10", "serial", "usb",
+                                                "mac", "cid", "uuid",   "uid"};
+    const size_t colon = fields[0].find(':');
+    const std::string kind = lower_case(fields[0].substr(0, colon));
+    if (colon == std::string::npos || std::ranges::count(kinds, kind) == 0) {
+        line.fail("'{}' does not start with a kind such as 'serial:' or 'wwn:'{}", fields[0],
+                  suggestion(kind, kinds));
+    }
+    if (fields.size() != 1 || colon + 1 == fields[0].size()) {
+        line.fail("expected one pattern; put it in double quotes if it has a blank");
+    }
+    ignored.add(fields[0]);
+}
+
 // Found from the program, so that any prefix, an initramfs and the build folder all work.
-std::string shipped_classes() {
+std::string shipped_data() {
     const std::string programs = directory_of(real_path("/proc/self/exe"));
-    const std::string built = programs + "/classes";
-    return path_exists(built) ? built : directory_of(programs) + "/share/iotree/classes";
+    return path_exists(programs + "/classes") ? programs : directory_of(programs) + "/share/iotree";
 }
 
 } // namespace
@@ -130,22 +153,56 @@ DeviceClass parse_class(const std::string& path, std::string_view bytes) {
     return parsed;
 }
 
+MatchOptions Classes::match_options() const {
+    MatchOptions options{.ignored = ignored};
+    for (const DeviceClass& kind : list) {
+        options.policies[kind.name] = kind.policy;
+    }
+    return options;
+}
+
+void parse_ignored_ids(const std::string& path, std::string_view bytes, Classes& classes) {
+    const TextFile file(path, bytes);
+    for (const Line& line : file.lines()) {
+        if (line.text().starts_with("version")) {
+            const auto fields = line.fields();
+            check_version(line, fields.size() == 2 ? fields[1] : "?");
+            continue;
+        }
+        try {
+            read_ignored_line(line, line.fields(), classes.ignored);
+        } catch (const LineError& error) {
+            classes.problems.push_back(fmt::format("{}; the line is not used", error.what()));
+        }
+    }
+}
+
 Classes load_classes(const Root& root) {
     Classes classes;
-    for (const std::string& folder : {root.path("/etc/iotree/classes"), shipped_classes()}) {
+    const auto attempt = [&](const auto& read) {
+        try {
+            read();
+        } catch (const Error& error) {
+            classes.problems.push_back(fmt::format("{}; the file is not used", error.what()));
+        }
+    };
+    for (const std::string& top : {root.path("/etc/iotree"), shipped_data()}) {
+        attempt([&] {
+            const std::string path = top + "/ignored-ids";
+            parse_ignored_ids(path, read_file_if_present(path).value_or(""), classes);
+        });
+        const std::string folder = top + "/classes";
         for (const std::string& name : list_directory(folder)) {
             if (!name.ends_with(class_file_ending) || name.starts_with('.')) {
                 continue;
             }
-            try {
+            attempt([&] {
                 const std::string path = fmt::format("{}/{}", folder, name);
                 DeviceClass parsed = parse_class(path, read_file(path));
                 if (classes.find(parsed.name) == nullptr) {
                     classes.list.push_back(std::move(parsed));
                 }
-            } catch (const Error& error) {
-                classes.problems.push_back(fmt::format("{}; the file is not used", error.what()));
-            }
+            });
         }
     }
     return classes;

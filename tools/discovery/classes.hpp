@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "base/root.hpp"
-#include "numbering/match.hpp"
+#include "numbering/policy.hpp"
 
 namespace iotree {
 
@@ -23,23 +23,26 @@ struct MatchRule {
 struct DeviceClass {
     std::string name;
     std::vector<MatchRule> rules{};
-    Inheritance inheritance = Inheritance::never;
-    bool holds_data = false; // gets no name while the table is lost
-    bool has_nodes = true;   // false: numbered, and no link is made
-    bool partitioned = false;
+    ClassPolicy policy{};
+    bool has_nodes = true; // false: numbered, and no link is made
 };
 
 struct Classes {
     std::vector<DeviceClass> list;     // the administrator's first, since the first match wins
     std::vector<std::string> problems; // a sentence for each file that was set aside
+    IgnoredIds ignored;
 
     [[nodiscard]] const DeviceClass* find(std::string_view name) const;
+    // What matching needs to know of them.
+    [[nodiscard]] MatchOptions match_options() const;
 };
 
 // Throws LineError.
 DeviceClass parse_class(const std::string& path, std::string_view bytes);
+// One file of iotree-ignored-ids(5). A wrong line is left out, with a sentence in `problems`.
+void parse_ignored_ids(const std::string& path, std::string_view bytes, Classes& classes);
 // The shipped classes, and those of /etc/iotree/classes, which override them by file name. A wrong
-// file overrides nothing.
+// file overrides nothing. Also the ignored identifiers, the shipped ones and those of /etc.
 Classes load_classes(const Root& root);
 
 } // namespace iotree

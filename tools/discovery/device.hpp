@@ -6,6 +6,7 @@
 
 #include <sys/types.h>
 
+#include "numbering/evidence.hpp"
 #include "numbering/sighting.hpp"
 
 namespace iotree {
@@ -39,7 +40,8 @@ struct Device : Sighting {
     std::vector<Node> nodes{}; // the plain one first; none for a controller
     std::string port{};        // which of its hardware's ports it is, if the path ends in that
     bool roams = false;        // its paths come and go, as those of NVMe that the kernel multipaths
-    bool keeps_label = false;  // its identity is weak, so its partition table is evidence too
+    bool has_contents = false; // it is a real disk, so what udev reads from it is evidence
+    Basis decided_by = Basis::none; // what led to its record when it got its name in this boot
 };
 
 } // namespace iotree

@@ -12,7 +12,6 @@
 #include "discovery/location.hpp"
 #include "discovery/nodes.hpp"
 #include "discovery/sysfs.hpp"
-#include "discovery/udev_events.hpp"
 
 namespace iotree {
 namespace {
@@ -86,9 +85,8 @@ std::optional<Device> read_real(const DeviceClass& kind, const MatchRule& rule,
     if (device.path.empty() || node.partition != 0) {
         return std::nullopt;
     }
+    device.has_contents = kind.policy.partitioned && kind.has_nodes && node.is_block();
     identify(device, node, hardware);
-    device.keeps_label =
-        kind.partitioned && (device.identity.empty() || device.identity.starts_with("usb:"));
     set_origin(device, kind.has_nodes ? syspath : hardware);
     if (!kind.has_nodes && parse_number(base_name(device.path)).value_or(0) > 0) {
         // The card stands for its first controller only.
@@ -118,9 +116,10 @@ public:
         } else if (is_extra_node) {
             devices_[home->second].nodes.push_back(device.nodes[0]);
         } else if (fresh || kind.has_nodes) {
-            if (kind.partitioned && kind.has_nodes) {
+            if (kind.policy.partitioned && kind.has_nodes) {
                 const auto parts = nodes_of_disk(device.nodes[0]);
                 device.nodes.insert(device.nodes.end(), parts.begin(), parts.end());
+                device.under_multipath_map = std::ranges::any_of(parts, &Node::is_map);
             }
             devices_.push_back(std::move(device));
         }
@@ -180,17 +179,6 @@ std::optional<Device> discover_device(const Classes& classes, const std::string&
         }
     }
     return std::nullopt;
-}
-
-void fill_label(Device& device) {
-    if (!device.keeps_label) {
-        return;
-    }
-    device.label = probed_property(device.syspath, "ID_PART_TABLE_UUID");
-    device.awaits_probe = !device.label;
-    if (device.size == 0) {
-        device.label.reset();
-    }
 }
 
 } // namespace iotree

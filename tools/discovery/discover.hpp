@@ -12,7 +12,7 @@
 namespace iotree {
 
 // Every present device of the classes, and every configured emulated one; `expected` names emulated
-// devices that count though they are only plugged in. Labels are not filled in.
+// devices that count though they are only plugged in. Contents are not filled in.
 std::vector<Device> discover_devices(const Classes& classes,
                                      const std::set<std::string>& expected = {},
                                      const std::string& sysfs = "/sys");
@@ -20,8 +20,5 @@ std::vector<Device> discover_devices(const Classes& classes,
 // The device that a node, an interface or a multipath map belongs to, if it is of any class. Its
 // nodes are only the one asked about, unless it is emulated.
 std::optional<Device> discover_device(const Classes& classes, const std::string& syspath);
-
-// Gives a disk that keeps a label the one that udev has read from it.
-void fill_label(Device& device);
 
 } // namespace iotree

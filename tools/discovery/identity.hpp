@@ -7,8 +7,11 @@
 
 namespace iotree {
 
-// Fills in the identity, model, driver and transport of a real device. `node` is its kernel device,
-// and `hardware` the device above that.
+// With a number, ends the path of a device that would otherwise have another's.
+inline constexpr std::string_view twin_mark = "/twin/";
+
+// Fills in a real device's evidence, but for its contents, and its driver and transport. `node` is
+// its kernel device, and `hardware` the device above that.
 void identify(Device& device, const Node& node, const std::string& hardware);
 
 // Gives it another path, and the identity that it would have shown there.

@@ -10,6 +10,20 @@
 #include "base/strings.hpp"
 
 namespace iotree {
+namespace {
+
+// The length of ".../sys/devices". A captured machine's own folder may have that word in it too.
+size_t top_of(const std::string& syspath) {
+    constexpr std::string_view top = "/devices";
+    const size_t start = syspath.rfind("/devices/");
+    return start == std::string::npos ? syspath.size() : start + top.size();
+}
+
+} // namespace
+
+bool is_captured(const std::string& syspath) {
+    return !syspath.starts_with("/sys/");
+}
 
 Uevent parse_uevent(std::string_view text) {
     Uevent uevent;
@@ -37,8 +51,8 @@ std::string linked_device(const std::string& link) {
 }
 
 std::string parent_device(const std::string& syspath) {
-    for (std::string path = directory_of(syspath); path.find("/devices/") != std::string::npos;
-         path = directory_of(path)) {
+    const size_t top = top_of(syspath);
+    for (std::string path = directory_of(syspath); path.size() > top; path = directory_of(path)) {
         if (path_exists(path + "/uevent")) {
             return path;
         }
@@ -48,7 +62,8 @@ std::string parent_device(const std::string& syspath) {
 
 std::string find_ancestor(std::string syspath, std::string_view subsystem,
                           std::string_view attribute) {
-    for (; syspath.find("/devices/") != std::string::npos; syspath = directory_of(syspath)) {
+    for (const size_t top = top_of(syspath); syspath.size() > top;
+         syspath = directory_of(syspath)) {
         if (link_name(syspath, "subsystem") == subsystem &&
             path_exists(syspath + '/' + std::string(attribute))) {
             return syspath;
@@ -59,7 +74,8 @@ std::string find_ancestor(std::string syspath, std::string_view subsystem,
 
 bool is_attached(const std::string& syspath) {
     std::string below;
-    for (std::string path = syspath; path.find("/devices/") != std::string::npos;
+    const size_t top = top_of(syspath);
+    for (std::string path = syspath; path.size() > top;
          below = std::exchange(path, directory_of(path))) {
         // The only folders that never had this file are these two, and those that group a class.
         if (!path_exists(path + "/uevent") && !path.ends_with("/devices/virtual") &&
@@ -72,6 +88,11 @@ bool is_attached(const std::string& syspath) {
 }
 
 uint64_t creation_order(const std::string& syspath) {
+    if (is_captured(syspath)) {
+        if (const auto inode = parse_number(read_attribute(syspath + captured_inode))) {
+            return *inode;
+        }
+    }
     struct stat status {};
     return ::stat(syspath.c_str(), &status) == 0 ? status.st_ino : 0;
 }

@@ -11,6 +11,12 @@ namespace iotree {
 
 using Uevent = std::map<std::string, std::string, std::less<>>;
 
+// Files that a captured device has beside its attributes, for what a copy cannot show by itself.
+inline constexpr const char* captured_inode = "/.inode";
+inline constexpr const char* captured_permanent_address = "/.permanent_address";
+
+// Whether the device is a captured machine's, and so not one to ask the running kernel about.
+bool is_captured(const std::string& syspath);
 // KEY=value lines.
 Uevent parse_uevent(std::string_view text);
 Uevent read_uevent(const std::string& syspath);

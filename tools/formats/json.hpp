@@ -11,7 +11,7 @@
 namespace iotree::json_table {
 
 inline constexpr std::string_view title = "iotree-instances";
-inline constexpr uint64_t version = 1;
+inline constexpr std::string_view other_ids_key = "other_ids";
 // Keeps a record within one line of the native format, however its bytes are escaped there.
 inline constexpr size_t max_record_text = 15000;
 
@@ -20,6 +20,9 @@ inline constexpr std::array text_fields{
     std::pair{std::string_view("path"), &Record::path},
     std::pair{std::string_view("identity"), &Record::identity},
     std::pair{std::string_view("label"), &Record::label},
+    std::pair{std::string_view("volume"), &Record::volume},
+    std::pair{std::string_view("carrier"), &Record::carrier},
+    std::pair{std::string_view("product"), &Record::product},
     std::pair{std::string_view("model"), &Record::model},
     std::pair{std::string_view("why"), &Record::why},
 };
@@ -29,6 +32,8 @@ inline constexpr std::array flag_fields{
     std::pair{std::string_view("displaced"), &Record::displaced},
     std::pair{std::string_view("provisional"), &Record::provisional},
     std::pair{std::string_view("reserved"), &Record::reserved},
+    std::pair{std::string_view("blank"), &Record::blank},
+    std::pair{std::string_view("interim"), &Record::interim},
 };
 
 FormatListing list(const std::string& file, std::string_view bytes);

@@ -40,7 +40,7 @@ struct CountingIterator {
     bool operator==(const CountingIterator& other) const { return at == other.at; }
 };
 
-enum class Scope { document, table, records, record, majors, major, extras, bytes };
+enum class Scope { document, table, records, record, majors, major, extras, ids, bytes };
 
 class TableBuilder {
 public:
@@ -81,9 +81,9 @@ public:
             listing_.table.generation = at_most(value, std::numeric_limits<int64_t>::max());
         } else if (!at(Scope::table, "version")) {
             reject_value("a number");
-        } else if (value != version) {
-            reject(
-                fmt::format("this iotree reads version {} of the format, not {}", version, value));
+        } else if (value == 0 || value > newest_table_version) {
+            reject(fmt::format("this iotree reads versions 1 to {} of the format, not {}",
+                               newest_table_version, value));
         }
         return true;
     }
@@ -98,6 +98,11 @@ public:
         }
         if (scope() == Scope::extras) {
             extras_->emplace_back(key_, value);
+        } else if (scope() == Scope::ids) {
+            if (value.empty() || record_.other_ids.size() == max_other_ids) {
+                reject(fmt::format("'{}' holds up to {} texts, none empty", key_, max_other_ids));
+            }
+            record_.other_ids.push_back(value);
         } else if (at(Scope::record, "class")) {
             if (!is_class_name(value)) {
                 reject(fmt::format("'{}' is not a class name", value));
@@ -181,7 +186,11 @@ public:
         if (at(Scope::table, "records") || at(Scope::table, "majors")) {
             return enter(key_ == "records" ? Scope::records : Scope::majors);
         }
-        if (scope() != Scope::record && scope() != Scope::major && scope() != Scope::extras) {
+        if (at(Scope::record, other_ids_key)) {
+            return enter(Scope::ids);
+        }
+        if (scope() != Scope::record && scope() != Scope::major && scope() != Scope::extras &&
+            scope() != Scope::ids) {
             reject_value("an array");
         }
         bytes_.clear();
@@ -214,7 +223,8 @@ private:
                                                     "records", "majors",  "extras"};
         static const std::vector<std::string> major{"driver", "block", "char", "extras"};
         static const std::vector<std::string> record = [] {
-            std::vector<std::string> keys{"class", "instance", "extras"};
+            std::vector<std::string> keys{"class", "instance", "extras",
+                                          std::string(other_ids_key)};
             for (const auto& field : text_fields) {
                 keys.emplace_back(field.first);
             }

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
+#include <algorithm>
+#include <iterator>
+
+#include "base/strings.hpp"
 #include "formats/json.hpp"
 
 namespace iotree::json_table {
@@ -23,6 +27,11 @@ void append_fields(std::string& text, const Record& record) {
         if (!(record.*member).empty() || member == &Record::driver || member == &Record::path) {
             text += fmt::format(R"(, "{}": {})", key, encode(record.*member));
         }
+    }
+    if (!record.other_ids.empty()) {
+        std::vector<std::string> ids;
+        std::ranges::transform(record.other_ids, std::back_inserter(ids), encode);
+        text += fmt::format(R"(, "{}": [{}])", other_ids_key, join(ids, ", "));
     }
     for (const auto& [key, member] : flag_fields) {
         if (record.*member) {
@@ -57,7 +66,7 @@ void append_array(std::string& text, std::string_view key, const std::vector<Ite
 Rendering render(const Table& table) {
     std::string text =
         fmt::format("{{\n  \"format\": \"{}\",\n  \"version\": {},\n  \"generation\": {}", title,
-                    version, table.generation);
+                    table.format_version(), table.generation);
     append_array(text, "records", table.records);
     append_array(text, "majors", table.majors);
     append_extras(text, table.extras);

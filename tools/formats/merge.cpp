@@ -8,6 +8,8 @@
 
 #include "formats/placed.hpp"
 #include "formats/reassign.hpp"
+#include "numbering/path.hpp"
+#include "numbering/roster.hpp"
 
 namespace iotree {
 namespace {
@@ -15,9 +17,6 @@ namespace {
 constexpr size_t unmatched = SIZE_MAX;
 
 using Names = std::unordered_set<std::string>;
-
-// Evidence that two records are of one device; empty if the record offers none of this kind.
-using Evidence = std::string (*)(const Record&);
 
 std::string evidence_key(const Record& record, std::initializer_list<std::string_view> parts) {
     std::string key = record.class_name;
@@ -27,39 +26,76 @@ std::string evidence_key(const Record& record, std::initializer_list<std::string
     return key;
 }
 
-std::string by_everything(const Record& record) {
-    return evidence_key(record, {record.identity, record.label, record.model, record.path,
-                                 record.driver, record.displaced ? "displaced" : ""});
+// The records of one side, each with its evidence.
+struct Side {
+    const std::vector<Record>& records;
+    std::vector<Assessment> assessed;
+
+    Side(const Table& table, const IgnoredIds& ignored)
+        : records(table.records), assessed(assess_records(table, {.ignored = ignored})) {}
+
+    [[nodiscard]] const Evidence& evidence(size_t index) const { return assessed[index].evidence; }
+};
+
+// What may show that two records are of one device; none if the record offers none of this kind.
+using Keys = std::vector<std::string>;
+using KeysOf = Keys (*)(const Record&, const Evidence&);
+
+Keys by_everything(const Record& record, const Evidence& /*evidence*/) {
+    return {
+        evidence_key(record, {record.identity, record.label, record.volume, record.model,
+                              record.path, record.driver, record.displaced ? "displaced" : ""})};
 }
 
-std::string by_identity(const Record& record) {
-    if (record.identity.empty() || record.shared) {
-        return {};
+Keys by_identifier(const Record& record, const Evidence& evidence) {
+    Keys keys;
+    for (const Identifier& id : evidence.ids) {
+        if (id.standing == Standing::own) {
+            keys.push_back(evidence_key(record, {evidence.sharing_key(id)}));
+        }
     }
-    // Serials are unique only within a model.
-    const bool serial =
-        record.identity.starts_with("serial:") || record.identity.starts_with("usb:");
-    return evidence_key(record, {record.identity, serial ? record.model : std::string_view()});
+    return keys;
 }
 
-std::string by_label(const Record& record) {
-    return record.label.empty() ? "" : evidence_key(record, {record.identity, record.label});
+Keys by_contents(const Record& record, const Evidence& evidence) {
+    return evidence.has_contents() ? Keys{evidence_key(record, {record.label, record.volume})}
+                                   : Keys();
 }
 
-std::string by_path_and_driver(const Record& record) {
-    return is_placed(record) ? evidence_key(record, {record.path, record.driver}) : "";
+// A dock's serial, or one that covers several LUNs.
+Keys by_carrier(const Record& record, const Evidence& evidence) {
+    const bool counts = !record.identity.empty() && !record.shared &&
+                        evidence.headline(record).standing != Standing::ignored;
+    return counts ? Keys{evidence_key(record, {record.identity, record.model})} : Keys();
 }
 
-std::string by_path(const Record& record) {
-    return is_placed(record) ? evidence_key(record, {record.path}) : "";
+Keys by_path_and_driver(const Record& record, const Evidence& /*evidence*/) {
+    return is_placed(record) ? Keys{evidence_key(record, {place_key(record.path), record.driver})}
+                             : Keys();
 }
 
-bool may_be_one_device(const Record& ours, const Record& theirs) {
-    const auto agree = [](const std::string& a, const std::string& b) {
-        return a.empty() || b.empty() || a == b;
-    };
-    return agree(ours.identity, theirs.identity) &&
-           (agree(ours.label, theirs.label) || (!by_identity(ours).empty() && !theirs.shared));
+std::string place_of(const Record& record) {
+    return is_placed(record) ? evidence_key(record, {place_key(record.path)}) : "";
+}
+
+Keys by_path(const Record& record, const Evidence& /*evidence*/) {
+    return is_placed(record) ? Keys{place_of(record)} : Keys();
+}
+
+// A file may say less than the table does, so only what both sides state can differ.
+bool may_be_one_device(const Evidence& ours, const Evidence& theirs) {
+    const IdComparison ids = compare_ids(ours, theirs);
+    if (ids.identifies()) {
+        return true;
+    }
+    const Agreement contents = ours.has_contents() && theirs.has_contents()
+                                   ? compare_contents(ours, theirs)
+                                   : Agreement::undecided;
+    const bool unrelated = ours.has_id() && theirs.has_id() && !ids.overlap;
+    if (ids.doubt || contents != Agreement::undecided) {
+        return !ids.doubt && contents == Agreement::agree;
+    }
+    return !unrelated && !carriers_differ(ours, theirs);
 }
 
 class Merger {
@@ -69,10 +105,7 @@ public:
           partner_(incoming_.records.size(), unmatched), matched_(table.records.size()) {}
 
     MergeReport run() {
-        for (const Evidence evidence :
-             {by_everything, by_identity, by_label, by_path_and_driver, by_path}) {
-            pair_by(evidence);
-        }
+        pair_records();
         renumber_known();
         add_unknown();
         merge_majors();
@@ -81,37 +114,49 @@ public:
     }
 
 private:
+    void pair_records() {
+        const Side ours(table_, options_.ignored);
+        const Side theirs(incoming_, options_.ignored);
+        for (const KeysOf keys_of :
+             {by_everything, by_identifier, by_contents, by_carrier, by_path_and_driver, by_path}) {
+            pair_by(keys_of, ours, theirs);
+        }
+    }
+
     // Pairs records whose evidence is unique on both sides.
-    void pair_by(Evidence evidence) {
+    void pair_by(KeysOf keys_of, const Side& ours, const Side& theirs) {
         struct Candidates {
             size_t ours = 0;
-            size_t theirs = 0;
             size_t our_count = 0;
             size_t their_count = 0;
         };
         std::unordered_map<std::string, Candidates> found;
         for (size_t index = 0; index < matched_.size(); ++index) {
-            if (!matched_[index] && !table_.records[index].retired) {
-                Candidates& candidates = found[evidence(table_.records[index])];
-                candidates.ours = index;
-                ++candidates.our_count;
-            }
-        }
-        found.erase("");
-        for (size_t index = 0; index < partner_.size() && !found.empty(); ++index) {
-            if (partner_[index] == unmatched && !incoming_.records[index].retired) {
-                if (const auto hit = found.find(evidence(incoming_.records[index]));
-                    hit != found.end()) {
-                    hit->second.theirs = index;
-                    ++hit->second.their_count;
+            if (!matched_[index] && !ours.records[index].retired) {
+                for (std::string& key : keys_of(ours.records[index], ours.evidence(index))) {
+                    Candidates& candidates = found[std::move(key)];
+                    candidates.ours = index;
+                    ++candidates.our_count;
                 }
             }
         }
-        for (const auto& [key, pair] : found) {
-            if (pair.our_count == 1 && pair.their_count == 1 &&
-                may_be_one_device(table_.records[pair.ours], incoming_.records[pair.theirs])) {
-                partner_[pair.theirs] = pair.ours;
-                matched_[pair.ours] = true;
+        std::vector<std::pair<size_t, const Candidates*>> hits;
+        for (size_t index = 0; index < partner_.size() && !found.empty(); ++index) {
+            if (partner_[index] == unmatched && !theirs.records[index].retired) {
+                for (const auto& key : keys_of(theirs.records[index], theirs.evidence(index))) {
+                    if (const auto hit = found.find(key); hit != found.end()) {
+                        ++hit->second.their_count;
+                        hits.emplace_back(index, &hit->second);
+                    }
+                }
+            }
+        }
+        for (const auto& [index, pair] : hits) {
+            if (pair->our_count == 1 && pair->their_count == 1 && partner_[index] == unmatched &&
+                !matched_[pair->ours] &&
+                may_be_one_device(ours.evidence(pair->ours), theirs.evidence(index))) {
+                partner_[index] = pair->ours;
+                matched_[pair->ours] = true;
             }
         }
     }
@@ -196,7 +241,7 @@ private:
         std::unordered_set<std::string> occupied;
         for (size_t index = 0; index < table_.records.size(); ++index) {
             holders.emplace(table_.records[index].name(), index);
-            occupied.insert(by_path(table_.records[index]));
+            occupied.insert(place_of(table_.records[index]));
         }
         occupied.erase("");
         for (size_t index = 0; index < partner_.size(); ++index) {
@@ -208,7 +253,7 @@ private:
                 warn_of_holder(theirs, table_.records[holder->second]);
                 continue;
             }
-            theirs.displaced = theirs.displaced || occupied.contains(by_path(theirs));
+            theirs.displaced = theirs.displaced || occupied.contains(place_of(theirs));
             if (options_.paths_only) {
                 theirs.reserved = !theirs.displaced;
                 theirs.why = "imported from " + file_;

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "formats/format.hpp"
+#include "numbering/identifier.hpp"
 
 namespace iotree {
 
@@ -19,13 +20,14 @@ struct MergeOptions {
     bool paths_only = false; // it is a classic file
     // Names in the table that are not on disk yet, and that nobody can have come to rely on.
     std::unordered_set<std::string> tentative{};
+    IgnoredIds ignored{};
 };
 
 // Where a file does not state a record's class, takes that of the table's record at its path.
 void borrow_classes(FormatListing& listing, const Table& table);
 
 // Gives the table's devices the numbers that they have in `incoming`, which may be another
-// machine's table: devices are recognised by identity, and by path only where one side has none.
+// machine's table: devices are recognised by their evidence, and by path only where none differs.
 // A device that `incoming` does not know makes way for one that it does. Records of devices never
 // seen here are added where their number is free.
 MergeReport merge_tables(Table& table, Table incoming, const MergeOptions& options);

@@ -41,11 +41,11 @@ void renumber_record(Table& table, const std::string& name, uint32_t instance) {
     if (taken) {
         vacated.instance = record.instance;
         vacated.why = "renumbered from " + new_name;
-        vacated.provisional = false;
+        vacated.provisional = vacated.interim = false;
     }
     record.instance = instance;
     record.why = "renumbered from " + old_name;
-    record.provisional = false;
+    record.provisional = record.interim = false;
     if (holder != nullptr) {
         *holder = std::move(vacated);
     } else {
@@ -69,7 +69,7 @@ void replace_record(Table& table, const std::string& old, const std::string& rep
     new_record.why = fmt::format("replaced the device at {}, and was {} before", old_record->path,
                                  new_record.name());
     new_record.instance = old_record->instance;
-    new_record.provisional = false;
+    new_record.provisional = new_record.interim = false;
     *old_record = std::move(vacated);
 }
 

@@ -1,35 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0
 #pragma once
 
-#include <map>
-#include <set>
 #include <string>
 #include <vector>
 
+#include "numbering/evidence.hpp"
+#include "numbering/policy.hpp"
 #include "numbering/sighting.hpp"
 #include "numbering/table.hpp"
 
 namespace iotree {
-
-// Whether a stranger in an absent device's place takes over its number.
-enum class Inheritance {
-    never,
-    if_anonymous, // unless the absent device has an identity of its own, and so may come back
-    always,
-};
-
-enum class Reach {
-    in_place, // only devices that are where the table has them: others may be yet to appear
-    known,    // moved ones too; the table gains no device
-    all,      // strangers inherit or take new numbers
-};
-
-struct MatchOptions {
-    Reach reach = Reach::all;
-    std::map<std::string, Inheritance> inheritance{}; // by class; `never` for one not listed
-    std::set<std::string> reserved{};                 // names that no new device may take
-    std::set<std::string> withheld{};                 // classes that get no names
-};
 
 inline constexpr size_t no_record = static_cast<size_t>(-1);
 
@@ -37,15 +17,19 @@ struct Change {
     std::string name;
     std::string path;
     std::string sentence;
+    bool inherited = false;
 };
 
 struct Matching {
     std::vector<size_t> records; // beside the sightings: an index in the table, or no_record
-    std::vector<Change> changes; // each allocation, move and inheritance
+    // Beside them too: what decided. None for a new device, and for one that held its record.
+    std::vector<Basis> bases;
+    std::vector<Change> changes{}; // each allocation, move and inheritance
 };
 
 // Decides which record each present device has, and updates the table to say so. Records are only
-// changed or appended. The order of `sightings` makes no difference to any device's name.
+// changed or appended. No two sightings of a class may have one path, and their order makes no
+// difference to any device's name.
 Matching match_devices(Table& table, const std::vector<const Sighting*>& sightings,
                        const MatchOptions& options);
 

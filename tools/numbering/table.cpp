@@ -45,6 +45,14 @@ bool Table::same_content(const Table& other) const {
            after_loss == other.after_loss;
 }
 
+unsigned Table::format_version() const {
+    const bool fits_first = std::ranges::all_of(records, [](const Record& record) {
+        return record.other_ids.empty() && record.volume.empty() && record.carrier.empty() &&
+               record.product.empty() && !record.blank && !record.interim;
+    });
+    return fits_first ? 1 : 2;
+}
+
 void Table::sort() {
     const auto by_name = [](const Record& a, const Record& b) {
         return std::tie(a.class_name, a.instance) < std::tie(b.class_name, b.instance);
@@ -88,7 +96,8 @@ std::optional<Clash> find_clash(const std::vector<Record>& records) {
             continue;
         }
         std::string key = record.class_name;
-        for (const auto* part : {&record.driver, &record.path, &record.identity, &record.label}) {
+        for (const auto* part :
+             {&record.driver, &record.path, &record.identity, &record.label, &record.volume}) {
             key.append(1, '\0').append(*part);
         }
         if (const auto [held, fresh] = devices.emplace(std::move(key), index); !fresh) {

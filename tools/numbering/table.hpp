@@ -13,6 +13,8 @@ namespace iotree {
 inline constexpr uint32_t max_instance = 2'147'483'647;
 inline constexpr size_t max_records = 2'000'000;
 inline constexpr size_t max_class_name = 64;
+inline constexpr size_t max_other_ids = 64;
+inline constexpr unsigned newest_table_version = 2;
 inline constexpr int no_major = -1;
 // The kernel's dynamic allocators leave these alone.
 inline constexpr int first_major = 300;
@@ -27,16 +29,26 @@ struct Record {
     std::string class_name;
     uint32_t instance = 0;
     std::string driver{};
-    std::string path{};     // the hardware path where it was last seen
-    std::string identity{}; // "wwn:…", "serial:…", "usb:…", "mac:…", "emul:…", or empty
-    std::string label{};    // partition-table UUID, kept for disks whose identity is weak
+    std::string path{}; // the hardware path where it was last seen
+    // The foremost of its identifiers, or else its carrier's: "wwn:…", "serial:…", "usb:…",
+    // "mac:…", "emul:…", or empty.
+    std::string identity{};
+    std::string label{}; // its partition table's UUID
     std::string model{};
-    std::string why{};        // how it came by its number, for `show`
+    std::string why{};                    // how it came by its number, for `show`
+    std::vector<std::string> other_ids{}; // every other identifier that it has shown
+    std::string volume{}; // the UUID of a filesystem, PV, RAID member or the like on the whole disk
+    std::string carrier{};    // the serial of its dock or enclosure, with the LUN
+    std::string product{};    // USB or PCI vendor and product, with the interface and port
     bool retired = false;     // forgotten: matches no device, and its number is not handed out
     bool shared = false;      // its identity was seen on another device too
     bool displaced = false;   // another device has been in its place since it was last seen
     bool provisional = false; // made by `reset`: dropped if absent at the next boot
     bool reserved = false;    // known by its path alone: the first unknown device there takes it
+    // Known to have no contents. Kept only for a disk with no identifier of its own.
+    bool blank = false;
+    // Its device's true number is with a stand-in. Retired as soon as the device is not present.
+    bool interim = false;
     Extras extras{};
 
     [[nodiscard]] std::string name() const { return class_name + std::to_string(instance); }
@@ -65,6 +77,8 @@ struct Table {
     [[nodiscard]] const Record* find(std::string_view name) const;
     // Equal but for the generation.
     [[nodiscard]] bool same_content(const Table& other) const;
+    // The oldest version of the text and JSON formats that holds all of it.
+    [[nodiscard]] unsigned format_version() const;
     // By class and instance, as the table is stored.
     void sort();
 };

@@ -9,8 +9,10 @@
 #include "base/file.hpp"
 #include "base/log.hpp"
 #include "base/mounts.hpp"
+#include "base/strings.hpp"
 #include "discovery/udev_events.hpp"
-#include "pass/initramfs.hpp"
+#include "pass/missing_root.hpp"
+#include "pass/name_uses.hpp"
 #include "pass/pass.hpp"
 #include "pass/probing.hpp"
 #include "pass/runtime.hpp"
@@ -25,6 +27,7 @@ using Clock = std::chrono::steady_clock;
 using std::chrono::milliseconds;
 
 constexpr milliseconds link_time{10'000};
+constexpr std::chrono::seconds time_before_advice{5};
 constexpr std::chrono::minutes backlog_limit{10};
 
 std::string initramfs_flag() {
@@ -53,12 +56,25 @@ void wait_for_second_copy(Clock::time_point deadline) {
     }
 }
 
-void announce_loss() {
+// The one way to the console that a quiet boot does not silence.
+void announce(const std::string& line) {
     try {
-        // The one way to the console that a quiet boot does not silence.
-        write_attribute("/dev/kmsg", "<2>iotree: " + Store(Root()).loss().substr(0, 900) + "\n");
+        write_attribute("/dev/kmsg", "<2>iotree: " + printable(line).substr(0, 900) + "\n");
     } catch (const Error& error) {
         log_warning(error.what());
+    }
+}
+
+// The initramfs asks again every second. A slow disk is given a few, and nothing is said twice.
+void advise_after_a_while() {
+    if (std::filesystem::file_time_type::clock::now() -
+            std::filesystem::last_write_time(initramfs_flag()) <
+        time_before_advice) {
+        return;
+    }
+    const auto lines = advise_on_missing_root(Root(), read_snapshot(Root()));
+    if (update_file(runtime_folder + "/advice", join(lines, "\n"), Durability::volatile_)) {
+        std::ranges::for_each(lines, announce);
     }
 }
 
@@ -84,6 +100,7 @@ void name_in_initramfs() {
     settle_udev(link_time);
     run_pass({.occasion = Occasion::early});
     settle_udev(link_time);
+    advise_after_a_while();
 }
 
 void clear_initramfs_names() {
@@ -136,7 +153,7 @@ bool run_boot_pass() {
     }
     pin_link_folder(false);
     if (result.table_lost) {
-        announce_loss();
+        announce(Store(Root()).loss());
     }
     return !result.table_lost;
 }

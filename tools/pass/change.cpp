@@ -9,8 +9,10 @@
 #include "base/log.hpp"
 #include "base/strings.hpp"
 #include "discovery/busy.hpp"
+#include "discovery/classes.hpp"
 #include "discovery/udev_events.hpp"
 #include "pass/initramfs.hpp"
+#include "pass/name_uses.hpp"
 #include "pass/runtime.hpp"
 #include "pass/session.hpp"
 
@@ -25,9 +27,9 @@ struct Renaming {
     std::string now; // empty if it is left with none
 };
 
-std::vector<Renaming> find_renamings(const Snapshot& after) {
+std::vector<Renaming> find_renamings(const Root& root, const Snapshot& after) {
     std::vector<Renaming> renamings;
-    const Bindings bindings = after.devices().empty() ? Bindings() : read_bindings();
+    const Bindings bindings = after.devices().empty() ? Bindings() : read_bindings(root);
     for (const Entry& entry : after.entries()) {
         for (const Device* device : entry.devices) {
             const std::string was = bound_name(bindings, device->stamp);
@@ -53,13 +55,20 @@ void refuse_busy(const std::vector<Renaming>& renamings) {
     }
 }
 
-bool is_same_device(const Record* a, const Record* b) {
+// Whether an initramfs that has the first record would find the device of the second.
+bool is_same_device(const Record* a, const Record* b, const IgnoredIds& ignored) {
     const auto is_live = [](const Record* record) { return record != nullptr && !record->retired; };
     if (!is_live(a) || !is_live(b)) {
         return is_live(a) == is_live(b);
     }
-    return a->identity == b->identity && a->label == b->label &&
-           (!a->identity.empty() || a->path == b->path);
+    const Evidence was = evidence_of(*a, ignored);
+    const Evidence now = evidence_of(*b, ignored);
+    const IdComparison ids = compare_ids(was, now);
+    const Agreement contents = compare_contents(was, now);
+    const bool same_place =
+        a->path == b->path || (!a->identity.empty() && a->identity == b->identity);
+    return ids.identifies() || (!ids.doubt && (contents == Agreement::agree ||
+                                               (contents == Agreement::undecided && same_place)));
 }
 
 // The names that the boot is set up to use and that no longer lead where they did.
@@ -68,7 +77,7 @@ std::vector<std::string> changed_boot_names(const Root& root, const Table& befor
                                             const std::vector<Renaming>& renamings) {
     std::vector<std::string> changed;
     for (const std::string& name : names_needed_to_boot(root)) {
-        if (!is_same_device(before.find(name), after.find(name)) ||
+        if (!is_same_device(before.find(name), after.find(name), load_classes(root).ignored) ||
             std::any_of(renamings.begin(), renamings.end(), [&](const Renaming& renaming) {
                 return renaming.was == name || renaming.now == name;
             })) {
@@ -100,6 +109,10 @@ void rebuild_or_roll_back(Session& session, const Table& before,
 // Commits, keeping the initramfs's copy of the table in step, or leaves both as they were.
 void commit_for_boot(Session& session, const Root& root, const ChangeOptions& options,
                      const std::vector<Renaming>& renamings) {
+    if (root.is_captured()) {
+        session.commit();
+        return;
+    }
     const Table before = session.stored();
     const auto changed = changed_boot_names(root, before, session.table(), renamings);
     const auto images = root.is_live() ? list_initramfs_images() : std::vector<Initramfs>();
@@ -137,7 +150,7 @@ ChangeResult change_under_lock(const Root& root, const ChangeOptions& options,
             record.provisional = true;
         }
     }
-    const auto renamings = find_renamings(session.snapshot());
+    const auto renamings = find_renamings(root, session.snapshot());
     if (edit && !options.force) {
         refuse_busy(renamings);
     }
@@ -168,7 +181,7 @@ ChangeResult change_under_lock(const Root& root, const ChangeOptions& options,
 ChangeResult change_table(const Root& root, const ChangeOptions& options, const TableEdit& edit) {
     const bool touches_udev = root.is_live() && !options.dry_run && ::geteuid() == 0;
     if (touches_udev) {
-        settle_udev(settle_limit); // a disk with no serial is judged by what udev reads from it
+        settle_udev(settle_limit); // a disk is judged by what udev reads from it too
     }
     ChangeResult result = change_under_lock(root, options, edit);
     if (touches_udev && !settle_udev(settle_limit)) {

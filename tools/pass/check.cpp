@@ -5,10 +5,11 @@
 
 #include "base/error.hpp"
 #include "base/file.hpp"
-#include "base/mounts.hpp"
 #include "discovery/classes.hpp"
 #include "discovery/nodes.hpp"
-#include "pass/initramfs.hpp"
+#include "numbering/match.hpp"
+#include "numbering/roster.hpp"
+#include "pass/name_uses.hpp"
 #include "pass/snapshot.hpp"
 #include "pass/view.hpp"
 #include "store/settings.hpp"
@@ -19,23 +20,54 @@ namespace {
 
 using Problems = std::vector<std::string>;
 
-void check_fstab(const Root& root, const Table& table, Problems& problems) {
-    const std::string fstab = root.path("/etc/fstab");
-    for (const Mount& mount : read_mounts(fstab)) {
-        const std::string name = device_in_link(mount.source);
-        if (name.empty()) {
-            continue;
+bool has_link(const Entry& entry, const std::string& link) {
+    return entry.any_node(
+        [&](const Node& node) { return node.link(entry.record->name()) == link; });
+}
+
+// Why the link leads nowhere; empty if it does, or if only the running machine could say.
+std::string why_missing(const Root& root, const Entry* entry, const NameUse& use) {
+    if (entry == nullptr) {
+        return "no device has";
+    }
+    if (entry->record->retired) {
+        return "is retired";
+    }
+    if (!root.has_devices() || has_link(*entry, use.link)) {
+        return {};
+    }
+    return entry->devices.empty()
+               ? fmt::format("is absent; it was last at {}", entry->record->path)
+               : fmt::format("is absent, though {} is here", entry->record->name());
+}
+
+void check_uses(const Root& root, const Snapshot& machine, const Classes& classes,
+                Findings& findings) {
+    const std::vector<NameUse> uses = find_name_uses(root);
+    if (uses.empty()) {
+        return;
+    }
+    const auto assessments = assess_records(machine.table(), classes.match_options());
+    for (const NameUse& use : uses) {
+        if (use.target == "/boot") {
+            findings.mistakes.push_back(
+                fmt::format("{} {}, but the table is restored from /boot: use UUID= for it",
+                            use.user, use.link));
         }
-        const Record* record = table.find(name);
-        if (mount.directory == "/boot") {
-            problems.push_back(fmt::format("{} mounts /boot by {}, but the table is restored from "
-                                           "/boot: use UUID= for it",
-                                           fstab, mount.source));
-        }
-        if (record == nullptr || record->retired) {
-            problems.push_back(fmt::format("{} mounts {} from {}, which {}", fstab, mount.directory,
-                                           mount.source,
-                                           record == nullptr ? "no device has" : "is retired"));
+        // A raw node is its disk's name with a letter in front.
+        const Record* record =
+            machine.table().find(use.name.starts_with("rdisk") ? use.name.substr(1) : use.name);
+        const auto index = record != nullptr
+                               ? static_cast<size_t>(record - machine.table().records.data())
+                               : no_record;
+        const Entry* entry = record != nullptr ? &machine.entries()[index] : nullptr;
+        if (const std::string why = why_missing(root, entry, use); !why.empty()) {
+            findings.mistakes.push_back(fmt::format("{} {}, which {}", use.user, use.link, why));
+        } else if (assessments[index].known_by == Basis::place) {
+            findings.warnings.push_back(fmt::format(
+                "{} {}, which rests on its place alone: a like device that is put at {} "
+                "would get that name",
+                use.user, use.link, record->path));
         }
     }
 }
@@ -59,12 +91,15 @@ bool link_leads_to(const std::string& link, const Entry& entry) {
     });
 }
 
-void check_names(const Entry& entry, Problems& problems) {
+void check_names(const Root& root, const Entry& entry, Problems& problems) {
     const Device& device = *entry.device();
     if (entry.record == nullptr) {
         problems.push_back(fmt::format("{0} at {1} has no name; see 'iotree show {0}'",
                                        device.kernel_name, device.path));
         return;
+    }
+    if (!root.is_live()) {
+        return; // a captured machine has no links
     }
     const std::string name = entry.record->name();
     for (const Node& node : device.nodes) {
@@ -81,26 +116,26 @@ void check_names(const Entry& entry, Problems& problems) {
 
 } // namespace
 
-std::vector<std::string> find_problems(const Root& root) {
+Findings check_machine(const Root& root) {
     const Store store(root);
-    Problems problems = store.problems();
-    for (const Problems& more : {load_settings(root).problems, load_classes(root).problems}) {
+    const Classes classes = load_classes(root);
+    Findings findings{store.problems(), {}};
+    Problems& problems = findings.mistakes;
+    for (const Problems& more : {load_settings(root).problems, classes.problems}) {
         problems.insert(problems.end(), more.begin(), more.end());
     }
     if (store.is_lost() || store.table().after_loss) {
-        return problems;
+        return findings;
     }
-    check_fstab(root, store.table(), problems);
+    const Snapshot machine = snapshot_with(root, store.table());
+    check_uses(root, machine, classes, findings);
     check_views(root, store.table(), problems);
-    if (root.is_live()) {
-        const Snapshot machine = read_snapshot(root);
-        for (const Entry& entry : machine.entries()) {
-            if (!entry.devices.empty()) {
-                check_names(entry, problems);
-            }
+    for (const Entry& entry : machine.entries()) {
+        if (!entry.devices.empty()) {
+            check_names(root, entry, problems);
         }
     }
-    return problems;
+    return findings;
 }
 
 } // namespace iotree

@@ -1,14 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 #pragma once
 
-#include <string>
-#include <vector>
-
 #include "base/root.hpp"
+#include "base/statements.hpp"
 
 namespace iotree {
 
-// Everything that could cost a name at the next boot, a sentence each. Changes nothing.
-std::vector<std::string> find_problems(const Root& root);
+// A sentence for everything that has cost a name or would at the next boot, and a warning for each
+// name in use that rests on its place alone. Changes nothing.
+Findings check_machine(const Root& root);
 
 } // namespace iotree

@@ -6,6 +6,7 @@
 #include "base/error.hpp"
 #include "base/file.hpp"
 #include "base/strings.hpp"
+#include "discovery/contents.hpp"
 #include "discovery/discover.hpp"
 #include "discovery/nodes.hpp"
 #include "discovery/sysfs.hpp"
@@ -44,6 +45,10 @@ bool fills_a_gap(const Device& device, const Bindings& bindings) {
            });
 }
 
+bool has_new_contents(const Device& device, const Binding& bound) {
+    return device.contents && *device.contents != bound.contents;
+}
+
 bool any_has_gone(const Bindings& bindings) {
     return std::any_of(bindings.begin(), bindings.end(), [](const auto& entry) {
         return stamp_of(entry.second.syspath) != entry.first;
@@ -59,24 +64,27 @@ Bindings bindings_after_current_pass() {
 
 } // namespace
 
-std::string look_up_node(const std::string& syspath, const std::string& label) {
+std::string look_up_node(const std::string& syspath, const Uevent& event) {
     auto device = discover_device(load_classes(Root()), syspath);
     if (!device) {
         return "IOTREE_BOUND=1\n"; // of no class: there is nothing to allocate
     }
+    if (device->syspath == syspath) {
+        take_contents(*device, event);
+    } else {
+        fill_contents(*device, Root()); // the event is of the multipath map above it
+    }
     std::string properties;
     const Bindings bindings = read_bindings();
     if (const Binding* bound = find_binding(bindings, *device)) {
-        properties = bound->properties + "IOTREE_BOUND=1\n";
+        properties =
+            bound->properties + (has_new_contents(*device, *bound) ? "" : "IOTREE_BOUND=1\n");
     } else {
-        if (device->keeps_label) {
-            device->label = device->size == 0 ? std::nullopt : std::optional(label);
-        }
-        const std::string name = look_up_name(*device);
-        if (name.empty() || fills_a_gap(*device, bindings)) {
+        const auto expected = look_up_expected(*device);
+        if (!expected || expected->contents != device->contents || fills_a_gap(*device, bindings)) {
             return {};
         }
-        properties = udev_properties(*device, name);
+        properties = udev_properties(*device, expected->name);
     }
     if (!device->spec.empty() || device->nodes.empty()) {
         return properties; // an emulated node brings its own prefix and suffix
@@ -103,10 +111,10 @@ void handle_event(const std::string& syspath, bool removed) {
     if (!device) {
         return;
     }
-    fill_label(*device);
+    fill_contents(*device, Root());
     Bindings bindings = bindings_after_current_pass();
     const Binding* bound = find_binding(bindings, *device);
-    if (bound == nullptr || (device->label && bound->key.label != *device->label) ||
+    if (bound == nullptr || has_new_contents(*device, *bound) ||
         (!device->identity.empty() && bound->key.identity != device->identity)) {
         const auto triggered = run_pass(hotplug).triggered;
         if (triggered.contains(device->stamp)) {

@@ -8,51 +8,10 @@
 
 #include "base/error.hpp"
 #include "base/file.hpp"
-#include "base/mounts.hpp"
 #include "base/process.hpp"
 #include "base/strings.hpp"
 
 namespace iotree {
-namespace {
-
-void note_name(std::set<std::string>& names, std::string_view text, std::string_view key = "") {
-    if (std::string name = device_in_link(text); !name.empty() && text.starts_with(key)) {
-        names.insert(std::move(name));
-    }
-}
-
-} // namespace
-
-std::string device_in_link(std::string_view text) {
-    constexpr std::string_view folder = "/dev/io/";
-    constexpr std::string_view digits = "0123456789";
-    const size_t start = text.find(folder);
-    if (start == std::string_view::npos) {
-        return {};
-    }
-    text.remove_prefix(start + folder.size());
-    return std::string(text.substr(0, text.find_first_not_of(digits, text.find_first_of(digits))));
-}
-
-std::set<std::string> names_needed_to_boot(const Root& root) {
-    std::set<std::string> names;
-    for (const Mount& mount : read_mounts(root.path("/etc/fstab"))) {
-        if (mount.directory == "/" || mount.directory == "/usr") {
-            note_name(names, mount.source);
-        }
-    }
-    const std::string resume = read_attribute(root.path("/etc/initramfs-tools/conf.d/resume"));
-    for (const std::string_view line : split(resume, '\n')) {
-        note_name(names, trim(line), "RESUME=");
-    }
-    const std::string command_line = root.is_live() ? read_attribute("/proc/cmdline") : "";
-    for (const std::string_view word : split(command_line, ' ')) {
-        for (const std::string_view key : {"root=", "mount.usr=", "resume="}) {
-            note_name(names, word, key);
-        }
-    }
-    return names;
-}
 
 bool holds_boot_filesystem(const Device& device) {
     return std::any_of(device.nodes.begin(), device.nodes.end(), [](const Node& node) {

@@ -118,10 +118,11 @@ std::vector<std::string> name_interfaces(const std::vector<InterfaceName>& inter
     return problems;
 }
 
-std::set<std::string> foreign_interface_names(const Bindings& bindings) {
+std::set<std::string> foreign_interface_names(const Root& root, const Bindings& bindings) {
     std::set<std::string> names;
-    for (const std::string& name : list_directory("/sys/class/net")) {
-        if (parse_name(name) && bound_name(bindings, stamp_of("/sys/class/net/" + name)) != name) {
+    const std::string folder = root.path("/sys/class/net/");
+    for (const std::string& name : list_directory(folder)) {
+        if (parse_name(name) && bound_name(bindings, stamp_of(folder + name)) != name) {
             names.insert(name);
         }
     }

@@ -1,14 +1,19 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "pass/machine.hpp"
 
+#include <algorithm>
 #include <map>
+#include <span>
+#include <unordered_map>
 
 #include <fmt/core.h>
 
 #include "base/file.hpp"
 #include "base/strings.hpp"
+#include "discovery/contents.hpp"
 #include "discovery/discover.hpp"
 #include "discovery/identity.hpp"
+#include "numbering/path.hpp"
 #include "pass/view.hpp"
 
 namespace iotree {
@@ -64,43 +69,72 @@ void keep_places(std::vector<Device>& devices, const Bindings& bindings) {
     }
 }
 
+// Hardware that our paths do not describe well enough must not spoil the table for the rest.
+void part_twins(std::vector<Device>& devices, const Bindings& bindings) {
+    std::unordered_map<std::string, std::vector<Device*>> by_path;
+    for (Device& device : devices) {
+        by_path[device.class_name + ' ' + device.path].push_back(&device);
+    }
+    for (auto& [key, twins] : by_path) {
+        if (twins.size() == 1) {
+            continue;
+        }
+        std::ranges::sort(twins, {}, [&](const Device* twin) {
+            return std::pair(!bindings.contains(twin->stamp), path_sort_key(twin->syspath));
+        });
+        size_t number = 0;
+        for (Device* twin : std::span(twins).subspan(1)) {
+            std::string path;
+            do {
+                path = fmt::format("{}{}{}", twin->path, twin_mark, ++number);
+            } while (by_path.contains(twin->class_name + ' ' + path));
+            twin->former_paths.push_back(twin->path);
+            relocate(*twin, path);
+        }
+    }
+}
+
 } // namespace
 
-std::vector<Device> sight_devices(const Classes& classes, const std::set<std::string>& expected) {
-    std::vector<Device> devices = discover_devices(classes, expected);
+std::vector<Device> sight_devices(const Root& root, const Classes& classes,
+                                  const std::set<std::string>& expected) {
+    std::vector<Device> devices = discover_devices(classes, expected, root.path("/sys"));
     for (const View& view : registered_views()) {
-        if (view.more_devices != nullptr) {
+        if (view.more_devices != nullptr && root.is_live()) {
             const std::vector<Device> more = view.more_devices(devices);
             devices.insert(devices.end(), more.begin(), more.end());
         }
     }
     for (Device& device : devices) {
-        fill_label(device);
+        fill_contents(device, root);
     }
     return devices;
 }
 
-std::vector<Device> sight_bound_devices(const Classes& classes) {
-    const Bindings bindings = read_bindings();
-    std::vector<Device> devices = sight_devices(classes, {});
+std::vector<Device> sight_bound_devices(const Root& root, const Classes& classes) {
+    const Bindings bindings = read_bindings(root);
+    std::vector<Device> devices = sight_devices(root, classes, {});
     note_held(devices, bindings);
     return devices;
 }
 
 void note_held(std::vector<Device>& devices, const Bindings& bindings) {
     keep_places(devices, bindings);
+    part_twins(devices, bindings);
     for (Device& device : devices) {
         const auto bound = bindings.find(device.stamp);
         device.held = bound == bindings.end() ? std::nullopt : std::optional(bound->second.key);
+        device.decided_by = bound == bindings.end() ? Basis::none : bound->second.basis;
     }
 }
 
-Matching match_machine(Table& table, const std::vector<Device>& devices, const Classes& classes,
+Matching match_machine(Table& table, std::vector<Device>& devices, const Classes& classes,
                        Reach reach, std::set<std::string> reserved) {
-    MatchOptions options{.reach = reach, .reserved = std::move(reserved)};
+    MatchOptions options = classes.match_options();
+    options.reach = reach;
+    options.reserved = std::move(reserved);
     for (const DeviceClass& kind : classes.list) {
-        options.inheritance[kind.name] = kind.inheritance;
-        if (table.after_loss && kind.holds_data) {
+        if (table.after_loss && kind.policy.holds_data) {
             options.withheld.insert(kind.name);
         }
     }
@@ -109,7 +143,14 @@ Matching match_machine(Table& table, const std::vector<Device>& devices, const C
     for (const Device& device : devices) {
         sightings.push_back(&device);
     }
-    return match_devices(table, sightings, options);
+    const size_t known = table.records.size();
+    Matching matching = match_devices(table, sightings, options);
+    for (size_t index = 0; index < devices.size(); ++index) {
+        if (matching.bases[index] != Basis::none || matching.records[index] >= known) {
+            devices[index].decided_by = matching.bases[index];
+        }
+    }
+    return matching;
 }
 
 std::vector<std::string> names_from(const Table& table, const Matching& matching) {

@@ -10,24 +10,27 @@
 
 #include "base/fd.hpp"
 #include "base/file.hpp"
+#include "base/strings.hpp"
 #include "base/text.hpp"
 #include "pass/runtime.hpp"
 #include "store/store.hpp"
 
-// The first line is the table's signature; each other is a key and a name, sorted.
+// The first line is the table's signature; each other is a key, contents and a name, sorted.
 namespace iotree {
 namespace {
 
 std::string index_path() {
-    return runtime_folder + "/index.1";
+    return runtime_folder + "/index.2";
 }
 
-// Everything that match_devices() compares for a device in its place. An emulated device's model
+// Of a Record or a Sighting: all its evidence but its contents. An emulated device's model
 // describes its options, which may differ each time.
-std::string index_key(const std::string& class_name, const RecordKey& key,
-                      const std::string& model) {
-    return fmt::format("{} {} {} {} {} ", class_name, quote(key.path), quote(key.identity),
-                       quote(key.label), quote(key.identity.starts_with("emul:") ? "" : model));
+template <typename Source>
+std::string index_key(const Source& source) {
+    const std::string model = source.identity.starts_with("emul:") ? "" : source.model;
+    return fmt::format("{} {} {} {} {} {} ", source.class_name, quote(source.path),
+                       quote(source.identity), quote(join(source.other_ids, "\n")),
+                       quote(source.product), quote(model));
 }
 
 std::string search_lines(std::string_view lines, const std::string& key) {
@@ -52,9 +55,9 @@ std::string table_signature() {
 void write_name_index(const Table& table, const std::string& signature) {
     std::vector<std::string> lines;
     for (const Record& record : table.records) {
-        if (!record.retired && !record.displaced) {
-            const RecordKey key{record.path, record.identity, record.label};
-            lines.push_back(index_key(record.class_name, key, record.model) + record.name() + '\n');
+        if (!record.retired && !record.displaced && !record.interim) {
+            lines.push_back(fmt::format("{}{} {} {}\n", index_key(record), quote(record.label),
+                                        quote(record.volume), record.name()));
         }
     }
     std::sort(lines.begin(), lines.end());
@@ -65,10 +68,10 @@ void write_name_index(const Table& table, const std::string& signature) {
     update_file(index_path(), text, Durability::volatile_);
 }
 
-std::string look_up_name(const Sighting& seen) {
+std::optional<Expected> look_up_expected(const Sighting& seen) {
     const Fd file(::open(index_path().c_str(), O_RDONLY | O_CLOEXEC));
     struct stat status {};
-    if (!seen.label || !file || ::fstat(file.get(), &status) != 0) {
+    if (!file || ::fstat(file.get(), &status) != 0) {
         return {};
     }
     const auto size = static_cast<size_t>(status.st_size);
@@ -83,9 +86,10 @@ std::string look_up_name(const Sighting& seen) {
     if (!text.starts_with(signature)) {
         return {};
     }
-    return search_lines(
-        text.substr(signature.size()),
-        index_key(seen.class_name, {seen.path, seen.identity, *seen.label}, seen.model));
+    const std::string rest = search_lines(text.substr(signature.size()), index_key(seen));
+    const auto fields = Line(signature, 0, rest).fields();
+    return fields.size() == 3 ? std::optional(Expected{fields[2], {fields[0], fields[1]}})
+                              : std::nullopt;
 }
 
 } // namespace iotree

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #pragma once
 
+#include <optional>
 #include <string>
 
 #include "numbering/sighting.hpp"
@@ -13,7 +14,13 @@ namespace iotree {
 // Tells one state of the table's first copy from another. Take it before reading the table.
 std::string table_signature();
 void write_name_index(const Table& table, const std::string& signature);
-// Empty for a device that is not there, and when the table has changed since the index was made.
-std::string look_up_name(const Sighting& seen);
+
+// The name that a device has, provided that it holds these contents.
+struct Expected {
+    std::string name;
+    Contents contents;
+};
+// Nothing for a device that is not there, and when the table has changed since the index was made.
+std::optional<Expected> look_up_expected(const Sighting& seen);
 
 } // namespace iotree

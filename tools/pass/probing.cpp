@@ -29,7 +29,7 @@ milliseconds time_until(Clock::time_point deadline) {
 // Whether every real device is in its place and no other is there: nothing to wait for, then.
 bool machine_is_as_recorded() {
     const Classes classes = load_classes(Root());
-    const auto devices = sight_bound_devices(classes);
+    auto devices = sight_bound_devices(Root(), classes);
     Table table = Store(Root()).table();
     const auto matched = match_machine(table, devices, classes, Reach::in_place).records;
     std::vector<bool> present(table.records.size());
@@ -49,14 +49,17 @@ bool machine_is_as_recorded() {
     return true;
 }
 
-// udev's queue can tell the pass something only by loading a driver, or by reading the partition
-// table of a disk that has no identity.
+// udev's queue can tell the pass something only by loading a driver, or by reading the contents
+// of a disk that cannot be matched without them.
 bool can_number_ahead() {
     if (list_directory("/sys/class/block").size() < disks_worth_it || driver_may_be_loaded()) {
         return false;
     }
-    const auto devices = sight_bound_devices(load_classes(Root()));
-    return std::ranges::none_of(devices, &Device::awaits_probe) &&
+    const Classes classes = load_classes(Root());
+    auto devices = sight_bound_devices(Root(), classes);
+    Table table = Store(Root()).table();
+    const auto matched = match_machine(table, devices, classes, Reach::all).records;
+    return std::ranges::count(matched, no_record) == 0 &&
            std::ranges::any_of(devices, [](const Device& device) { return !device.held; });
 }
 

@@ -8,36 +8,47 @@ namespace iotree {
 namespace {
 
 // The version is in the name, so that a release that cannot read the file starts afresh.
-std::string bindings_path() {
-    return runtime_folder + "/bindings.1";
+std::string bindings_path(const Root& root) {
+    return root.path(runtime_folder + "/bindings.1");
 }
 
 } // namespace
 
-Bindings read_bindings() {
+Bindings read_bindings(const Root& root) {
+    constexpr size_t fewest_fields = 7; // as written before an upgrade in this boot
+    constexpr size_t all_fields = 12;
     Bindings bindings;
-    const TextFile file(bindings_path(), read_file_if_present(bindings_path()).value_or(""));
+    const std::string path = bindings_path(root);
+    const TextFile file(path, read_file_if_present(path).value_or(""));
     for (const Line& line : file.lines()) {
-        const auto fields = line.fields();
-        if (fields.size() >= 7) { // a machine upgraded in this boot has no places yet
+        auto fields = line.fields();
+        if (fields.size() >= fewest_fields) {
+            fields.resize(all_fields);
             bindings[fields[0]] = {.name = fields[1],
-                                   .key = {fields[2], fields[3], fields[4]},
+                                   .key = {fields[2], fields[3], fields[4], fields[8]},
                                    .syspath = fields[5],
-                                   .place = fields.size() > 7 ? fields[7] : "",
-                                   .properties = fields[6]};
+                                   .place = fields[7],
+                                   .properties = fields[6],
+                                   .contents = {fields[9], fields[10]},
+                                   .basis = basis_named(fields[11])};
         }
     }
     return bindings;
 }
 
-void write_bindings(const Bindings& bindings) {
+void write_bindings(const Bindings& bindings, const Root& root) {
     std::string text;
     for (const auto& [stamp, bound] : bindings) {
-        text += fmt::format("{} {} {} {} {} {} {} {}\n", stamp, bound.name, quote(bound.key.path),
-                            quote(bound.key.identity), quote(bound.key.label), quote(bound.syspath),
-                            quote(bound.properties), quote(bound.place));
+        text += stamp + ' ' + bound.name;
+        for (const std::string* field :
+             {&bound.key.path, &bound.key.identity, &bound.key.label, &bound.syspath,
+              &bound.properties, &bound.place, &bound.key.rest, &bound.contents.label,
+              &bound.contents.volume}) {
+            text += ' ' + quote(*field);
+        }
+        text += ' ' + quote(basis_name(bound.basis)) + '\n';
     }
-    update_file(bindings_path(), text, Durability::volatile_);
+    update_file(bindings_path(root), text, Durability::volatile_);
 }
 
 std::string bound_name(const Bindings& bindings, const std::string& stamp) {

@@ -4,6 +4,8 @@
 #include <map>
 #include <string>
 
+#include "base/root.hpp"
+#include "numbering/evidence.hpp"
 #include "numbering/sighting.hpp"
 
 // What iotree keeps under /run/iotree between its own runs. None of it outlasts a boot.
@@ -20,13 +22,15 @@ struct Binding {
     std::string name;
     RecordKey key;
     std::string syspath;
-    std::string place{};      // the device's path then, which need not be the record's
-    std::string properties{}; // KEY=value lines for udev
+    std::string place{};       // the device's path then, which need not be the record's
+    std::string properties{};  // KEY=value lines for udev
+    Contents contents{};       // those of its own that the table has taken into account
+    Basis basis = Basis::none; // what led to the record
 };
 using Bindings = std::map<std::string, Binding>; // by Device::stamp
 
-Bindings read_bindings();
-void write_bindings(const Bindings& bindings);
+Bindings read_bindings(const Root& root = Root());
+void write_bindings(const Bindings& bindings, const Root& root = Root());
 // Empty if the device has none.
 std::string bound_name(const Bindings& bindings, const std::string& stamp);
 

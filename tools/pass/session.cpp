@@ -10,6 +10,7 @@
 #include "pass/interfaces.hpp"
 #include "pass/machine.hpp"
 #include "pass/name_index.hpp"
+#include "pass/name_uses.hpp"
 #include "pass/publish.hpp"
 #include "pass/udev_files.hpp"
 #include "store/lock.hpp"
@@ -35,7 +36,8 @@ struct Session::State {
     State(const Root& tree, const SessionOptions& chosen)
         : root(tree), options(chosen), lock(options.dry_run ? Fd() : lock_table(root)),
           signature(table_signature()), store(root), settings(load_settings(root)),
-          classes(load_classes(root)), bindings(root.is_live() ? read_bindings() : Bindings()) {}
+          classes(load_classes(root)),
+          bindings(root.has_devices() ? read_bindings(root) : Bindings()) {}
 
     [[nodiscard]] bool may_write() const {
         return !options.dry_run && options.occasion != Occasion::early;
@@ -63,6 +65,7 @@ struct Session::State {
     void bind(const Table& source);
     void fall_back_on_disk();
     void describe_for_udev();
+    void warn_of_stale_initramfs() const;
 
     Root root;
     SessionOptions options;
@@ -164,11 +167,15 @@ void Session::State::bind(const Table& source) {
     for (size_t index = 0; index < devices.size(); ++index) {
         if (records[index] != no_record) {
             const Record& record = source.records[records[index]];
-            record_at.emplace(devices[index].syspath, records[index]);
-            next_bindings[devices[index].stamp] = {record.name(),
-                                                   {record.path, record.identity, record.label},
-                                                   devices[index].syspath,
-                                                   devices[index].path};
+            const Device& device = devices[index];
+            record_at.emplace(device.syspath, records[index]);
+            next_bindings[device.stamp] = {
+                .name = record.name(),
+                .key = key_of(record),
+                .syspath = device.syspath,
+                .place = device.path,
+                .contents = device.contents.value_or(Contents{record.label, record.volume}),
+                .basis = device.decided_by};
         }
     }
 }
@@ -204,6 +211,18 @@ void Session::State::describe_for_udev() {
     }
 }
 
+// A command rebuilds the initramfs itself; a boot or a hotplug must not.
+void Session::State::warn_of_stale_initramfs() const {
+    for (const Change& change : changes) {
+        if (change.inherited && options.occasion != Occasion::command &&
+            names_needed_to_boot(root).contains(change.name)) {
+            log_warning(fmt::format("the initramfs would still prefer the disk that {} was before: "
+                                    "rebuild it, as with 'update-initramfs -u'",
+                                    change.name));
+        }
+    }
+}
+
 Session::Session(const Root& root, const SessionOptions& options) {
     set_journal(root.is_live() && !options.dry_run);
     state_ = std::make_unique<State>(root, options);
@@ -235,9 +254,9 @@ void Session::expect(const std::string& syspath) {
 
 void Session::number() {
     State& s = *state_;
-    if (s.root.is_live()) {
-        s.devices = sight_devices(s.classes, s.expected);
-        s.reserved = foreign_interface_names(s.bindings);
+    if (s.root.has_devices()) {
+        s.devices = sight_devices(s.root, s.classes, s.expected);
+        s.reserved = foreign_interface_names(s.root, s.bindings);
     }
     number_again();
 }
@@ -318,6 +337,7 @@ void Session::commit() {
         for (const std::string& sentence : changes()) {
             log_notice(sentence);
         }
+        s.warn_of_stale_initramfs();
         s.changes.clear();
     }
     s.committed = true;
@@ -331,14 +351,18 @@ void Session::commit() {
 
 void Session::publish() {
     State& s = *state_;
-    if (!s.root.is_live() || s.options.dry_run) {
+    if (!s.root.has_devices() || s.options.dry_run) {
         return;
     }
     if (!s.numbered) {
-        s.devices = sight_devices(s.classes, s.expected);
+        s.devices = sight_devices(s.root, s.classes, s.expected);
     }
     if (!s.numbered || (!s.committed && s.options.occasion != Occasion::early)) {
         s.fall_back_on_disk();
+    }
+    if (s.root.is_captured()) {
+        write_bindings(s.next_bindings, s.root);
+        return;
     }
     s.describe_for_udev();
     write_subsystem_flags(s.classes);

@@ -10,6 +10,7 @@
 #include "base/error.hpp"
 #include "base/log.hpp"
 #include "base/strings.hpp"
+#include "discovery/sysfs.hpp"
 #include "numbering/path.hpp"
 #include "pass/machine.hpp"
 #include "store/store.hpp"
@@ -25,14 +26,17 @@ bool has_our_name(const Entry& entry, const std::string& link) {
 }
 
 bool has_other_name(const Entry& entry, const std::string& text, const struct stat& file) {
-    const bool is_node = S_ISBLK(file.st_mode) || S_ISCHR(file.st_mode);
+    // A captured machine's device numbers mean nothing here.
+    const bool is_node = (S_ISBLK(file.st_mode) || S_ISCHR(file.st_mode)) &&
+                         entry.device() != nullptr && !is_captured(entry.device()->syspath);
     return std::any_of(entry.devices.begin(), entry.devices.end(),
                        [&](const Device* device) {
                            return device->kernel_name == text || device->path == text;
                        }) ||
            entry.any_node([&](const Node& node) {
-               return node.kernel_name == text || (is_node && node.number == file.st_rdev &&
-                                                   node.is_block() == S_ISBLK(file.st_mode));
+               return node.kernel_name == text || node.devnode == text ||
+                      (is_node && node.number == file.st_rdev &&
+                       node.is_block() == S_ISBLK(file.st_mode));
            });
 }
 
@@ -126,14 +130,18 @@ Snapshot read_snapshot(const Root& root) {
     } else if (!store.first().current && store.second().state == CopyState::sound) {
         log_warning(fmt::format("{}; showing {}", store.first().problem, store.second().path));
     }
-    if (!root.is_live()) {
-        return {store.table(), {}, {}};
+    return snapshot_with(root, store.table());
+}
+
+Snapshot snapshot_with(const Root& root, const Table& table) {
+    if (!root.has_devices()) {
+        return {table, {}, {}};
     }
     const Classes classes = load_classes(root);
-    std::vector<Device> devices = sight_bound_devices(classes);
-    Table scratch = store.table();
+    std::vector<Device> devices = sight_bound_devices(root, classes);
+    Table scratch = table;
     const auto names = names_from(scratch, match_machine(scratch, devices, classes, Reach::known));
-    return {store.table(), std::move(devices), names};
+    return {table, std::move(devices), names};
 }
 
 Table read_table(const Root& root) {

@@ -62,6 +62,8 @@ private:
 
 // The machine as it is named now. Takes no lock, writes nothing and needs no privilege.
 Snapshot read_snapshot(const Root& root);
+// The same, by a table that has been read already.
+Snapshot snapshot_with(const Root& root, const Table& table);
 // The table alone, from the better copy, on the same terms.
 Table read_table(const Root& root);
 

@@ -7,8 +7,10 @@
 #include <fmt/core.h>
 
 #include "base/file.hpp"
+#include "base/strings.hpp"
 #include "discovery/sysfs.hpp"
 #include "discovery/udev_events.hpp"
+#include "pass/name_index.hpp"
 #include "pass/runtime.hpp"
 
 namespace iotree {
@@ -48,24 +50,47 @@ std::string device_file_name(const Device& device) {
     return same && !sequence.empty() ? "disk-" + sequence : "";
 }
 
+// The file that the rules find only while the disk has these contents. They come from the disk, so
+// there is none for those that cannot be in a file's name.
+void add_contents_file(Files& files, const std::string& plain_name, const Contents& contents,
+                       const std::string& text) {
+    const std::string name = fmt::format("{}={}={}", plain_name, contents.label, contents.volume);
+    constexpr size_t longest = 200;
+    if (name.size() <= longest && name.find('/') == std::string::npos && printable(name) == name) {
+        files[name] = text;
+    }
+}
+
 } // namespace
 
 std::string udev_properties(const Device& device, const std::string& name) {
-    return fmt::format("IOTREE_NAME={}\nIOTREE_CLASS={}\n{}", name, device.class_name,
-                       device.keeps_label ? "IOTREE_KEEPS_LABEL=1\n" : "");
+    return fmt::format("IOTREE_NAME={}\nIOTREE_CLASS={}\n", name, device.class_name);
 }
 
 void write_device_files(const std::vector<Device>& devices, const Bindings& bindings,
                         bool before_coldplug) {
     Files files;
     for (const Device& device : devices) {
-        if (const auto bound = bindings.find(device.stamp); bound != bindings.end()) {
-            files[device_file_name(device)] = bound->second.properties + "IOTREE_BOUND=1\n";
-        } else if (before_coldplug && !device.keeps_label && device.spec.empty()) {
-            files[device_file_name(device)];
+        const std::string name = device_file_name(device);
+        const auto bound = bindings.find(device.stamp);
+        if (name.empty()) {
+            continue;
+        }
+        if (bound != bindings.end()) {
+            const std::string settled = bound->second.properties + "IOTREE_BOUND=1\n";
+            files[name] = device.has_contents ? bound->second.properties : settled;
+            if (device.has_contents) {
+                add_contents_file(files, name, bound->second.contents, settled);
+            }
+        } else if (before_coldplug && device.spec.empty()) {
+            files[name];
+            if (const auto expected =
+                    device.awaits_probe ? look_up_expected(device) : std::nullopt) {
+                add_contents_file(files, name, expected->contents,
+                                  udev_properties(device, expected->name));
+            }
         }
     }
-    files.erase("");
     make_folder_hold(runtime_folder + "/devices", files);
 }
 

@@ -13,8 +13,10 @@ namespace iotree {
 
 // KEY=value lines for IMPORT. They hold our own names only, never text from the device.
 std::string udev_properties(const Device& device, const std::string& name);
-// One file for each disk and emulated device that has a name, and no others; but before the
-// coldplug, an empty one for each that must wait for the boot pass, which saves looking it up.
+// One file for each disk and emulated device that has a name. A real disk has a second, named after
+// its contents, without which its event runs the allocator to record the new ones.
+// Before the coldplug, a disk that is not named yet has an empty one, which saves looking it up,
+// and a second for the contents that would show it to be the disk last seen in its place.
 void write_device_files(const std::vector<Device>& devices, const Bindings& bindings,
                         bool before_coldplug);
 // Before an emulated device is removed on purpose, lest udev answer with a pass of its own.

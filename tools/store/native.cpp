@@ -12,7 +12,6 @@ namespace iotree {
 namespace {
 
 constexpr std::string_view format_name = "iotree-instances";
-constexpr uint64_t format_version = 1;
 constexpr uint64_t max_major = 65535;
 // Leaves room to count on.
 constexpr uint64_t max_generation = std::numeric_limits<int64_t>::max();
@@ -26,6 +25,9 @@ constexpr std::string_view preamble =
 constexpr std::array text_fields{
     std::pair{std::string_view("id"), &Record::identity},
     std::pair{std::string_view("label"), &Record::label},
+    std::pair{std::string_view("volume"), &Record::volume},
+    std::pair{std::string_view("carrier"), &Record::carrier},
+    std::pair{std::string_view("product"), &Record::product},
     std::pair{std::string_view("model"), &Record::model},
     std::pair{std::string_view("why"), &Record::why},
 };
@@ -35,7 +37,10 @@ constexpr std::array flag_fields{
     std::pair{std::string_view("displaced"), &Record::displaced},
     std::pair{std::string_view("provisional"), &Record::provisional},
     std::pair{std::string_view("reserved"), &Record::reserved},
+    std::pair{std::string_view("blank"), &Record::blank},
+    std::pair{std::string_view("interim"), &Record::interim},
 };
+constexpr std::string_view other_id_key = "also";
 // Extras are marked, so that a mistyped key of our own is an error and not an extra.
 constexpr std::string_view extra_mark = "x-";
 
@@ -58,6 +63,13 @@ void read_extra(const Line& line, const std::string& field, Extras& extras,
 
 void read_record_field(const Line& line, const std::string& field, Record& record) {
     const auto [key, value] = split_pair(field);
+    if (key == other_id_key && !value.empty()) {
+        if (record.other_ids.size() == max_other_ids) {
+            line.fail("more {}= fields than the limit of {}", key, max_other_ids);
+        }
+        record.other_ids.emplace_back(value);
+        return;
+    }
     for (const auto& [name, member] : text_fields) {
         if (key == name && key.size() < field.size()) {
             if (!(record.*member).empty()) {
@@ -74,8 +86,8 @@ void read_record_field(const Line& line, const std::string& field, Record& recor
         }
     }
     static const std::vector<std::string> known{
-        "id=",    "label=",    "model=",      "why=",    "retired",
-        "shared", "displaced", "provisional", "reserved"};
+        "id=",     "also=",  "label=",    "volume=",     "carrier=", "product=", "model=", "why=",
+        "retired", "shared", "displaced", "provisional", "reserved", "blank",    "interim"};
     read_extra(line, field, record.extras, known);
 }
 
@@ -123,11 +135,11 @@ void check_frame(const TextFile& file) {
     }
     if (!lines[0].text().starts_with(format_name)) {
         fail("{}: this is not an instance table: it does not start with '{} {}'", lines[0].where(),
-             format_name, format_version);
+             format_name, newest_table_version);
     }
     const Fields header = lines[0].fields();
     const auto version = header.size() == 2 ? parse_number(header[1]) : std::nullopt;
-    if (version > format_version) {
+    if (version > newest_table_version) {
         throw NewerFormatError(
             fmt::format("{}: format version {} needs a newer iotree", lines[0].where(), *version));
     }
@@ -138,8 +150,8 @@ void check_frame(const TextFile& file) {
     if (end == lines.end()) {
         fail("{}: the file is cut short: there is no 'end' line", lines.back().where());
     }
-    if (version != format_version) {
-        lines[0].fail("expected '{} {}'", format_name, format_version);
+    if (version.value_or(0) == 0) {
+        lines[0].fail("expected '{} {}'", format_name, newest_table_version);
     }
     if (end + 1 != lines.end()) {
         end[1].fail("this line comes after 'end'; move it above");
@@ -169,6 +181,9 @@ void append_record(std::string& text, const Record& record) {
     for (const auto& [name, member] : text_fields) {
         if (!(record.*member).empty()) {
             text.append(" ").append(name).append("=").append(quote_if_needed(record.*member));
+        }
+        for (size_t at = 0; member == &Record::identity && at < record.other_ids.size(); ++at) {
+            text += fmt::format(" {}={}", other_id_key, quote_if_needed(record.other_ids[at]));
         }
     }
     append_extras(text, record.extras);
@@ -209,7 +224,7 @@ Table parse_native(const std::string& name, std::string_view bytes) {
 }
 
 std::string format_native(const Table& table) {
-    std::string text = fmt::format("{} {}\ngeneration {}\n{}", format_name, format_version,
+    std::string text = fmt::format("{} {}\ngeneration {}\n{}", format_name, table.format_version(),
                                    table.generation, preamble);
     if (table.after_loss) {
         text += "after-loss\n";

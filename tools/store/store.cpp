@@ -69,6 +69,18 @@ std::string keep_aside(const Copy& copy) {
     }
 }
 
+// An earlier release cannot read version 2, so going back to one takes the file as it was.
+void keep_version_1(const std::string& path) {
+    const std::string bytes = read_file(path);
+    std::string kept = path + ".v1";
+    for (unsigned number = 2; read_file_if_present(kept).value_or(bytes) != bytes; ++number) {
+        kept = fmt::format("{}.v1.{}", path, number);
+    }
+    if (update_file(kept, bytes)) {
+        log_notice(fmt::format("{} becomes version 2; the old file is kept as {}", path, kept));
+    }
+}
+
 // What cannot be read back must never replace what can.
 void check_readable(const std::string& text) {
     if (text.size() > max_file_size) {
@@ -233,6 +245,9 @@ void Store::commit(Table table) {
     if (is_spoilt(first_)) {
         log_warning(fmt::format("{} is kept as {}", first_.path, keep_aside(first_)));
         first_.state = CopyState::missing;
+    }
+    if (first_.state == CopyState::sound && table_.format_version() < table.format_version()) {
+        keep_version_1(first_.path);
     }
     replace_file(first_.path, text);
     table_ = std::move(table);

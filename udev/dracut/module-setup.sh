@@ -17,8 +17,8 @@ install() {
 	# With no table, an initramfs that names nothing is still worth having.
 	/usr/bin/iotree boot pack "$initdir" || return 0
 
-	inst_multiple /usr/bin/iotree /usr/share/iotree/classes/disk.class
-	inst_multiple -o /etc/iotree/classes/disk.class
+	inst_multiple /usr/bin/iotree /usr/share/iotree/{classes/disk.class,ignored-ids}
+	inst_multiple -o /etc/iotree/{classes/disk.class,ignored-ids}
 	for folder in /etc/udev/rules.d /usr/local/lib/udev/rules.d /usr/lib/udev/rules.d; do
 		if [[ -e $folder/61-iotree.rules ]]; then
 			inst_simple "$folder/61-iotree.rules" /usr/lib/udev/rules.d/61-iotree.rules

@@ -3,6 +3,7 @@
 
 $(call install_data,iotree,$(RULESDIR),udev/rules/60-iotree-emulated.rules udev/rules/61-iotree.rules)
 $(call install_data,iotree,$(DATADIR)/iotree/classes,$(wildcard udev/classes/*.class))
+$(call install_data,iotree,$(DATADIR)/iotree,udev/ignored-ids)
 $(call install_config,iotree,/etc/iotree,udev/iotree.conf)
 $(call install_folder,iotree,/etc/iotree/classes)
 

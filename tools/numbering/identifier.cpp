@@ -1,0 +1,143 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "numbering/identifier.hpp"
+
+#include <algorithm>
+
+#include "base/strings.hpp"
+
+namespace iotree {
+namespace {
+
+constexpr size_t shortest_unique_serial = 10;
+constexpr size_t virtio_serial_length = 20;
+
+// Moves the end of the value, from the last `mark` on, to the part.
+void split_part(Identifier& id, std::string_view mark) {
+    if (const size_t at = id.value.rfind(mark); at != std::string::npos) {
+        id.part = id.value.substr(at);
+        id.value.resize(at);
+    }
+}
+
+// Fields are padded with blanks or NULs, which the kernel prints as \0.
+std::string without_padding(std::string_view text) {
+    std::string words;
+    bool gap = false;
+    while (!text.empty()) {
+        const size_t pad = text.starts_with("\\0") ? 2 : text[0] == ' ' || text[0] == '\0' ? 1 : 0;
+        if (pad == 0) {
+            words.append(gap && !words.empty() ? 1 : 0, ' ').append(1, text[0]);
+        }
+        gap = pad != 0;
+        text.remove_prefix(std::max<size_t>(pad, 1));
+    }
+    return words;
+}
+
+void read_wwn(Identifier& id) {
+    std::string digits = lower_case(id.value);
+    const size_t dot = digits.find('.');
+    const std::string type = dot == std::string::npos ? "naa" : digits.substr(0, dot);
+    digits.erase(0, digits.starts_with("0x") ? 2 : dot + 1);
+    std::erase_if(digits, [](char c) { return c == '-' || c == ':' || c == ' '; });
+    // An NAA name's first digit gives its format; an NGUID is an EUI of twice the length.
+    id.kind = type + (type == "naa" ? digits.substr(0, 1) : std::to_string(digits.size()));
+    id.value = std::move(digits);
+}
+
+// An ATA drive's T10 name is its vendor, its model and then its serial.
+void read_t10(Identifier& id) {
+    constexpr std::string_view ata_vendor = "ATA     ";
+    constexpr size_t ata_serial_offset = ata_vendor.size() + 40;
+    const bool is_ata = id.value.starts_with(ata_vendor) && id.value.size() > ata_serial_offset;
+    id.family = id.kind = is_ata ? "serial" : "t10";
+    id.value.erase(0, is_ata ? ata_serial_offset : 0);
+}
+
+void read_serial(Identifier& id) {
+    split_part(id, "@lun");
+    if (id.value.starts_with("t10.")) {
+        id.value.erase(0, 4);
+        read_t10(id);
+    } else if (id.value.ends_with("/ns1")) {
+        id.value.resize(id.value.size() - 4); // as the drive is called on any other transport
+    }
+    id.value = without_padding(id.value);
+}
+
+// An InfiniBand address starts with a queue pair and a subnet, which are allotted to the port.
+void read_mac(Identifier& id) {
+    constexpr size_t infiniband_length = 20 * 3 - 1;
+    constexpr size_t guid_length = 8 * 3 - 1;
+    if (const size_t slash = id.value.find('/'); slash != std::string::npos) {
+        id.part = id.value.substr(slash);
+        id.value.resize(slash);
+    }
+    id.value = lower_case(id.value);
+    if (id.value.size() == infiniband_length) {
+        id.value.erase(0, infiniband_length - guid_length);
+    }
+}
+
+} // namespace
+
+bool Identifier::is_short() const {
+    return family == "serial" && value.size() < shortest_unique_serial;
+}
+
+std::string Identifier::cut_key() const {
+    return family == "serial" && value.size() > virtio_serial_length
+               ? family + ':' + value.substr(0, virtio_serial_length)
+               : "";
+}
+
+void IgnoredIds::add(std::string_view pattern) {
+    std::string whole = lower_case(pattern);
+    const size_t wildcard = whole.find_first_of("*?[\\+@!");
+    patterns_.push_back({whole.substr(0, wildcard), std::move(whole)});
+}
+
+bool IgnoredIds::covers(const Identifier& id) const {
+    const std::string shown = lower_case(id.text);
+    const std::string key = lower_case(id.key());
+    return std::ranges::any_of(patterns_, [&](const Pattern& pattern) {
+        return (shown.starts_with(pattern.start) && matches_pattern(pattern.whole, shown)) ||
+               (key != shown && key.starts_with(pattern.start) &&
+                matches_pattern(pattern.whole, key));
+    });
+}
+
+Identifier parse_identifier(const std::string& text, const IgnoredIds& ignored) {
+    const size_t colon = text.find(':');
+    Identifier id{text};
+    id.family = id.kind = colon == std::string::npos ? "" : text.substr(0, colon);
+    id.value = text.substr(colon + 1);
+    if (id.family == "wwn") {
+        read_wwn(id);
+    } else if (id.family == "serial") {
+        read_serial(id);
+    } else if (id.family == "t10") {
+        read_t10(id);
+        id.value = without_padding(id.value);
+    } else if (id.family == "mac") {
+        read_mac(id);
+    }
+    // An emulated device has nothing else to go by, and its spec is never false.
+    if (id.family != "emul" && ignored.covers(id)) {
+        id.standing = Standing::ignored;
+    }
+    return id;
+}
+
+bool same_value(const Identifier& a, const Identifier& b) {
+    if (a.family != b.family) {
+        return false;
+    }
+    const auto is_cut_from = [](const Identifier& cut, const Identifier& whole) {
+        return cut.family == "serial" && cut.value.size() == virtio_serial_length &&
+               whole.value.starts_with(cut.value);
+    };
+    return a.value == b.value || is_cut_from(a, b) || is_cut_from(b, a);
+}
+
+} // namespace iotree
