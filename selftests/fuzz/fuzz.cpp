@@ -155,6 +155,12 @@ const std::map<std::string, Target>& targets() {
         {"ioinit", fuzz_ioinit},
         {"tunables", fuzz_tunables},
         {"class", [](std::string_view bytes) { parse_class("disk.class", bytes); }},
+        {"ignored-ids",
+         [](std::string_view bytes) {
+             Classes classes;
+             parse_ignored_ids("input", bytes, classes);
+             parse_identifier(std::string(bytes.substr(0, 40)), {});
+         }},
         {"machine", [](std::string_view bytes) { parse_definition("input", bytes); }},
         {"profile", [](std::string_view bytes) { profile_text("input", bytes); }},
         {"dump", fuzz_dump},

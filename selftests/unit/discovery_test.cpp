@@ -79,10 +79,10 @@ TEST_F(Sysfs, AnAdministratorAddsAClassAndAWrongFileIsNamed) {
     EXPECT_EQ(only_device().path, "/pci/0000-80/1c.0/00.0/bus/0");
     const Classes classes = load_classes(tree.root());
     ASSERT_EQ(classes.problems.size(), 1U);
-    EXPECT_TRUE(
-        classes.problems[0].ends_with("disk.class:2: expected never, if-anonymous or always, "
-                                      "not 'sometimes'; the file is not used"));
-    EXPECT_TRUE(classes.find("disk")->holds_data);
+    EXPECT_TRUE(classes.problems[0].ends_with(
+        "disk.class:2: expected never, if-same-contents, if-same-product, "
+        "if-anonymous or always, not 'sometimes'; the file is not used"));
+    EXPECT_TRUE(classes.find("disk")->policy.holds_data);
 }
 
 TEST_F(Sysfs, NothingIsSeenBelowADeviceThatIsBeingRemoved) {

@@ -48,11 +48,15 @@ Table any_whole_table() {
     table.generation = static_cast<uint64_t>(any_below(1 << 30));
     table.extras = {{"a.b", any_bytes()}};
     for (Record& record : table.records) {
-        for (std::string* text : {&record.driver, &record.identity, &record.label, &record.model}) {
+        for (std::string* text : {&record.driver, &record.identity, &record.label, &record.model,
+                                  &record.volume, &record.carrier, &record.product}) {
             *text = any_bytes();
         }
         for (const auto& flag : json_table::flag_fields) {
             record.*flag.second = any_below(2) == 1;
+        }
+        for (int count = any_below(3); count > 0; --count) {
+            record.other_ids.push_back("x" + any_bytes());
         }
         record.why = any_bytes();
         record.extras = {{"note", any_bytes()}};

@@ -29,7 +29,8 @@ std::vector<Thing> make_things() {
         const auto add = [&](Tell tell, std::string identity, std::string label) {
             things.push_back({{.class_name = class_name,
                                .identity = std::move(identity),
-                               .label = std::move(label)},
+                               .contents = Contents{std::move(label)},
+                               .reads_contents = class_name == std::string_view("disk")},
                               tell});
         };
         for (const std::string name : {"a", "b"}) {
@@ -114,7 +115,7 @@ private:
         }
         for (const auto& [which, name] : names) {
             const Record& record = *table_.find(name);
-            things_[which].seen.held = RecordKey{record.path, record.identity, record.label};
+            things_[which].seen.held = key_of(record);
             owners_[name] = which;
             last_names_[which] = name;
         }
@@ -142,12 +143,15 @@ private:
             alike && thing.tell == Tell::shared_identity && !was->shared;
         const bool inherits = thing.seen.class_name == "lan" ||
                               (thing.seen.class_name == "serial" && old.tell != Tell::identity);
-        RC_ASSERT(twin_not_yet_known || (same_slot && (alike || inherits)));
+        // A blank disk may have gained a serial, as when a hypervisor is told to give it one.
+        const bool gains = old.tell == Tell::nothing && thing.tell == Tell::identity;
+        RC_ASSERT(twin_not_yet_known || (same_slot && (alike || inherits || gains)));
     }
 
     std::vector<Thing> things_ = make_things();
-    MatchOptions options_{
-        .inheritance = {{"lan", Inheritance::always}, {"serial", Inheritance::if_anonymous}}};
+    MatchOptions options_{.policies = {{"disk", {Inheritance::never, true}},
+                                       {"lan", {Inheritance::always}},
+                                       {"serial", {Inheritance::if_anonymous}}}};
     Table table_;
     std::map<std::string, size_t> owners_;
     std::map<size_t, std::string> last_names_;

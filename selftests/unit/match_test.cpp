@@ -3,24 +3,12 @@
 
 #include <gtest/gtest.h>
 
-#include "base/strings.hpp"
+#include "match_fixture.hpp"
 #include "numbering/edits.hpp"
 #include "scratch_tree.hpp"
 
 namespace iotree {
 namespace {
-
-Sighting disk_at(std::string path, std::string identity = "", std::string label = "") {
-    return {.class_name = "disk",
-            .path = std::move(path),
-            .identity = std::move(identity),
-            .label = std::move(label)};
-}
-
-Sighting of_class(std::string class_name, Sighting seen) {
-    seen.class_name = std::move(class_name);
-    return seen;
-}
 
 Sighting san_path(std::string path, uint64_t size) {
     Sighting seen = disk_at(std::move(path), "wwn:naa.5001");
@@ -28,28 +16,6 @@ Sighting san_path(std::string path, uint64_t size) {
     seen.size = size;
     return seen;
 }
-
-class Match : public testing::Test {
-protected:
-    // The names of the devices, in their order; "-" for none.
-    std::string pass(const std::vector<Sighting>& devices) {
-        std::vector<const Sighting*> sightings;
-        sightings.reserve(devices.size());
-        for (const Sighting& device : devices) {
-            sightings.push_back(&device);
-        }
-        std::vector<std::string> names;
-        for (const size_t index : match_devices(table, sightings, options).records) {
-            names.push_back(index == no_record ? "-" : table.records[index].name());
-        }
-        EXPECT_FALSE(find_clash(table.records));
-        return join(names, " ");
-    }
-
-    Table table;
-    MatchOptions options{
-        .inheritance = {{"lan", Inheritance::always}, {"serial", Inheritance::if_anonymous}}};
-};
 
 TEST_F(Match, NewDevicesAreNumberedInNumericalPathOrder) {
     EXPECT_EQ(pass({disk_at("/pci/0000-00/10.0/virtio"), disk_at("/pci/0000-00/0a.0/target/10"),
@@ -142,16 +108,14 @@ TEST_F(Match, ADiskThatStopsShowingItsSerialKeepsNameAndIdentity) {
 
 TEST_F(Match, ACopyWaitsWhileTheOriginalsPlaceIsUnread) {
     pass({disk_at("/1", "", "aa")});
-    Sighting unread = disk_at("/1");
-    unread.label.reset();
-    unread.awaits_probe = true;
-    EXPECT_EQ(pass({unread, disk_at("/2", "", "aa")}), "- -");
+    EXPECT_EQ(pass({unread(disk_at("/1")), disk_at("/2", "", "aa")}), "- -");
 }
 
-TEST_F(Match, OneWwnOnTwoPathsIsOneDiskIfTheSizesAgree) {
+TEST_F(Match, OneWwnOnTwoPathsIsOneDiskWhateverTheirSizes) {
     EXPECT_EQ(pass({san_path("/1", 10), san_path("/2", 10)}), "disk0 disk0");
     EXPECT_EQ(pass({san_path("/2", 10)}), "disk0");
-    EXPECT_EQ(pass({san_path("/1", 20), san_path("/2", 10)}), "disk1 disk0");
+    EXPECT_EQ(pass({san_path("/1", 20), san_path("/2", 10)}), "disk0 disk0");
+    EXPECT_FALSE(table.records[0].shared);
 }
 
 TEST_F(Match, ALunThatGrowsOnePathAtATimeStaysOneDisk) {

@@ -80,6 +80,22 @@ TEST_F(Merge, ADiskWithNoIdentityGoesByItsPartitionTable) {
                 ElementsAre("disk0 retired", "disk1 /b", "disk7 /a"));
 }
 
+TEST_F(Merge, ADiskIsKnownByAnyIdentifierInAnySpelling) {
+    table.records = {disk_at(0, "/a", "wwn:naa.5000c500a1b2c3d4"),
+                     disk_at(1, "/b", "wwn:naa.5002")};
+    table.records[1].other_ids = {"serial:LONGSERIAL02"};
+    EXPECT_THAT(
+        merge({disk_at(4, "", "wwn:5000C500A1B2C3D4"), disk_at(5, "/x", "serial:LONGSERIAL02")}),
+        ElementsAre("disk0 retired", "disk1 retired", "disk4 /a", "disk5 /b"));
+}
+
+TEST_F(Merge, TheSerialOfASlotPairsNoDisks) {
+    options.ignored.add("serial:QM*");
+    table.records = {{"disk", 0, "sd", "/a", "serial:QM00001", "ours"}};
+    EXPECT_THAT(merge({{"disk", 7, "sd", "/b", "serial:QM00001", "theirs"}}),
+                ElementsAre("disk0 /a", "disk7 /b"));
+}
+
 TEST_F(Merge, AClassicFileGoesByPathAndReservesUnknownPlaces) {
     table.records = {disk_at(0, "/a", "wwn:1")};
     options.paths_only = true;

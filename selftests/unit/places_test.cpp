@@ -29,14 +29,19 @@ protected:
 
     // Numbers and binds them as a pass does, and returns their names.
     std::vector<std::string> number(const std::vector<std::string>& stamps) {
+        return number_as_read(stamps, [](Device& /*port*/) {});
+    }
+
+    std::vector<std::string> number_as_read(const std::vector<std::string>& stamps,
+                                            void (*alter)(Device&)) {
         std::vector<Device> ports = read(stamps);
+        std::ranges::for_each(ports, alter);
         note_held(ports, bindings);
         const Matching matching = match_machine(table, ports, Classes(), Reach::all);
         bindings.clear();
         for (size_t index = 0; index < ports.size(); ++index) {
             const Record& record = table.records.at(matching.records[index]);
-            bindings[stamps[index]] = {
-                record.name(), {record.path, record.identity, record.label}, "", ports[index].path};
+            bindings[stamps[index]] = {record.name(), key_of(record), "", ports[index].path};
         }
         return names_from(table, matching);
     }
@@ -77,6 +82,20 @@ TEST_F(CardOfPorts, APortThatAnotherClassTakesOverHasThatClassInItsPath) {
     class_name = "modem";
     EXPECT_THAT(number({"a"}), ElementsAre("modem0"));
     EXPECT_EQ(table.find("modem0")->path, "/pci/0000-00/06.0/modem/0");
+}
+
+TEST_F(CardOfPorts, TwoDevicesThatReadAsOnOnePathEachKeepAName) {
+    const auto number_twins = [&](const std::vector<std::string>& stamps) {
+        return number_as_read(stamps, [](Device& port) {
+            port.port = "0";
+            port.path = "/odd/serial/0";
+            port.syspath = "/sys/devices/odd/" + port.stamp;
+        });
+    };
+    EXPECT_THAT(number_twins({"b", "a"}), ElementsAre("serial1", "serial0"));
+    EXPECT_FALSE(find_clash(table.records));
+    EXPECT_THAT(number_twins({"b"}), ElementsAre("serial1"));
+    EXPECT_THAT(number_twins({"b", "c"}), ElementsAre("serial1", "serial0"));
 }
 
 } // namespace

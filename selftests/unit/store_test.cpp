@@ -44,6 +44,34 @@ TEST(NativeFormat, AnyTextFromADeviceComesBackWhole) {
     EXPECT_TRUE(parse_native("t", text).same_content(table));
 }
 
+TEST(Upgrade, TheFirstCommitOfVersion2KeepsEachOldFileAsItWas) {
+    const ScratchTree tree;
+    const auto commit_with = [&](const std::string& volume) {
+        Store store(tree.root());
+        Table table = store.table();
+        table.records.at(0).volume = volume;
+        table.records.at(0).why += "changed";
+        store.commit(table);
+        return tree.read("/etc/iotree/instances").substr(0, 18);
+    };
+    tree.write("/etc/iotree/instances", table_text("disk 3 sd /a id=serial:A # mine\n"));
+    EXPECT_EQ(commit_with(""), "iotree-instances 1");
+    EXPECT_FALSE(path_exists(tree.path("/etc/iotree/instances.v1")));
+
+    const std::string first = tree.read("/etc/iotree/instances");
+    EXPECT_EQ(commit_with("one"), "iotree-instances 2");
+    EXPECT_EQ(commit_with("two"), "iotree-instances 2");
+    EXPECT_EQ(tree.read("/etc/iotree/instances.v1"), first);
+
+    // Back to the old release, which numbers another disk, and forward again.
+    const std::string second = table_text("disk 3 sd /a id=serial:A\ndisk 4 sd /b\n");
+    tree.write("/etc/iotree/instances", second);
+    tree.write("/boot/iotree/instances", second);
+    commit_with("three");
+    EXPECT_EQ(tree.read("/etc/iotree/instances.v1"), first);
+    EXPECT_EQ(tree.read("/etc/iotree/instances.v1.2"), second);
+}
+
 TEST(NativeFormat, ReadsWhatEditorsSave) {
     const Table plain = parse_native("t", table_text("disk 16 sd /a model=\"X Y\"\n"));
     const std::string edited = "\xef\xbb\xbfiotree-instances\t1\r\n\r\ngeneration 0x4 # caf\xe9\r\n"
@@ -137,9 +165,9 @@ TEST_F(TwoCopies, WithBothGoneTheTableIsLostAndNotStartedAgain) {
 }
 
 TEST_F(TwoCopies, ANewerFormatIsLeftAlone) {
-    tree.write(first_copy_path, "iotree-instances 2\nanything\n");
+    tree.write(first_copy_path, "iotree-instances 3\nanything\n");
     EXPECT_THROW(mended(), NewerFormatError);
-    EXPECT_EQ(tree.read(first_copy_path), "iotree-instances 2\nanything\n");
+    EXPECT_EQ(tree.read(first_copy_path), "iotree-instances 3\nanything\n");
 }
 
 TEST_F(TwoCopies, NumbersGivenWhileBootWasAwayAreRetiredIfTheFirstIsLost) {

@@ -77,7 +77,7 @@ void read_class_line(const Line& line, DeviceClass& parsed) {
     const std::map<std::string, bool*> switches{
         {"holds-data", &parsed.policy.holds_data},
         {"nodes", &parsed.has_nodes},
-        {"partitioned", &parsed.policy.partitioned},
+        {"partitioned", &parsed.partitioned},
     };
     const auto fields = line.fields();
     const std::string& key = fields[0];

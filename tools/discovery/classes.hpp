@@ -25,6 +25,7 @@ struct DeviceClass {
     std::vector<MatchRule> rules{};
     ClassPolicy policy{};
     bool has_nodes = true; // false: numbered, and no link is made
+    bool partitioned = false;
 };
 
 struct Classes {

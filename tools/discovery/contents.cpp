@@ -48,7 +48,7 @@ Uevent read_udev_data(const Root& root, const Node& node) {
 
 // 61-iotree.rules makes the same choice.
 void take_contents(Device& device, const Uevent& properties) {
-    if (!device.has_contents) {
+    if (!device.reads_contents) {
         return;
     }
     // The members of an array have one UUID, and each its own beneath that.
@@ -61,7 +61,7 @@ void take_contents(Device& device, const Uevent& properties) {
 }
 
 void fill_contents(Device& device, const Root& root) {
-    if (!device.has_contents) {
+    if (!device.reads_contents) {
         return;
     }
     const std::string path = udev_data_path(root, device.nodes[0]);

@@ -40,7 +40,6 @@ struct Device : Sighting {
     std::vector<Node> nodes{}; // the plain one first; none for a controller
     std::string port{};        // which of its hardware's ports it is, if the path ends in that
     bool roams = false;        // its paths come and go, as those of NVMe that the kernel multipaths
-    bool has_contents = false; // it is a real disk, so what udev reads from it is evidence
     Basis decided_by = Basis::none; // what led to its record when it got its name in this boot
 };
 

@@ -85,7 +85,7 @@ std::optional<Device> read_real(const DeviceClass& kind, const MatchRule& rule,
     if (device.path.empty() || node.partition != 0) {
         return std::nullopt;
     }
-    device.has_contents = kind.policy.partitioned && kind.has_nodes && node.is_block();
+    device.reads_contents = kind.partitioned && kind.has_nodes && node.is_block();
     identify(device, node, hardware);
     set_origin(device, kind.has_nodes ? syspath : hardware);
     if (!kind.has_nodes && parse_number(base_name(device.path)).value_or(0) > 0) {
@@ -116,7 +116,7 @@ public:
         } else if (is_extra_node) {
             devices_[home->second].nodes.push_back(device.nodes[0]);
         } else if (fresh || kind.has_nodes) {
-            if (kind.policy.partitioned && kind.has_nodes) {
+            if (kind.partitioned && kind.has_nodes) {
                 const auto parts = nodes_of_disk(device.nodes[0]);
                 device.nodes.insert(device.nodes.end(), parts.begin(), parts.end());
                 device.under_multipath_map = std::ranges::any_of(parts, &Node::is_map);

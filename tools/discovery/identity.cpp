@@ -145,7 +145,7 @@ void identify(Device& device, const Node& node, const std::string& hardware) {
     set_port_mark(device, "");
 
     // Sticks and card readers call themselves removable. Anything else is a bridge to a drive.
-    if (on_usb && device.has_contents && read_attribute(node.syspath + "/removable") != "1") {
+    if (on_usb && device.reads_contents && read_attribute(node.syspath + "/removable") != "1") {
         device.carrier = device.identity;
         device.relayed_ids = within_limits(own_identifiers(node, hardware));
     }

@@ -283,9 +283,10 @@ std::vector<std::string> SharedIds::carrier_keys(const Evidence& evidence) const
     return keys;
 }
 
-void learn(Record& record, const Evidence& known, const Sighting& seen, const Evidence& shown) {
+void learn(Record& record, const Evidence& known, const Sighting& seen, const Evidence& shown,
+           Basis basis) {
     // A stand-in may be a copy. Its identifiers would later be held against the original.
-    if (!known.has_own_id() || compare_ids(known, shown).overlap) {
+    if (!known.has_id() || basis == Basis::place || compare_ids(known, shown).overlap) {
         learn_identifiers(record, known, seen, shown);
     }
     record.carrier = seen.carrier;
@@ -293,6 +294,7 @@ void learn(Record& record, const Evidence& known, const Sighting& seen, const Ev
     if (shown.contents) {
         record.label = shown.contents->label;
         record.volume = shown.contents->volume;
+        record.blank = seen.reads_contents && shown.contents->is_blank();
     }
     // A failing device may stop showing these; what it showed before still holds.
     record.driver = seen.driver.empty() ? record.driver : seen.driver;

@@ -51,7 +51,7 @@ inline bool agree_if_known(const std::string& a, const std::string& b) {
     return a.empty() || b.empty() || a == b;
 }
 
-enum class Agreement { differ, undecided, agree };
+enum class Agreement { differ, undecided, agree }; // from worst to best
 
 // Two blank disks are undecided, and a blank one differs from one with contents.
 Agreement compare_contents(const Evidence& a, const Evidence& b);
@@ -93,7 +93,8 @@ private:
 };
 
 // Adds what the device shows to its record. `known` is the record's evidence so far.
-void learn(Record& record, const Evidence& known, const Sighting& seen, const Evidence& shown);
+void learn(Record& record, const Evidence& known, const Sighting& seen, const Evidence& shown,
+           Basis basis);
 // Before a stranger inherits the record.
 void erase_evidence(Record& record);
 

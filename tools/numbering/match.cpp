@@ -99,7 +99,7 @@ private:
         } else {
             return;
         }
-        report(record, record.why, inherits);
+        report(record, record.why);
     }
 
     void assign(const Unit& unit, size_t index, const Evidence& known, Basis basis) {
@@ -107,12 +107,12 @@ private:
             result_.records[sighting] = index;
             result_.bases[sighting] = basis;
         }
-        holders_.emplace(index, &unit);
+        claimed_.insert(index);
         occupied_.insert(unit.places.begin(), unit.places.end());
         occupied_.insert(unit.former_places.begin(), unit.former_places.end());
         Record& record = table_.records[index];
         const std::string identity = record.identity;
-        learn(record, known, *unit.seen, unit.evidence);
+        learn(record, known, *unit.seen, unit.evidence, basis);
         record.shared = record.shared && record.identity == identity;
         record.displaced = record.reserved = false;
         if (std::ranges::count(unit.paths, record.path) == 0) {
@@ -129,7 +129,7 @@ private:
         for (const Recorded& member : roster_.members) {
             const Record& record = table_.records[member.index];
             identities_.insert(record.identity);
-            if (!record.displaced && !holders_.contains(member.index)) {
+            if (!record.displaced && !claimed_.contains(member.index)) {
                 absent_at_.emplace(member.place, record.name());
             }
         }
@@ -145,9 +145,11 @@ private:
                 "the table is at its limit of {} records; free some with 'iotree forget --release'",
                 max_records);
         }
+        // An unread disk counts as blank until its event shows otherwise, which spares a commit.
         Record record{.class_name = class_name_,
                       .instance = next_free_++,
                       .why = doubt_about(unit, verdict),
+                      .blank = unit.awaits_probe,
                       .interim = verdict.outcome == Outcome::supplanted};
         table_.records.push_back(std::move(record));
         assign(unit, table_.records.size() - 1, Evidence(), Basis::none);
@@ -180,7 +182,6 @@ private:
     // What the records show now that all of them are up to date.
     void take_stock() {
         Roster now = make_roster(table_, class_name_, options_.ignored);
-        const bool has_contents = options_.policy_of(class_name_).partitioned;
         for (const Recorded& member : now.members) {
             Record& record = table_.records[member.index];
             if (!record.identity.empty()) {
@@ -188,14 +189,11 @@ private:
                 record.shared |= id.standing != Standing::ignored &&
                                  now.shared.covers_whole(member.evidence, id);
             }
-            const auto holder = holders_.find(member.index);
-            if (holder == holders_.end()) {
-                record.displaced |= occupied_.contains(member.place);
-            } else if (const auto& contents = holder->second->evidence.contents) {
-                record.blank =
-                    has_contents && contents->is_blank() && !member.evidence.has_own_id();
+            if (claimed_.contains(member.index)) {
+                continue;
             }
-            if (record.interim && holder == holders_.end() && options_.reach == Reach::all) {
+            record.displaced |= occupied_.contains(member.place);
+            if (record.interim && options_.reach == Reach::all) {
                 record = {.class_name = record.class_name,
                           .instance = record.instance,
                           .why = "served a device while a copy had its name",
@@ -204,13 +202,12 @@ private:
         }
     }
 
-    void report(const Record& record, const std::string& what, bool inherited = false) {
+    void report(const Record& record, const std::string& what) {
         result_.changes.push_back(
             {record.name(), record.path,
              fmt::format("{} is {} at {} ({})", record.name(),
                          record.identity.empty() ? "a device with no identity" : record.identity,
-                         record.path, what),
-             inherited});
+                         record.path, what)});
     }
 
     Table& table_;
@@ -220,8 +217,8 @@ private:
     Matching& result_;
     Roster roster_;
 
-    std::unordered_map<size_t, const Unit*> holders_; // by index in the table
-    std::unordered_set<std::string> occupied_;        // places
+    std::unordered_set<size_t> claimed_;       // by index in the table
+    std::unordered_set<std::string> occupied_; // places
     std::unordered_set<std::string> identities_;
     std::unordered_map<std::string, std::string> absent_at_; // names, by place
     std::unordered_set<uint32_t> used_;

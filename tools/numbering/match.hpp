@@ -17,7 +17,6 @@ struct Change {
     std::string name;
     std::string path;
     std::string sentence;
-    bool inherited = false;
 };
 
 struct Matching {

@@ -244,13 +244,14 @@ private:
 
     // Whether the identifiers would name the record whatever the disk turns out to hold.
     [[nodiscard]] static bool needs_no_probe(const Recorded& record, const Unit& unit) {
-        Evidence wiped = unit.evidence;
-        wiped.contents = Contents();
-        return compare_ids(record.evidence, wiped).identifies();
+        Evidence reformatted = unit.evidence;
+        reformatted.contents = Contents{"new", "new"};
+        return compare_ids(record.evidence, reformatted).identifies();
     }
 
     void follow_identifiers() {
         std::vector<Offer> offers;
+        std::vector<Offer> taken;
         for (size_t index = 0; index < units_.size(); ++index) {
             const Unit& unit = units_[index];
             const bool is_interim = !is_open(index) && stored(*verdicts_[index].record).interim;
@@ -262,18 +263,18 @@ private:
                 if (is_interim) {
                     holder = std::min(holder, index); // no other device may have it meanwhile
                 } else if (holder != nobody) {
-                    note_if_supplanted(index, *record, units_[holder]);
+                    taken.push_back({index, record, {}});
                 } else if (!unit.awaits_probe || needs_no_probe(*record, unit)) {
                     offers.push_back({index, record, rank_by_identifiers(*record, unit)});
                 }
             }
         }
         accept_best(std::move(offers), Basis::identifier);
-    }
-
-    void note_if_supplanted(size_t unit, const Recorded& record, const Unit& holder) {
-        if (!compare_relayed(record, holder).overlap) {
-            verdicts_[unit] = {Outcome::supplanted, &record};
+        for (const auto& [unit, record, rank] : taken) {
+            const Unit& holder = units_[holder_[position(*record)]];
+            if (is_open(unit) && !compare_relayed(*record, holder).overlap) {
+                verdicts_[unit] = {Outcome::supplanted, record};
+            }
         }
     }
 
@@ -281,7 +282,7 @@ private:
     [[nodiscard]] std::array<unsigned, 6> rank_by_identifiers(const Recorded& record,
                                                               const Unit& unit) const {
         const IdComparison ids = compare_ids(record.evidence, unit.evidence);
-        return {compare_contents(record.evidence, unit.evidence) == Agreement::agree,
+        return {static_cast<unsigned>(compare_contents(record.evidence, unit.evidence)),
                 is_latest_at(unit, record),
                 !stored(record).displaced,
                 ids.agreements,

@@ -22,7 +22,6 @@ struct ClassPolicy {
     Inheritance inheritance = Inheritance::never;
     // A product alone never identifies it, and it gets no name while the table is lost.
     bool holds_data = false;
-    bool partitioned = false; // it is a disk, and its contents are evidence
 };
 
 enum class Reach {

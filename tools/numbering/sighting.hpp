@@ -52,6 +52,7 @@ struct Sighting {
     std::string product{};
     std::string model{};
     uint64_t size = 0;
+    bool reads_contents = false; // it is a real disk, so what udev reads from it is evidence
     bool multipath_transport = false;
     bool under_multipath_map = false;
     bool is_auxiliary = false;       // it serves another device, so it is numbered after the rest

@@ -45,8 +45,7 @@ struct Record {
     bool displaced = false;   // another device has been in its place since it was last seen
     bool provisional = false; // made by `reset`: dropped if absent at the next boot
     bool reserved = false;    // known by its path alone: the first unknown device there takes it
-    // Known to have no contents. Kept only for a disk with no identifier of its own.
-    bool blank = false;
+    bool blank = false;       // a disk that is known to have neither label nor volume
     // Its device's true number is with a stand-in. Retired as soon as the device is not present.
     bool interim = false;
     Extras extras{};

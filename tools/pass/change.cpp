@@ -9,7 +9,6 @@
 #include "base/log.hpp"
 #include "base/strings.hpp"
 #include "discovery/busy.hpp"
-#include "discovery/classes.hpp"
 #include "discovery/udev_events.hpp"
 #include "pass/initramfs.hpp"
 #include "pass/name_uses.hpp"
@@ -55,29 +54,14 @@ void refuse_busy(const std::vector<Renaming>& renamings) {
     }
 }
 
-// Whether an initramfs that has the first record would find the device of the second.
-bool is_same_device(const Record* a, const Record* b, const IgnoredIds& ignored) {
-    const auto is_live = [](const Record* record) { return record != nullptr && !record->retired; };
-    if (!is_live(a) || !is_live(b)) {
-        return is_live(a) == is_live(b);
-    }
-    const Evidence was = evidence_of(*a, ignored);
-    const Evidence now = evidence_of(*b, ignored);
-    const IdComparison ids = compare_ids(was, now);
-    const Agreement contents = compare_contents(was, now);
-    const bool same_place =
-        a->path == b->path || (!a->identity.empty() && a->identity == b->identity);
-    return ids.identifies() || (!ids.doubt && (contents == Agreement::agree ||
-                                               (contents == Agreement::undecided && same_place)));
-}
-
 // The names that the boot is set up to use and that no longer lead where they did.
 std::vector<std::string> changed_boot_names(const Root& root, const Table& before,
                                             const Table& after,
                                             const std::vector<Renaming>& renamings) {
     std::vector<std::string> changed;
+    const std::set<std::string> outdated = names_outdated_in_initramfs(root, before, after);
     for (const std::string& name : names_needed_to_boot(root)) {
-        if (!is_same_device(before.find(name), after.find(name), load_classes(root).ignored) ||
+        if (outdated.contains(name) ||
             std::any_of(renamings.begin(), renamings.end(), [&](const Renaming& renaming) {
                 return renaming.was == name || renaming.now == name;
             })) {

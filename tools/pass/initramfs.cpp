@@ -10,8 +10,40 @@
 #include "base/file.hpp"
 #include "base/process.hpp"
 #include "base/strings.hpp"
+#include "discovery/classes.hpp"
+#include "pass/name_uses.hpp"
 
 namespace iotree {
+
+namespace {
+
+// Whether an initramfs that has the first record would find the device of the second.
+bool is_same_device(const Record* a, const Record* b, const IgnoredIds& ignored) {
+    const auto is_live = [](const Record* record) { return record != nullptr && !record->retired; };
+    if (!is_live(a) || !is_live(b)) {
+        return is_live(a) == is_live(b);
+    }
+    const Evidence was = evidence_of(*a, ignored);
+    const Evidence now = evidence_of(*b, ignored);
+    const IdComparison ids = compare_ids(was, now);
+    const Agreement contents = compare_contents(was, now);
+    const bool same_place =
+        a->path == b->path || (!a->identity.empty() && a->identity == b->identity);
+    return ids.identifies() || (!ids.doubt && (contents == Agreement::agree ||
+                                               (contents == Agreement::undecided && same_place)));
+}
+
+} // namespace
+
+std::set<std::string> names_outdated_in_initramfs(const Root& root, const Table& before,
+                                                  const Table& after) {
+    std::set<std::string> names = names_needed_to_boot(root);
+    const IgnoredIds ignored = names.empty() ? IgnoredIds() : load_classes(root).ignored;
+    std::erase_if(names, [&](const std::string& name) {
+        return is_same_device(before.find(name), after.find(name), ignored);
+    });
+    return names;
+}
 
 bool holds_boot_filesystem(const Device& device) {
     return std::any_of(device.nodes.begin(), device.nodes.end(), [](const Node& node) {

@@ -29,7 +29,7 @@ std::vector<Candidate> find_candidates(const Root& root, const Snapshot& machine
     std::vector<Candidate> candidates;
     for (const Entry& entry : machine.entries()) {
         const Device* disk = entry.device();
-        if (disk == nullptr || !disk->has_contents) {
+        if (disk == nullptr || !disk->reads_contents) {
             continue;
         }
         const auto node = std::ranges::find_if(

@@ -7,10 +7,10 @@
 #include "base/error.hpp"
 #include "base/file.hpp"
 #include "base/log.hpp"
+#include "pass/initramfs.hpp"
 #include "pass/interfaces.hpp"
 #include "pass/machine.hpp"
 #include "pass/name_index.hpp"
-#include "pass/name_uses.hpp"
 #include "pass/publish.hpp"
 #include "pass/udev_files.hpp"
 #include "store/lock.hpp"
@@ -65,7 +65,6 @@ struct Session::State {
     void bind(const Table& source);
     void fall_back_on_disk();
     void describe_for_udev();
-    void warn_of_stale_initramfs() const;
 
     Root root;
     SessionOptions options;
@@ -211,18 +210,6 @@ void Session::State::describe_for_udev() {
     }
 }
 
-// A command rebuilds the initramfs itself; a boot or a hotplug must not.
-void Session::State::warn_of_stale_initramfs() const {
-    for (const Change& change : changes) {
-        if (change.inherited && options.occasion != Occasion::command &&
-            names_needed_to_boot(root).contains(change.name)) {
-            log_warning(fmt::format("the initramfs would still prefer the disk that {} was before: "
-                                    "rebuild it, as with 'update-initramfs -u'",
-                                    change.name));
-        }
-    }
-}
-
 Session::Session(const Root& root, const SessionOptions& options) {
     set_journal(root.is_live() && !options.dry_run);
     state_ = std::make_unique<State>(root, options);
@@ -324,6 +311,10 @@ void Session::commit() {
     Table sorted = s.table;
     sorted.sort();
     if (s.store.is_lost() || !sorted.same_content(s.store.table())) {
+        // A command rebuilds it by itself; a boot or a hotplug must not.
+        const auto outdated = s.options.occasion == Occasion::command
+                                  ? std::set<std::string>()
+                                  : names_outdated_in_initramfs(s.root, s.store.table(), sorted);
         try {
             if (!s.unwritable.empty()) {
                 throw Error(s.unwritable);
@@ -337,7 +328,11 @@ void Session::commit() {
         for (const std::string& sentence : changes()) {
             log_notice(sentence);
         }
-        s.warn_of_stale_initramfs();
+        for (const std::string& name : outdated) {
+            log_warning(fmt::format("{} has changed, and the boot needs it: rebuild the initramfs, "
+                                    "as with 'update-initramfs -u'",
+                                    name));
+        }
         s.changes.clear();
     }
     s.committed = true;

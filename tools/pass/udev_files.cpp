@@ -78,8 +78,8 @@ void write_device_files(const std::vector<Device>& devices, const Bindings& bind
         }
         if (bound != bindings.end()) {
             const std::string settled = bound->second.properties + "IOTREE_BOUND=1\n";
-            files[name] = device.has_contents ? bound->second.properties : settled;
-            if (device.has_contents) {
+            files[name] = device.reads_contents ? bound->second.properties : settled;
+            if (device.reads_contents) {
                 add_contents_file(files, name, bound->second.contents, settled);
             }
         } else if (before_coldplug && device.spec.empty()) {
