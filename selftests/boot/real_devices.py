@@ -5,6 +5,7 @@ import json
 import re
 import shlex
 
+PACKAGES = ("iotree", "iotree-classic")
 TAG_OFFSET = 48 << 20
 
 READ_TAGS = f"""
@@ -21,15 +22,15 @@ print(json.dumps(tags))
 
 
 def tag_drives(vm, devices):
-    for name in set(re.findall(r"\bdrive=(\w+)", devices)):
+    for name in set(re.findall(r"\b(?:drive|mem-path)=(\w+)", devices)):
         with vm.disk(name).open("r+b") as image:
             image.seek(TAG_OFFSET)
-            image.write(f"tag:{name}".encode())
+            image.write(f"tag:{name}".encode().ljust(64, b"\0"))
 
 
 def boot(vm, devices, **options):
     """Boots with the classic files and commands, and with no module installed."""
-    vm.state.packages = ("iotree", "iotree-classic")
+    vm.state.packages = PACKAGES
     tag_drives(vm, " ".join(devices))
     return vm.boot(qemu=[word for device in devices for word in
                          (shlex.split(device) if device[0] == "-" else ("-device", device))],
@@ -41,9 +42,14 @@ def plug(vm, device):
     vm.plug(device)
 
 
+def all_disk_names(vm):
+    """Which names lead to each drive, found by reading through every name."""
+    return json.loads(vm.run("udevadm settle; python3 -IS -", READ_TAGS))
+
+
 def disk_names(vm):
-    """Which name leads to which drive, found by reading through every name."""
-    tags = json.loads(vm.run("udevadm settle; python3 -IS -", READ_TAGS))
+    """The name of each drive, of which none may have two."""
+    tags = all_disk_names(vm)
     assert all(len(names) == 1 for names in tags.values()), tags
     return {tag: names[0] for tag, names in tags.items()}
 
@@ -81,3 +87,8 @@ def refusal(vm, command):
 def scsi_disk(drive, target, serial="", bus="hba", more=""):
     return (f"scsi-hd,bus={bus}.0,scsi-id={target},drive={drive},id={drive.replace('.', '_')}"
             + (f",serial={serial}" if serial else "") + more)
+
+
+def usb_serial(port, serial):
+    return [f"-chardev null,id=line{port}",
+            f"usb-serial,port={port},chardev=line{port},serial={serial},always-plugged=on"]
