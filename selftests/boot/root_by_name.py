@@ -1,7 +1,10 @@
 # SPDX-License-Identifier: GPL-2.0
 """root=/dev/io/diskN, through an initramfs that initramfs-tools has made."""
 
-from boot.real_devices import boot, disk_names, refusal
+import re
+
+from boot.real_devices import boot, disk_names, journal, refusal
+from vm.errors import BootError
 
 IMAGE = "/boot/initrd.img-$(uname -r)"
 
@@ -11,16 +14,48 @@ def disks(*drives):
             for slot, drive in enumerate(drives, 5)]
 
 
+def root_disk(serial, slot=2):
+    return f"-set device.root-disk.serial={serial} -set device.root-disk.addr={slot}"
+
+
+def lost_root(vm):
+    """With another serial and in another slot, the disk could be anybody's clone."""
+    machine = [root_disk("SYS3", 9), *disks("a", "b")]
+    vm.shutdown()
+    earlier = len(vm.console())
+    try:
+        boot(vm, machine, own_initrd=True, append="root=/dev/io/disk9")
+    except BootError:
+        console = vm.console()[earlier:]
+    else:
+        raise AssertionError("a disk with another serial, in another slot, took the root's name")
+    advice = [line for line in console.splitlines() if line.startswith("iotree:")]
+    with vm.case("when the root is not found, the initramfs names the likely disk, once"):
+        assert any("vdc" in line for line in advice), console
+        assert not any(re.search(r"\bvd[ab]\b", line) for line in advice), advice
+        assert len(set(advice)) == len(advice), advice
+    with vm.case("the root= that it suggests boots that disk"):
+        suggested = [word for word in re.findall(r"root=[\w/=-]+", "\n".join(advice))
+                     if "/dev/io/" not in word]
+        assert suggested, console
+        assert boot(vm, machine, own_initrd=True, append=suggested[0]) == "running"
+        assert vm.run("lsblk -dno SERIAL $(findmnt -no SOURCE /)") == "SYS3"
+
+
 def test_root_is_found_by_name(vm):
-    boot(vm, disks("a", "b"))
+    boot(vm, [root_disk("SYS1"), *disks("a", "b")])
     vm.make_initrd()
     vm.run("iotree renumber disk1 7; iotree renumber disk2 1")
     vm.put("/etc/systemd/system/systemd-udev-trigger.service.d/rmdir.conf",
            "[Service]\nExecStartPre=-/bin/sh -c 'rmdir /dev/io 2>/run/rmdir'\n")
 
-    boot(vm, disks("b", "a"), own_initrd=True, append="root=/dev/io/disk0")
-    with vm.case("the root is mounted by our name"):
+    boot(vm, [root_disk("SYS2"), *disks("b", "a")], own_initrd=True, append="root=/dev/io/disk0")
+    with vm.case("the root is mounted by our name, though it was restored with another serial"):
         assert vm.run("findmnt -no MAJ:MIN /") == vm.run("lsblk -dno MAJ:MIN /dev/io/disk0").strip()
+        assert vm.run("lsblk -dno SERIAL /dev/io/disk0") == "SYS2"
+    with vm.case("the journal says that the root was restored"):
+        log = journal(vm).splitlines()
+        assert any(line.startswith("disk0 ") and "restored" in line for line in log), log
     with vm.case("udev cannot remove /dev/io under its own workers, and no trace of that stays"):
         assert "not empty" in vm.run("cat /run/rmdir")
         assert vm.run("find /dev/io -mindepth 1 ! -type l") == ""
@@ -40,6 +75,8 @@ def test_root_is_found_by_name(vm):
     vm.run(f"touch {IMAGE}; iotree renumber --force disk0 9", timeout=1800)
     (vm.folder / f"initrd-{vm.kernel}").write_bytes(vm.get("/boot/" + vm.run(f"basename {IMAGE}")))
 
-    boot(vm, disks("a", "b"), own_initrd=True, append="root=/dev/io/disk9")
+    boot(vm, [root_disk("SYS2"), *disks("a", "b")], own_initrd=True, append="root=/dev/io/disk9")
     with vm.case("renaming the root rebuilds the initramfs, which boots by the new name"):
         assert vm.run("findmnt -no MAJ:MIN /") == vm.run("lsblk -dno MAJ:MIN /dev/io/disk9").strip()
+
+    lost_root(vm)

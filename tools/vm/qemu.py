@@ -77,7 +77,7 @@ def _machine(accelerator: str, cpus: int, memory: int) -> list[str]:
         " -chardev socket,id=console,path=console.sock,server=on,wait=off,"
         "logfile=console.log,logappend=on -serial chardev:console"
         " -drive if=none,id=root,file=root.qcow2,format=qcow2,cache=unsafe"
-        " -device virtio-blk-pci,addr=2,drive=root,serial=root"
+        " -device virtio-blk-pci,addr=2,drive=root,serial=root,id=root-disk"
         f" -device virtio-serial-pci,addr=1.0,multifunction=on,max_ports={AGENT_PORTS + 1}")
     for port in range(1, AGENT_PORTS + 1):
         words += (f" -chardev socket,id=agent{port},path=agent{port}.sock,server=on,wait=off"
