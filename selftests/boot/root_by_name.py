@@ -3,7 +3,7 @@
 
 import re
 
-from boot.real_devices import boot, disk_names, journal, refusal
+from boot.real_devices import boot, disk_names, journal, listed, refusal
 from vm.errors import BootError
 
 IMAGE = "/boot/initrd.img-$(uname -r)"
@@ -29,7 +29,8 @@ def lost_root(vm):
         console = vm.console()[earlier:]
     else:
         raise AssertionError("a disk with another serial, in another slot, took the root's name")
-    advice = [line for line in console.splitlines() if line.startswith("iotree:")]
+    # They come through the kernel's log, which puts the time first.
+    advice = re.findall(r"\d\] (iotree: .*)", console)
     with vm.case("when the root is not found, the initramfs names the likely disk, once"):
         assert any("vdc" in line for line in advice), console
         assert not any(re.search(r"\bvd[ab]\b", line) for line in advice), advice
@@ -40,6 +41,12 @@ def lost_root(vm):
         assert suggested, console
         assert boot(vm, machine, own_initrd=True, append=suggested[0]) == "running"
         assert vm.run("lsblk -dno SERIAL $(findmnt -no SOURCE /)") == "SYS3"
+    with vm.case("the command that it suggests gives that disk the root's name"):
+        command, = re.findall(r"'(iotree replace .*?)'", "\n".join(advice))
+        new, = (name for name, entry in listed(vm, "disk").items() if entry["kernel_name"] == "vdc")
+        assert new != "disk9"
+        vm.run(command.replace("NEW", new), timeout=1800)
+        assert vm.run("lsblk -dno SERIAL /dev/io/disk9") == "SYS3"
 
 
 def test_root_is_found_by_name(vm):
