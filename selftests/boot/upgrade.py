@@ -17,7 +17,7 @@ from vm import initramfs, kernels, payload
 OLD_TABLE = Path(__file__).with_name("data") / "instances.v1"
 COPIES = ("/etc/iotree/instances", "/boot/iotree/instances")
 MAC = "52:54:00:00:00:"
-LONG_SERIAL = "0123456789abcdefghijKLMN"
+LONG_SERIAL = "WD-WCC4N7KX2R9D-volume-01"
 
 PARTITIONED = ("parted1", "parted2", "qm1", "twin3", "twin4", "bay0", "bay1", "case")
 
@@ -36,6 +36,7 @@ DISKS = {
     "SATA disks with a serial or a WWN change ports": {"sata": 13, "satawwn": 14},
     "NVMe drives swap slots": {"ns1": 15, "ns2": 16, "ns3": 17},
     "a virtio disk whose serial is cut short moves": {"long": 20},
+    "a disk whose serial is now known as a filler moves": {"filler": 32},
     "an MMC card stays": {"mmc": 21},
     "blank USB twins stay": {"twin1": 22, "twin2": 23},
     "partitioned USB twins swap sockets": {"twin3": 24, "twin4": 25},
@@ -81,6 +82,7 @@ def machine(moved):
 
         "virtio-blk-pci,addr=0xa,drive=blank2", "virtio-blk-pci,addr=0xb,drive=whole2",
         f"virtio-blk-pci,addr={either('0xc', '0xd')},drive=long,serial={LONG_SERIAL}",
+        f"virtio-blk-pci,addr={either('0x1a', '0x1b')},drive=filler,serial=0123456789ABCDEF",
         "sdhci-pci,addr=0xe", "sd-card,drive=mmc", "pci-serial-2x,addr=0xf",
 
         "qemu-xhci,addr=0x10,p2=15,p3=15",
