@@ -5,7 +5,7 @@ BUILD ?= build
 VERSION ?= 0.1.0
 CXXFLAGS ?= -O2
 
-TOOLS_DIRS := base numbering store formats discovery kernel pass graph admin cli classic
+TOOLS_DIRS := base numbering store formats discovery kernel pass capture graph admin cli classic
 TOOLS_PACKAGES := fmt libudev libmnl libkmod
 TOOLS_FLAGS := -std=c++20 -Wall -Wextra -Werror -Itools -Iinclude -Iinclude/uapi
 TOOLS_LIBS = $(shell pkg-config --libs $(TOOLS_PACKAGES))
@@ -23,7 +23,8 @@ $(BUILD)/obj/%.o: %.cpp
 	@echo "  CXX     $<"
 	@$(CXX) $(TOOLS_FLAGS) $(CPPFLAGS) $(CXXFLAGS) $(OBJECT_FLAGS) -MMD -MP -c -o $@ $<
 
-$(BUILD)/obj/tools/cli/main.o: OBJECT_FLAGS := -DIOTREE_VERSION='"$(VERSION)"'
+$(BUILD)/obj/tools/cli/main.o $(BUILD)/obj/tools/capture/folder.o \
+$(BUILD)/obj/$(BUILD)/unity/tools/capture.o: OBJECT_FLAGS := -DIOTREE_VERSION='"$(VERSION)"'
 # Optimising these takes far longer than running them.
 $(UNIT_OBJECTS): OBJECT_FLAGS := -O0 -U_FORTIFY_SOURCE
 

@@ -6,6 +6,8 @@
 #include "base/error.hpp"
 #include "base/file.hpp"
 #include "base/paths.hpp"
+#include "base/strings.hpp"
+#include "discovery/sysfs.hpp"
 
 namespace iotree {
 namespace {
@@ -36,7 +38,25 @@ void check_entry(const fs::directory_entry& entry, const std::string& top) {
     }
 }
 
+void check_format(const Root& root) {
+    const std::string path = root.path(capture_mark_path);
+    if (!path_exists(path)) {
+        return;
+    }
+    if (std::error_code unknown; !fs::is_regular_file(fs::symlink_status(path, unknown))) {
+        fail("--replay: {} is not a plain file", path);
+    }
+    CaptureMark mark = read_capture_mark(root);
+    if (parse_number(mark["format"]) > capture_format) {
+        fail("--replay: {}: format version {} needs a newer iotree", path, mark["format"]);
+    }
+}
+
 } // namespace
+
+CaptureMark read_capture_mark(const Root& root) {
+    return parse_uevent(read_attribute(root.path(capture_mark_path)));
+}
 
 Root open_captured_machine(const std::string& folder) {
     const std::string directory = folder.empty() ? "" : real_path(folder + "/.");
@@ -46,6 +66,7 @@ Root open_captured_machine(const std::string& folder) {
     if (directory == "/") {
         fail("--replay: '{}' is the running system, not a captured one", folder);
     }
+    check_format(Root::captured(directory));
     if (!path_exists(directory + "/sys")) {
         fail("--replay: '{}' has no sys folder; make one with 'iotree capture'", folder);
     }
