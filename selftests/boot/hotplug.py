@@ -3,6 +3,7 @@
 
 import json
 
+from boot.capture import capturing
 from boot.real_devices import (boot, card_names, disk_names, journal, listed, named, plug, refusal,
                                scsi_disk)
 
@@ -234,5 +235,5 @@ def test_hotplug_and_commands(vm):
               "pci-serial-2x,addr=0xc",
               scsi_disk("a", 0, "A"), scsi_disk("b", 1, "B"),
               "usb-storage,port=2,serial=TWIN,drive=twin1"])
-    for part in (replugging, multipath, other_classes, commands, hardship):
+    for part in (replugging, multipath, other_classes, capturing, commands, hardship):
         part(vm)
