@@ -162,7 +162,7 @@ def add_usb_and_others(m):
     m.join(function / "physfn", card)
     m.interface(function, "eth0", secret("3a:11:22:c3:d4:e5"), addr_assign_type=3,
                 **{".permanent_address": secret("a0:36:9f:12:ab:cd")})
-    m.interface(m.card("05.0", "mlx5_core"), "ib0", type=32,
+    m.interface(m.card("05.0", "mlx5_core"), "ib0", type=32, phys_port_name="n0p1",
                 address="80:00:02:08:fe:80:00:00:00:00:00:00:" + secret("00:02:c9:03:00:f1:e2:d3"))
     m.interface(m.devices / "virtual", "lan0", secret("ca:fe:12:34:56:78"))
     m.interface(m.devices / "virtual", secret("wgoffice"), "")

@@ -20,7 +20,7 @@ std::string first_of(std::string_view text, size_t count) {
 size_t start_of_endings(std::string_view text) {
     for (size_t mark = 0; (mark = text.find_last_of("/@")) != nowhere;
          text = text.substr(0, mark)) {
-        if (!matches_pattern("@(@(/ns|/if|/lun|@lun)+([0-9])|/port@(p|[0-9])*)",
+        if (!matches_pattern("@(@(/ns|/if|/lun|@lun)*([0-9])|/port*)",
                              std::string(text.substr(mark)))) {
             break;
         }
