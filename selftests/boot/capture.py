@@ -4,7 +4,7 @@
 import json
 import re
 
-from boot.real_devices import named, plug, scsi_disk
+from boot.real_devices import card_names, named, plug, scsi_disk
 
 USER = "setpriv --reuid=65534 --regid=65534 --clear-groups"
 SERIAL, WWN = "CaptureSerial4711", "5000c500c0ffee42"
@@ -38,13 +38,14 @@ def leaks(vm, folder, secrets):
 
 
 def capturing(vm):
-    """Needs a SCSI controller with the id hba, and target 12 free on it."""
+    """Needs one network card, and a SCSI controller with the id hba and target 12 free."""
     top = "/run/captures"
+    (address, card), = card_names(vm).items()
     plug(vm, scsi_disk("captured", 12, SERIAL, more=f",wwn=0x{WWN}"))
     name = named(vm, WWN)
     vm.run(f"printf 'label: gpt\\nlabel-id: {LABEL}\\n,8M\\n' | sfdisk -q /dev/io/{name}")
     vm.wait_until(f"udevadm settle; iotree show {name} | grep -q {LABEL}")
-    vm.run(f"mkdir -m 777 {top}; ip link set lan0 address 02:aa:bb:cc:dd:01; udevadm settle")
+    vm.run(f"mkdir -m 777 {top}; ip link set {card} address 02:aa:bb:cc:dd:01; udevadm settle")
     live = devices(vm)
 
     with vm.case("a capture by root or by a user replays as the machine is, after tar"):
@@ -63,9 +64,9 @@ def capturing(vm):
     with vm.case("an anonymised capture has the same names, and no serial, address or UUID"):
         assert vm.run(f"iotree capture --anonymise {top}/public 2>&1") == ""
         assert outline(devices(vm, f"--replay {top}/public")) == outline(live)
-        secrets = secrets_of(vm) | {"52:54:00:00:00:01"}
-        assert leaks(vm, f"{top}/root", secrets) >= {SERIAL, WWN, LABEL, "52:54:00:00:00:01"}
+        secrets = secrets_of(vm) | {address}
+        assert leaks(vm, f"{top}/root", secrets) >= {SERIAL, WWN, LABEL, address}
         # QEMU names a disk that has no serial after its slot.
         assert not {text for text in leaks(vm, f"{top}/public", secrets)
                     if not re.match(r"drive-|QM0|.*-0000:", text)}
-    vm.run(f"rm -r {top}; ip link set lan0 address 52:54:00:00:00:01")
+    vm.run(f"rm -r {top}; ip link set {card} address {address}")

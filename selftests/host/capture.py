@@ -131,8 +131,8 @@ def add_nvme(m):
     for number in (1, 2):
         remote = m.device(fabrics / f"nvme{number}", "class/nvme", attributes={
             "model": "Linux", "serial": secret("c0ffee1234abcd99"), "transport": "tcp",
-            "address": f"traddr={secret(f'198.51.100.{number}')},trsvcid=4420,"
-                       f"src_addr={secret('203.0.113.9')}",
+            "address": f"traddr={secret(f'198.51.100.17{number}')},trsvcid=4420,"
+                       f"src_addr={secret('203.0.113.199')}",
             "subsysnqn": f"nqn.2014-08.{secret('com.bank')}:ledger"})
         m.join(subsystem / remote.name, remote)
     m.block(subsystem / "nvme1n1", nsid=1,
@@ -200,7 +200,8 @@ id=serial:{secret('AbsentSerial')}@lun7 also=wwn:naa.{secret('5000cca0bbadf00d')
 label={secret('9c8b7a65')} x-note="{secret('Rack7Shelf2')} holds AbsentSerial" \
 why="inherited from serial:{secret('Former One')}, which was in this place"
 disk 91 sd /pci/0000-00/1f.2/scsi_ctlr/0/target/1/lun/0 \
-why="moved from /iscsi/iqn.2019-05.{secret('net.formersite')}-x/portal/{secret('192.0.2.44')}-3260\
+why="moved from /iscsi/iqn.2019-05.{secret('net.formersite')}-x/portal/{secret('198.51.100.244')}\
+-3260\
 /lun/0, known by its identity"
 disk 92 sd /pci@0,0/fp@0,0/disk@w{secret('500a09819d7c1234')},0 \
 why="imported from /home/{secret('margaret')}/table"
@@ -212,7 +213,7 @@ end""")
     m.write("etc/crypttab", f"luks-{secret('6f5e4d3c-2b1a-4098-b7a6-958473625140')} /dev/io/disk1 "
                             f"/root/{secret('KeyFileName')}")
     m.write("etc/initramfs-tools/conf.d/resume", "RESUME=/dev/io/disk77")
-    m.write("proc/cmdline", f"root=/dev/io/disk0p1 ip={secret('10.9.8.7')} quiet")
+    m.write("proc/cmdline", f"root=/dev/io/disk0p1 ip={secret('203.0.113.207')} quiet")
 
 
 def letters_and_digits(data):
@@ -271,7 +272,7 @@ def test_a_capture_needs_neither_its_inodes_nor_empty_folders(m):
 def test_a_plain_capture_leaves_out_what_naming_does_not_read(m):
     fill(m)
     unread = {"ChapPassword", "NeverToBeRead", "UdevOnlySerial", "MountSecret", "fileserver",
-              "KeyFileName", "10.9.8.7", "wgoffice"}
+              "KeyFileName", "203.0.113.207", "wgoffice"}
     assert SECRETS - survivors(capture(m), SECRETS) == unread
 
 
