@@ -129,6 +129,8 @@ TEST_F(Identify, ContentsAreThePartitionTableOrTheVolumeOrAnArraysMember) {
     EXPECT_EQ(probed("E:ID_PART_TABLE_UUID=t\nE:ID_FS_UUID=iso").contents, (Contents{"t", ""}));
     EXPECT_EQ(probed("E:ID_FS_UUID=f").contents, (Contents{"", "f"}));
     EXPECT_EQ(probed("E:ID_FS_UUID=array\nE:ID_FS_UUID_SUB=m").contents, (Contents{"", "m"}));
+    EXPECT_EQ(probed("S:" + std::string(5000, 'x') + "\nE:ID_FS_UUID=f").contents,
+              (Contents{"", "f"}));
     EXPECT_EQ(probed("I:1").contents, Contents());
 }
 

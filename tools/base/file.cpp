@@ -97,6 +97,14 @@ std::string read_file(const std::string& path, size_t limit) {
     return std::move(*content);
 }
 
+std::string read_or_empty(const std::string& path) {
+    try {
+        return read_file_if_present(path).value_or("");
+    } catch (const Error&) {
+        return {};
+    }
+}
+
 std::string read_attribute(const std::string& path) {
     const Fd file(::open(path.c_str(), O_RDONLY | O_CLOEXEC));
     if (!file) {

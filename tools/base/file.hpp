@@ -19,6 +19,8 @@ inline constexpr size_t max_file_size = size_t{1} << 30;
 std::optional<std::string> read_file_if_present(const std::string& path,
                                                 size_t limit = max_file_size);
 std::string read_file(const std::string& path, size_t limit = max_file_size);
+// The whole file; empty if it cannot be read, for whatever reason.
+std::string read_or_empty(const std::string& path);
 // `name` stands for the descriptor in errors.
 std::string read_all(int fd, const std::string& name, size_t limit = max_file_size);
 void write_all(int fd, const std::string& name, std::string_view content);

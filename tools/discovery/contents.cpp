@@ -43,7 +43,7 @@ std::string udev_data_path(const Root& root, const Node& node) {
 }
 
 Uevent read_udev_data(const Root& root, const Node& node) {
-    return parse_udev_data(read_attribute(udev_data_path(root, node)));
+    return parse_udev_data(read_or_empty(udev_data_path(root, node)));
 }
 
 // 61-iotree.rules makes the same choice.
@@ -65,7 +65,7 @@ void fill_contents(Device& device, const Root& root) {
         return;
     }
     const std::string path = udev_data_path(root, device.nodes[0]);
-    const std::string text = read_attribute(path);
+    const std::string text = read_or_empty(path);
     const Uevent properties = parse_udev_data(text);
     if (!text.empty() && is_current(properties, device)) {
         take_contents(device, properties);

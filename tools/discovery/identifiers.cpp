@@ -11,7 +11,6 @@
 #include <sys/ioctl.h>
 #include <sys/socket.h>
 
-#include "base/error.hpp"
 #include "base/fd.hpp"
 #include "base/file.hpp"
 #include "base/strings.hpp"
@@ -49,13 +48,8 @@ std::string lun_of(const std::string& scsi_device) {
 
 // Without its header. It is binary, and must not be trimmed.
 std::string read_vpd_page(const std::string& path) {
-    constexpr size_t longest = 65536 + vpd_header;
-    try {
-        const std::string page = read_file_if_present(path, longest).value_or("");
-        return page.substr(std::min(vpd_header, page.size()));
-    } catch (const Error&) {
-        return {};
-    }
+    const std::string page = read_or_empty(path);
+    return page.substr(std::min(vpd_header, page.size()));
 }
 
 std::string in_hex(std::string_view bytes) {
