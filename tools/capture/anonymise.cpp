@@ -12,6 +12,7 @@
 #include "capture/disguise_attribute.hpp"
 #include "capture/disguise_table.hpp"
 #include "capture/sysfs_copy.hpp"
+#include "pass/name_uses.hpp"
 #include "store/native.hpp"
 #include "store/settings.hpp"
 #include "store/store.hpp"
@@ -96,8 +97,8 @@ private:
         if (path == first_copy_path || path == second_copy_path) {
             return disguise_copy(path, bytes);
         }
-        if (path == captured_fstab || path == captured_crypttab) {
-            return disguise_column(bytes, path == captured_fstab ? 1 : 0);
+        if (path == fstab_path || path == crypttab_path) {
+            return disguise_column(bytes, path == fstab_path ? 1 : 0);
         }
         if (path == captured_settings) {
             const Settings settings = load_settings(source_);

@@ -19,8 +19,6 @@
 namespace iotree {
 namespace {
 
-const std::string captured_resume = "/etc/initramfs-tools/conf.d/resume";
-
 // What cannot be read is left out, with a warning.
 template <typename Read>
 void if_readable(Capture& capture, const Read& read) {
@@ -95,28 +93,22 @@ std::string as_one_field(std::string_view text) {
 
 // The files are written afresh from the uses, so that no option, key or other line gets in.
 void copy_name_uses(const Root& source, Capture& capture) {
-    const std::string fstab = source.path(captured_fstab);
-    const std::string crypttab = source.path(captured_crypttab);
-    const std::string resume = source.path(captured_resume);
-    for (const std::string& path : {fstab, crypttab, resume}) {
-        if_readable(capture, [&] { read_file_if_present(path); });
+    for (const std::string_view path : {fstab_path, crypttab_path, resume_path}) {
+        if_readable(capture, [&] { read_file_if_present(source.path(path)); });
     }
     std::map<std::string, std::string> files;
     for (const NameUse& use : find_name_uses(source)) {
-        if (use.user.starts_with(fstab + ' ')) {
-            files[captured_fstab] +=
-                fmt::format("{} {} {} defaults\n", use.link, as_one_field(use.target),
-                            use.user == fstab + " swaps to" ? "swap" : "auto");
-        } else if (use.user.starts_with(crypttab + ' ')) {
-            // "... opens NAME with"
-            const auto words = split(use.user, ' ');
-            files[captured_crypttab] += fmt::format("{} {}\n", words[words.size() - 2], use.link);
-        } else if (use.user.starts_with(resume + ' ')) {
-            files[captured_resume] += fmt::format("RESUME={}\n", use.link);
+        std::string& text = files[std::string(use.file)];
+        if (use.file == fstab_path) {
+            text += fmt::format("{} {} {} defaults\n", use.link, as_one_field(use.target),
+                                use.target == "swap" ? "swap" : "auto");
+        } else if (use.file == crypttab_path) {
+            text += fmt::format("{} {}\n", use.target, use.link);
+        } else if (use.file == resume_path) {
+            text += fmt::format("RESUME={}\n", use.link);
         } else {
             const bool has_key = use.target.find("/dev/io/") == std::string::npos;
-            files["/proc/cmdline"] +=
-                fmt::format("{}{} ", has_key ? use.target + '=' : "", use.link);
+            text += fmt::format("{}{} ", has_key ? use.target + '=' : "", use.link);
         }
     }
     for (auto& [path, text] : files) {

@@ -12,8 +12,6 @@ inline const std::string captured_ignored_ids = "/etc/iotree/ignored-ids";
 inline const std::string captured_classes = "/etc/iotree/classes";
 inline const std::string captured_udev_data = "/run/udev/data";
 // In these two, each line has its fields apart by one blank.
-inline const std::string captured_fstab = "/etc/fstab";
-inline const std::string captured_crypttab = "/etc/crypttab";
 
 // Reads all that naming reads, of the running machine or a captured one. Takes no lock.
 Capture collect_machine(const Root& source, const Classes& classes);

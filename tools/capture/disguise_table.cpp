@@ -14,8 +14,8 @@ namespace {
 constexpr std::string_view reason_words =
     "a and another at back be became been before boot but by carrier contents copy damaged "
     "decides device differs for forgotten found from gets had has have identity imported in "
-    "inherited is it its known may model moved name new next now number of partition place "
-    "product renumbered replaced reserved restored same serial served shared slot so stranger "
+    "inherited is it its known may model moved name new next not now number of own partition place "
+    "product renumbered replaced reserved restored same serial served shared so stranger "
     "table taken that the this use was way when which while with";
 
 using ClassNames = std::set<std::string>;

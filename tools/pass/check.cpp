@@ -50,9 +50,8 @@ void check_uses(const Root& root, const Snapshot& machine, const Classes& classe
     const auto assessments = assess_records(machine.table(), classes.match_options());
     for (const NameUse& use : uses) {
         if (use.target == "/boot") {
-            findings.mistakes.push_back(
-                fmt::format("{} {}, but the table is restored from /boot: use UUID= for it",
-                            use.user, use.link));
+            findings.mistakes.push_back(fmt::format(
+                "{}, but the table is restored from /boot: use UUID= for it", use.describe(root)));
         }
         // A raw node is its disk's name with a letter in front.
         const Record* record =
@@ -62,12 +61,12 @@ void check_uses(const Root& root, const Snapshot& machine, const Classes& classe
                                : no_record;
         const Entry* entry = record != nullptr ? &machine.entries()[index] : nullptr;
         if (const std::string why = why_missing(root, entry, use); !why.empty()) {
-            findings.mistakes.push_back(fmt::format("{} {}, which {}", use.user, use.link, why));
+            findings.mistakes.push_back(fmt::format("{}, which {}", use.describe(root), why));
         } else if (assessments[index].known_by == Basis::place) {
-            findings.warnings.push_back(fmt::format(
-                "{} {}, which rests on its place alone: a like device that is put at {} "
-                "would get that name",
-                use.user, use.link, record->path));
+            findings.warnings.push_back(
+                fmt::format("{}, which rests on its place alone: a like device that is put at {} "
+                            "would get that name",
+                            use.describe(root), record->path));
         }
     }
 }

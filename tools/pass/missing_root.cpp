@@ -66,8 +66,9 @@ std::string describe_likeness(const Candidate& candidate, const std::string& nam
 std::vector<std::string> advise_on_missing_root(const Root& root, const Snapshot& machine) {
     const std::vector<NameUse> uses = find_name_uses(root);
     // The last one counts.
-    const auto use = std::find_if(uses.rbegin(), uses.rend(),
-                                  [](const NameUse& each) { return each.target == "root"; });
+    const auto use = std::find_if(uses.rbegin(), uses.rend(), [](const NameUse& each) {
+        return each.file == command_line_path && each.target == "root";
+    });
     if (use == uses.rend() || std::ranges::any_of(machine.entries(), [&](const Entry& entry) {
             return entry.record != nullptr && entry.any_node([&](const Node& node) {
                 return node.link(entry.record->name()) == use->link;

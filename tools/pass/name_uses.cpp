@@ -28,7 +28,7 @@ void note_links(std::vector<NameUse>& uses, std::string_view text, NameUse use) 
 
 // A file's lines that are not comments, with tabs as blanks.
 std::vector<std::string> lines_of(const std::string& path) {
-    std::string text = read_attribute(path);
+    std::string text = read_or_empty(path);
     std::ranges::replace(text, '\t', ' ');
     std::vector<std::string> lines;
     for (const std::string_view line : split(text, '\n')) {
@@ -39,38 +39,50 @@ std::vector<std::string> lines_of(const std::string& path) {
     return lines;
 }
 
+bool is_for_initramfs(const NameUse& use) {
+    if (use.file == command_line_path) {
+        return use.target == "root" || use.target == "mount.usr" || use.target == "resume";
+    }
+    return use.file == resume_path ||
+           (use.file == fstab_path && (use.target == "/" || use.target == "/usr"));
+}
+
 } // namespace
+
+std::string NameUse::describe(const Root& root) const {
+    const std::string path = root.path(file);
+    if (file == command_line_path) {
+        return fmt::format("{}= on the kernel command line is {}", target, link);
+    }
+    if (file == crypttab_path) {
+        return fmt::format("{} opens {} with {}", path, target, link);
+    }
+    if (file == resume_path) {
+        return fmt::format("{} resumes from {}", path, link);
+    }
+    return target == "swap" ? fmt::format("{} swaps to {}", path, link)
+                            : fmt::format("{} mounts {} from {}", path, target, link);
+}
 
 std::vector<NameUse> find_name_uses(const Root& root) {
     std::vector<NameUse> uses;
-    const std::string fstab = root.path("/etc/fstab");
-    for (const Mount& mount : read_mounts(fstab)) {
+    for (const Mount& mount : read_mounts(root.path(fstab_path))) {
         note_links(uses, mount.source,
-                   {.user = mount.type == "swap"
-                                ? fstab + " swaps to"
-                                : fmt::format("{} mounts {} from", fstab, mount.directory),
-                    .target = mount.directory,
-                    .in_initramfs = mount.directory == "/" || mount.directory == "/usr"});
+                   {fstab_path, mount.type == "swap" ? "swap" : mount.directory});
     }
-    const std::string crypttab = root.path("/etc/crypttab");
-    for (const std::string& line : lines_of(crypttab)) {
+    for (const std::string& line : lines_of(root.path(crypttab_path))) {
         note_links(uses, line.substr(0, line.find(" #")),
-                   {.user = fmt::format("{} opens {} with", crypttab, split(line, ' ')[0])});
+                   {crypttab_path, line.substr(0, line.find(' '))});
     }
-    const std::string resume = root.path("/etc/initramfs-tools/conf.d/resume");
-    for (const std::string& line : lines_of(resume)) {
+    for (const std::string& line : lines_of(root.path(resume_path))) {
         if (line.starts_with("RESUME=")) {
-            note_links(uses, line, {.user = resume + " resumes from", .in_initramfs = true});
+            note_links(uses, line, {resume_path, "RESUME"});
         }
     }
     const std::string command_line =
-        root.has_devices() ? read_attribute(root.path("/proc/cmdline")) : "";
-    for (const std::string_view word : split(command_line, ' ')) {
-        const std::string key(word.substr(0, word.find('=')));
-        note_links(uses, word,
-                   {.user = fmt::format("{}= on the kernel command line is", key),
-                    .target = key,
-                    .in_initramfs = key == "root" || key == "mount.usr" || key == "resume"});
+        root.has_devices() ? read_or_empty(root.path(command_line_path)) : "";
+    for (const std::string_view word : split(trim(command_line), ' ')) {
+        note_links(uses, word, {command_line_path, std::string(word.substr(0, word.find('=')))});
     }
     return uses;
 }
@@ -78,7 +90,7 @@ std::vector<NameUse> find_name_uses(const Root& root) {
 std::set<std::string> names_needed_to_boot(const Root& root) {
     std::set<std::string> names;
     for (const NameUse& use : find_name_uses(root)) {
-        if (use.in_initramfs) {
+        if (is_for_initramfs(use)) {
             names.insert(use.name);
         }
     }

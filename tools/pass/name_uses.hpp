@@ -10,12 +10,19 @@
 // Where the machine's configuration relies on our names.
 namespace iotree {
 
+inline constexpr std::string_view fstab_path = "/etc/fstab";
+inline constexpr std::string_view crypttab_path = "/etc/crypttab";
+inline constexpr std::string_view resume_path = "/etc/initramfs-tools/conf.d/resume";
+inline constexpr std::string_view command_line_path = "/proc/cmdline";
+
 struct NameUse {
-    std::string link{};   // /dev/io/disk3p1
-    std::string name{};   // disk3
-    std::string user{};   // "/etc/fstab mounts /srv from", to be followed by the link
-    std::string target{}; // the mount point, or the key on the kernel command line
-    bool in_initramfs = false;
+    std::string_view file; // one of those
+    std::string target{};  // the mount point or "swap", the volume, or the setting's key
+    std::string link{};    // /dev/io/disk3p1
+    std::string name{};    // disk3
+
+    // As in "/etc/fstab mounts /srv from /dev/io/disk3p1".
+    [[nodiscard]] std::string describe(const Root& root) const;
 };
 
 // In fstab, crypttab, the kernel command line and the initramfs's settings.
