@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 """One machine with every kind of device is rewired between boots, with no module loaded."""
 
-from boot.real_devices import boot, card_names, disk_names, journal, listed, scsi_disk
+from boot.real_devices import boot, card_names, disk_names, journal, listed, scsi_disk, usb_serial
 
 TABLE = "/etc/iotree/instances"
 MAC = "52:54:00:00:00:"
@@ -17,9 +17,8 @@ FIXED = [
 ]
 
 
-def adapter(port, serial):
-    return [f"-chardev null,id=line{port}",
-            f"usb-serial,port={port},chardev=line{port},serial={serial},always-plugged=on"]
+def adapters(*serials):
+    return [word for port, serial in enumerate(serials, 5) for word in usb_serial(port, serial)]
 
 
 def reader(port):
@@ -39,8 +38,7 @@ FIRST = [
     "ide-hd,bus=sata.0,drive=sata1,serial=S1",
     "ide-hd,bus=sata.1,drive=sata2,wwn=0x5000000000000002",
     "ide-cd,bus=sata.2,serial=CD", "nvme-ns,bus=nvme,nsid=1,drive=ns1",
-    *reader(4), *adapter(5, "LEFT"), *adapter(6, "RIGHT"), *adapter(7, "SAME"), *adapter(8, "SAME"),
-    *cards("01", "02", "a1"),
+    *reader(4), *adapters("LEFT", "RIGHT", "SAME", "SAME"), *cards("01", "02", "a1"),
 ]
 
 
@@ -54,8 +52,7 @@ def rewired(random_mac):
         "ide-hd,bus=sata.4,drive=sata1,serial=S1",
         "ide-hd,bus=sata.0,drive=sata2,wwn=0x5000000000000002", "ide-cd,bus=sata.1,serial=CD",
         "usb-storage,port=1,serial=TWIN,drive=twin2", *reader(9),
-        *adapter(5, "RIGHT"), *adapter(6, "LEFT"), *adapter(7, "SAME"), *adapter(8, "SAME"),
-        *cards("02", "01", random_mac),
+        *adapters("RIGHT", "LEFT", "SAME", "SAME"), *cards("02", "01", random_mac),
     ]
 
 

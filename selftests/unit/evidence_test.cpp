@@ -303,6 +303,17 @@ TEST_F(Match, Version1RecordsKeepTheirNumbersThoughTheyKnowLess) {
     EXPECT_EQ(table.records.size(), 9U);
 }
 
+TEST_F(Match, Version1RecordsFollowACountedSerialUnlessANewcomerHasShiftedTheCount) {
+    const std::string records = "disk 0 sd /a id=serial:QM00001\ndisk 1 sd /b id=serial:QM00003\n";
+    table = version_1(records);
+    EXPECT_EQ(pass({disk_at("/b", "serial:QM00001", "aa"), disk_at("/a", "serial:QM00003", "bb")}),
+              "disk0 disk1");
+    table = version_1(records);
+    EXPECT_EQ(pass({disk_at("/a", "serial:QM00003", "aa"), disk_at("/b", "serial:QM00005", "bb"),
+                    disk_at("/0", "serial:QM00001")}),
+              "disk0 disk1 disk2");
+}
+
 TEST_F(Match, EachRecordSaysWhatItsNameRestsOn) {
     pass({disk_at("/1", "serial:A"), disk_at("/2", "", "aa"), in_dock("/3", "D/lun0"),
           disk_at("/4"), disk_at("/5", "serial:QM00001"), disk_at("/6", "", "copy"),

@@ -23,7 +23,7 @@ std::string_view describe_basis(Basis basis, const Record& record) {
     case Basis::product:
         return "its product";
     case Basis::place:
-        return "the serial of its slot";
+        return "a serial that is not its own";
     default:
         return "its identity";
     }

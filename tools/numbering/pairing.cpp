@@ -7,6 +7,7 @@
 #include <unordered_set>
 
 #include "numbering/path.hpp"
+#include "numbering/weak_evidence.hpp"
 
 namespace iotree {
 namespace {
@@ -41,11 +42,6 @@ Keys contents_keys(const Evidence& evidence) {
     return keys;
 }
 
-// Nothing that is stronger than a carrier, a product or a place speaks against the pair.
-bool nothing_stronger_differs(const Evidence& known, const Evidence& shown) {
-    return !compare_ids(known, shown).doubt && compare_contents(known, shown) != Agreement::differ;
-}
-
 // One way in which a unit and a record might be paired.
 struct Offer {
     size_t unit;
@@ -70,22 +66,29 @@ public:
         disown_identifiers_seen_elsewhere();
         hold_back_unprobed();
         follow_contents();
-        follow_sole(Basis::carrier, &Pairer::carrier_keys, &Pairer::fits_carrier);
-        follow_sole(Basis::product, &Pairer::product_keys, &Pairer::fits_product);
-        follow_sole(Basis::product, &Pairer::model_keys, &Pairer::fits_model);
-        take_by_place(Outcome::recognised, &Pairer::fits_place);
-        follow_sole(Basis::place, &Pairer::ignored_keys, &Pairer::fits_ignored);
-        if (options_.reach == Reach::all) {
-            take_by_place(Outcome::reserved, &Pairer::is_reserved);
+        for (const SoleEvidence& evidence : {sole_carrier, sole_product, sole_model}) {
+            follow_sole(evidence);
         }
-        take_by_place(Outcome::inherits, &Pairer::may_inherit);
+        if (!any_ignored_id_is_new()) {
+            follow_sole(sole_ignored_id);
+        }
+        take_by_place(Outcome::recognised, Basis::place, is_same_by_place);
+        follow_sole(sole_ignored_id);
+        if (options_.reach == Reach::all) {
+            take_by_place(Outcome::reserved, Basis::place,
+                          [](const Prospect& prospect) { return prospect.record.reserved; });
+        }
+        // A restored root must be found by an initramfs, which numbers no other strangers.
+        if (policy_.inheritance == Inheritance::if_same_contents) {
+            take_by_place(Outcome::inherits, Basis::contents, may_inherit);
+        } else if (options_.reach == Reach::all) {
+            take_by_place(Outcome::inherits, Basis::place, may_inherit);
+        }
         return std::move(verdicts_);
     }
 
 private:
     static constexpr size_t nobody = SIZE_MAX;
-    using KeysOf = Keys (Pairer::*)(const Evidence&) const;
-    using Fits = bool (Pairer::*)(const Recorded&, const Unit&) const;
 
     [[nodiscard]] const Record& stored(const Recorded& record) const {
         return table_.records[record.index];
@@ -363,143 +366,65 @@ private:
         accept_best(std::move(offers), Basis::contents);
     }
 
-    // Follows evidence that just one record in the table and one device in the machine have.
-    void follow_sole(Basis basis, KeysOf keys_of, Fits fits) {
+    [[nodiscard]] Prospect prospect(const Recorded& record, const Unit& unit) const {
+        return {stored(record), record.evidence, unit.evidence, policy_};
+    }
+
+    [[nodiscard]] Index index_records_by(const SoleEvidence& evidence) const {
+        Index index;
+        for (const Recorded& record : roster_.members) {
+            for (const std::string& key : evidence.keys(record.evidence, roster_.shared)) {
+                index[key].push_back(&record);
+            }
+        }
+        return index;
+    }
+
+    void follow_sole(const SoleEvidence& evidence) {
         if (!any_open()) {
             return;
         }
-        Index recorded;
-        for (const Recorded& record : roster_.members) {
-            for (const std::string& key : (this->*keys_of)(record.evidence)) {
-                recorded[key].push_back(&record);
-            }
-        }
+        const Index recorded = index_records_by(evidence);
         std::unordered_map<std::string, size_t> present;
         for (const Unit& unit : units_) {
-            for (const std::string& key : (this->*keys_of)(unit.evidence)) {
+            for (const std::string& key : evidence.keys(unit.evidence, roster_.shared)) {
                 ++present[key];
             }
         }
         for_each_open_unit([&](size_t index) {
             const Unit& unit = units_[index];
-            for (const std::string& key : (this->*keys_of)(unit.evidence)) {
+            for (const std::string& key : evidence.keys(unit.evidence, roster_.shared)) {
                 const auto records = look_up(recorded, key);
                 if (is_open(index) && present[key] == 1 && records.size() == 1 &&
-                    is_free(*records[0]) &&
-                    nothing_stronger_differs(records[0]->evidence, unit.evidence) &&
-                    (this->*fits)(*records[0], unit)) {
-                    claim_unless_twin_is_unread(index, *records[0], basis);
+                    is_free(*records[0]) && evidence.fits(prospect(*records[0], unit))) {
+                    claim_unless_twin_is_unread(index, *records[0], evidence.basis);
                 }
             }
         });
     }
 
-    [[nodiscard]] Keys carrier_keys(const Evidence& evidence) const {
-        return roster_.shared.carrier_keys(evidence);
+    // A newcomer may have shifted a hypervisor's count, and then the place is the better guide.
+    [[nodiscard]] bool any_ignored_id_is_new() const {
+        const Index recorded = any_open() ? index_records_by(sole_ignored_id) : Index();
+        return std::ranges::any_of(units_, [&](const Unit& unit) {
+            return std::ranges::any_of(sole_ignored_id.keys(unit.evidence, roster_.shared),
+                                       [&](const auto& key) { return !recorded.contains(key); });
+        });
     }
 
-    // A disk with an identifier is not found by the dock that it was once in.
-    [[nodiscard]] bool fits_carrier(const Recorded& record, const Unit& unit) const {
-        return !record.evidence.has_own_id() && !products_differ(record.evidence, unit.evidence);
-    }
-
-    [[nodiscard]] Keys key_if_anonymous(const Evidence& evidence, std::string key) const {
-        return policy_.holds_data || evidence.has_own_id() || key.empty() ? Keys()
-                                                                          : Keys{std::move(key)};
-    }
-
-    [[nodiscard]] Keys product_keys(const Evidence& evidence) const {
-        return key_if_anonymous(evidence, evidence.product_key());
-    }
-
-    [[nodiscard]] bool fits_product(const Recorded& record, const Unit& unit) const {
-        return record.evidence.is_like(unit.evidence);
-    }
-
-    // Version 1 kept no product, only the model.
-    [[nodiscard]] Keys model_keys(const Evidence& evidence) const {
-        return key_if_anonymous(evidence, evidence.model);
-    }
-
-    [[nodiscard]] bool fits_model(const Recorded& record, const Unit& unit) const {
-        return record.evidence.product.empty() && fits_product(record, unit);
-    }
-
-    // Version 1 followed identifiers that belong to a slot, and kept nothing better beside them.
-    [[nodiscard]] Keys ignored_keys(const Evidence& evidence) const {
-        Keys keys;
-        for (const Identifier& id : evidence.ids) {
-            if (id.standing == Standing::ignored) {
-                keys.push_back(id.key() + id.part);
-            }
-        }
-        if (evidence.carrier && evidence.carrier->standing == Standing::ignored) {
-            keys.push_back(evidence.carrier->key());
-        }
-        return keys;
-    }
-
-    [[nodiscard]] bool fits_ignored(const Recorded& record, const Unit& unit) const {
-        const Evidence& known = record.evidence;
-        return !known.contents && known.product.empty() && !known.has_own_id() &&
-               !products_differ(known, unit.evidence);
-    }
-
-    void take_by_place(Outcome outcome, Fits fits) {
+    // One device's former path may be another's present one, so those come second.
+    void take_by_place(Outcome outcome, Basis basis, bool (*fits)(const Prospect&)) {
         for (const auto spelling : {&Unit::places, &Unit::former_places}) {
             for_each_open_unit([&](size_t index) {
                 const Unit& unit = units_[index];
                 const Recorded* found = find_at(unit.*spelling, [&](const Recorded& record) {
-                    return is_free(record) && (this->*fits)(record, unit);
+                    return is_free(record) && fits(prospect(record, unit));
                 });
                 if (found != nullptr) {
-                    const bool copied = outcome == Outcome::inherits &&
-                                        policy_.inheritance == Inheritance::if_same_contents;
-                    claim(index, *found, copied ? Basis::contents : Basis::place, outcome);
+                    claim(index, *found, basis, outcome);
                 }
             });
         }
-    }
-
-    [[nodiscard]] bool fits_place(const Recorded& record, const Unit& unit) const {
-        const Evidence& known = record.evidence;
-        const Evidence& shown = unit.evidence;
-        if (!nothing_stronger_differs(known, shown) || carriers_differ(known, shown) ||
-            products_differ(known, shown) || (!shown.contents && stored(record).displaced) ||
-            (stored(record).reserved && shown.has_id())) {
-            return false;
-        }
-        // No kernel hides a USB serial; but version 1 did not read that of a network adapter.
-        if (known.has_usb_serial() != shown.has_usb_serial() &&
-            (policy_.holds_data || !known.product.empty())) {
-            return false;
-        }
-        // A device that has had an identifier is not just anything that turns up in its place,
-        // though it may show one of another kind now.
-        return !known.has_id() || compare_ids(known, shown).overlap ||
-               compare_contents(known, shown) == Agreement::agree ||
-               (shown.has_id() && !known.model.empty() && known.model == shown.model);
-    }
-
-    [[nodiscard]] bool is_reserved(const Recorded& record, const Unit& /*unit*/) const {
-        return stored(record).reserved;
-    }
-
-    [[nodiscard]] bool may_inherit(const Recorded& record, const Unit& unit) const {
-        const Evidence& known = record.evidence;
-        if (stored(record).displaced) {
-            return false;
-        }
-        // A restored root must be found by an initramfs, which numbers no strangers.
-        if (policy_.inheritance == Inheritance::if_same_contents) {
-            return compare_contents(known, unit.evidence) == Agreement::agree;
-        }
-        const bool anonymous = !known.has_own_id();
-        return options_.reach == Reach::all &&
-               (policy_.inheritance == Inheritance::always ||
-                (policy_.inheritance == Inheritance::if_anonymous && anonymous) ||
-                (policy_.inheritance == Inheritance::if_same_product && anonymous &&
-                 !products_differ(known, unit.evidence)));
     }
 
     std::span<const Unit> units_;
