@@ -67,6 +67,7 @@ test_a_folder_with_only_sys_is_a_first_boot() {
 	assert_equal "$(name_of vdb) $(name_of /dev/vda)" 'disk0 disk1'
 	assert_contains "$(iotree tree)" '04.0/virtio  disk1 (vda)'
 	assert_contains "$(iotree tree --dot)" disk1
+	assert_equal "$("$program" --replay "$machine" list)" "$(iotree list)"
 	iotree check
 }
 

@@ -47,12 +47,12 @@ int run_command(const Command& command, const std::string& invocation, Words wor
     return arguments ? command.run(*arguments) : 0;
 }
 
-// Moves a --root that stands before the command to just after the words that name it.
+// Moves a --root or --replay that stands before the command to just after the words that name it.
 Words take_leading_root(Words& words) {
     long count = 0;
-    if (!words.empty() && words[0].starts_with("--root=")) {
+    if (!words.empty() && matches_pattern("--@(root|replay)=*", words[0])) {
         count = 1;
-    } else if (words.size() > 1 && words[0] == "--root") {
+    } else if (words.size() > 1 && (words[0] == "--root" || words[0] == "--replay")) {
         count = 2;
     }
     Words taken(words.begin(), words.begin() + count);
