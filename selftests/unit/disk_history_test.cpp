@@ -199,7 +199,8 @@ private:
             return false; // until it has been seen beside its twin, it may be taken for that
         }
         return std::ranges::any_of(accounts_, [&](const auto& entry) {
-            const auto& [name, account] = entry;
+            const std::string& name = entry.first;
+            const Account& account = entry.second;
             if (account.holder != which || passed_on_.contains(name) ||
                 table_.find(name)->retired || table_.find(name)->interim) {
                 return false;
@@ -275,14 +276,7 @@ private:
 };
 
 TEST(History, NoNameReachesAnotherDiskWhileAnyEvidenceTellsThemApart) {
-    const auto property = [] {
-        const auto any = rc::gen::resize(rc::kNominalSize, rc::gen::inRange(0U, 1U << 20U));
-        DiskHistory history(*any);
-        for (const unsigned choice : *rc::gen::container<std::vector<unsigned>>(any)) {
-            history.step(choice);
-        }
-    };
-    check_property(property, 300, 150);
+    check_histories<DiskHistory>(300, 150);
 }
 
 } // namespace

@@ -160,14 +160,7 @@ private:
 };
 
 TEST(History, NamesStayDistinctKeepToPolicyAndIgnoreTheOrderOfEvents) {
-    const auto property = [] {
-        const auto any = rc::gen::resize(rc::kNominalSize, rc::gen::inRange(0U, 1U << 20U));
-        Machine machine(*any);
-        for (const unsigned choice : *rc::gen::container<std::vector<unsigned>>(any)) {
-            machine.step(choice);
-        }
-    };
-    check_property(property, 300, 200);
+    check_histories<Machine>(300, 200);
 }
 
 } // namespace

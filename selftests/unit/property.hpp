@@ -24,4 +24,17 @@ void check_property(const Property& property, int cases = 100, int largest = 100
     EXPECT_TRUE(result.template is<rc::detail::SuccessResult>()) << report.str();
 }
 
+// Has a History, made from a seed, take a random series of steps, each of 20 random bits.
+template <typename History>
+void check_histories(int cases, int longest) {
+    const auto property = [] {
+        const auto any = rc::gen::resize(rc::kNominalSize, rc::gen::inRange(0U, 1U << 20U));
+        History history(*any);
+        for (const unsigned choice : *rc::gen::container<std::vector<unsigned>>(any)) {
+            history.step(choice);
+        }
+    };
+    check_property(property, cases, longest);
+}
+
 } // namespace iotree

@@ -11,7 +11,7 @@
 #include "capture/disguise.hpp"
 #include "capture/disguise_attribute.hpp"
 #include "capture/disguise_table.hpp"
-#include "capture/sysfs_copy.hpp"
+#include "discovery/sysfs.hpp"
 #include "pass/name_uses.hpp"
 #include "store/native.hpp"
 #include "store/settings.hpp"
@@ -180,7 +180,7 @@ private:
     std::string disguise_pattern(const MatchRule& rule, const std::string& attribute,
                                  const std::string& pattern) {
         std::set<std::string> values;
-        for (const std::string& link : subsystem_links(source_, rule.subsystem)) {
+        for (const std::string& link : subsystem_links(source_.path("/sys"), rule.subsystem)) {
             const std::string file = real_path(fmt::format("{}/{}", link, attribute));
             if (!lies_within(file, source_.path("/sys"))) {
                 continue;

@@ -18,11 +18,6 @@ namespace {
 
 constexpr size_t longest_attribute = size_t{1} << 17; // a VPD page has 64 KiB
 
-std::string subsystem_folder(const Root& source, const std::string& subsystem) {
-    const std::string folder = source.path("/sys/class/" + subsystem);
-    return path_exists(folder) ? folder : source.path("/sys/bus/" + subsystem + "/devices");
-}
-
 // All paths here are the source's, and have no link in them but perhaps at the end.
 class SysfsCopier {
 public:
@@ -153,7 +148,7 @@ private:
             capture_.add_folder("/sys/class/" + subsystem);
         }
         std::vector<std::string> devices;
-        for (const std::string& link : find(subsystem_folder(source_, subsystem), "*")) {
+        for (const std::string& link : find(subsystem_folder(sys_, subsystem), "*")) {
             if (std::string device = resolve(link); lies_within(device, sys_ + "/devices")) {
                 devices.push_back(std::move(device));
             }
@@ -330,15 +325,6 @@ std::vector<std::string> copy_sysfs(const Root& source, const Classes& classes, 
     copier.copy_emulated();
     copier.copy_buses();
     return copier.finish();
-}
-
-std::vector<std::string> subsystem_links(const Root& source, const std::string& subsystem) {
-    const std::string folder = subsystem_folder(source, subsystem);
-    std::vector<std::string> links = list_directory(folder);
-    for (std::string& link : links) {
-        link.insert(0, folder + '/');
-    }
-    return links;
 }
 
 } // namespace iotree

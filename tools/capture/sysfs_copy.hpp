@@ -14,7 +14,4 @@ namespace iotree {
 // the block devices among it.
 std::vector<std::string> copy_sysfs(const Root& source, const Classes& classes, Capture& capture);
 
-// The entries of /sys/class/NAME, or else those of /sys/bus/NAME/devices.
-std::vector<std::string> subsystem_links(const Root& source, const std::string& subsystem);
-
 } // namespace iotree

@@ -18,18 +18,6 @@ namespace {
 
 constexpr uint64_t sysfs_sector = 512;
 
-std::vector<std::string> devices_of_subsystem(const std::string& sysfs, const std::string& name) {
-    std::string folder = fmt::format("{}/class/{}", sysfs, name);
-    if (!path_exists(folder)) {
-        folder = fmt::format("{}/bus/{}/devices", sysfs, name);
-    }
-    std::vector<std::string> links = list_directory(folder);
-    for (std::string& link : links) {
-        link.insert(0, folder + '/');
-    }
-    return links;
-}
-
 uint64_t size_of(const Node& disk) {
     return parse_number(read_attribute(disk.syspath + "/size")).value_or(0) * sysfs_sector;
 }
@@ -143,7 +131,7 @@ std::vector<Device> discover_devices(const Classes& classes, const std::set<std:
         std::stable_partition(rules.begin(), rules.end(),
                               [](const MatchRule& rule) { return rule.suffix.empty(); });
         for (const MatchRule& rule : rules) {
-            for (const std::string& link : devices_of_subsystem(sysfs, rule.subsystem)) {
+            for (const std::string& link : subsystem_links(sysfs, rule.subsystem)) {
                 if (!rule.matches(link) || !taken.insert(link).second) {
                     continue;
                 }
@@ -154,7 +142,7 @@ std::vector<Device> discover_devices(const Classes& classes, const std::set<std:
         }
     }
     std::vector<Device> devices = gathering.take();
-    for (const std::string& link : devices_of_subsystem(sysfs, "iotree")) {
+    for (const std::string& link : subsystem_links(sysfs, "iotree")) {
         const std::string syspath = linked_device(link);
         if (auto device = read_emulated(syspath, expected.contains(syspath))) {
             devices.push_back(std::move(*device));

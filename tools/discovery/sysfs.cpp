@@ -43,6 +43,20 @@ std::string link_name(const std::string& syspath, std::string_view link) {
     return base_name(link_target(syspath + '/' + std::string(link)));
 }
 
+std::string subsystem_folder(const std::string& sysfs, const std::string& subsystem) {
+    const std::string folder = sysfs + "/class/" + subsystem;
+    return path_exists(folder) ? folder : sysfs + "/bus/" + subsystem + "/devices";
+}
+
+std::vector<std::string> subsystem_links(const std::string& sysfs, const std::string& subsystem) {
+    const std::string folder = subsystem_folder(sysfs, subsystem);
+    std::vector<std::string> links = list_directory(folder);
+    for (std::string& link : links) {
+        link.insert(0, folder + '/');
+    }
+    return links;
+}
+
 std::string linked_device(const std::string& link) {
     // sysfs links climb to the top and go down through real folders, so one step resolves them.
     const std::filesystem::path target = link_target(link);

@@ -4,6 +4,7 @@
 #include <map>
 #include <string>
 #include <string_view>
+#include <vector>
 
 // Small readers of sysfs. Discovery reads sysfs itself because it also runs before udev has seen
 // any device, and gives empty answers for a device that goes away under it.
@@ -22,7 +23,10 @@ Uevent parse_uevent(std::string_view text);
 Uevent read_uevent(const std::string& syspath);
 // The last part of where a link such as "driver" or "subsystem" leads.
 std::string link_name(const std::string& syspath, std::string_view link);
-// Where an entry of /sys/class/NAME or /sys/bus/NAME/devices leads.
+// /sys/class/NAME, or else /sys/bus/NAME/devices; and the path of each entry in it.
+std::string subsystem_folder(const std::string& sysfs, const std::string& subsystem);
+std::vector<std::string> subsystem_links(const std::string& sysfs, const std::string& subsystem);
+// Where such an entry leads.
 std::string linked_device(const std::string& link);
 // The device above, past any folder that only groups a class; empty at the top.
 std::string parent_device(const std::string& syspath);
