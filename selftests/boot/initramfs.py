@@ -1,6 +1,9 @@
 # SPDX-License-Identifier: GPL-2.0
 """The root, /usr and the resume device by our names, through both generators of an initramfs."""
 
+from boot.root_by_name import root_disk
+from vm.errors import BootError
+
 SLOW = True
 
 # virtio_console is for the harness, whose agent needs its ports as soon as the root is mounted.
@@ -54,3 +57,19 @@ def test_boot_devices_by_name(vm):
         with vm.case(f"{generator} finds /usr by name, when nothing else has one of ours"):
             assert state == "running", vm.run("systemctl --failed")
             assert serial_of(vm, "findmnt -no MAJ:MIN /usr") == "usr"
+
+    # root_by_name.py has these two for initramfs-tools. The last image is dracut's.
+    by_name = "root=/dev/io/disk0 rd.retry=20 rd.timeout=60 rd.shell=0 rd.emergency=poweroff"
+    with vm.case("dracut finds a root that was restored in its place with another serial"):
+        vm.boot(f"{root_disk('restored')} {moved}", own_initrd=True, append=by_name)
+        assert serial_of(vm, "findmnt -no MAJ:MIN /") == "restored"
+    with vm.case("dracut names the likely disk when the root is not found"):
+        vm.shutdown()
+        earlier = len(vm.console())
+        try:
+            vm.boot(f"{root_disk('lost', 9)} {moved}", own_initrd=True, append=by_name)
+        except BootError:
+            console = vm.console()[earlier:]
+        else:
+            raise AssertionError("a disk with another serial, in another slot, was the root")
+        assert "the likely disk is vdd" in console and "root=UUID=" in console, console
