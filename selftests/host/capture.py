@@ -319,7 +319,7 @@ def test_each_anonymising_draws_anew_and_one_mac_has_one_stand_in(m):
 
 def test_short_serials_stay_apart_and_stock_ones_stay(m):
     short = [*"123456789abcdeghijklmnopqrstuvwxyzABC", *(f"{n:02}" for n in range(2, 100)), "7"]
-    stock = ["0", "f", "01", "0000", "QM00001", "drive-virtio-disk0", "0123456789ABCDEF"]
+    stock = ["0", "f", "00", "0000", "QM00001", "drive-virtio-disk0", "0123456789ABCDEF"]
     for index, serial in enumerate(short + stock):
         m.virtio_disk(f"{index // 8:02x}.{index % 8}", "vd" + "".join(
             chr(ord("a") + int(digit)) for digit in str(index)), serial)

@@ -158,6 +158,8 @@ TEST_F(Match, ABridgeMayRelayAKnownSerialButTeachesNone) {
     EXPECT_EQ(table.records[0].identity, "serial:DRIVE");
     EXPECT_THAT(table.records[0].other_ids, ElementsAre());
     EXPECT_EQ(pass({in_dock("/usb", "D/lun0")}), "disk1");
+    docked.contents = Contents{"another"};
+    EXPECT_EQ(pass({docked}), "disk2");
 }
 
 TEST_F(Match, ADiskThatGainsOrLosesItsSerialIsKnownByItsContents) {
@@ -264,12 +266,16 @@ TEST_F(Match, ASerialJoinsPathsOnlyThroughTwoControllersAndWithTheSameContents) 
     const auto lun = [](const char* path, const char* label) {
         return on_fabric(disk_at(path, "serial:SAME", label));
     };
-    EXPECT_EQ(pass({lun("/a/target/0/lun/0", "aa"), lun("/b/target/0/lun/0", "aa")}),
-              "disk0 disk0");
+    EXPECT_EQ(
+        pass({lun("/a/scsi_ctlr/0/phy/0/lun/0", "aa"), lun("/b/scsi_ctlr/0/phy/0/lun/0", "aa")}),
+        "disk0 disk0");
     table = {};
-    EXPECT_EQ(pass({lun("/a/target/0/lun/0", "aa"), lun("/b/target/0/lun/0", "")}), "disk0 disk1");
+    EXPECT_EQ(
+        pass({lun("/a/scsi_ctlr/0/phy/0/lun/0", "aa"), lun("/b/scsi_ctlr/0/phy/0/lun/0", "")}),
+        "disk0 disk1");
     table = {};
-    EXPECT_EQ(pass({lun("/a/target/0/lun/0", ""), lun("/a/target/1/lun/0", "")}), "disk0 disk1");
+    EXPECT_EQ(pass({lun("/a/scsi_ctlr/0/phy/0/lun/0", ""), lun("/a/scsi_ctlr/0/phy/1/lun/0", "")}),
+              "disk0 disk1");
 }
 
 TEST_F(Match, ANewSpellingOfAPlaceIsNoMove) {

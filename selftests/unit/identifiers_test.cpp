@@ -64,6 +64,20 @@ TEST_F(Identify, EveryNameOfTheLogicalUnitIsReadAndNoneOfItsPort) {
                 ElementsAre("serial:S7@lun3", "t10:ACME    VOL7", "wwn:naa.5001020304050607"));
 }
 
+TEST_F(Identify, AHypervisorsDiskAndOneOnASataPortHaveOnePath) {
+    const auto host = add(card(), "host0", "bus/scsi");
+    add_scsi_disk(host, "0:0:0:0");
+    const auto may_be_a_path = [&](const char* vendor, const char* model) {
+        tree.write(host + "/target0:0:0/0:0:0:0/vendor", vendor);
+        tree.write(host + "/target0:0:0/0:0:0:0/model", model);
+        return only_device().multipath_transport;
+    };
+    EXPECT_FALSE(may_be_a_path("VMware  ", "Virtual disk    "));
+    EXPECT_FALSE(may_be_a_path("Msft    ", "Virtual Disk    "));
+    EXPECT_FALSE(may_be_a_path("ATA     ", "Any"));
+    EXPECT_TRUE(may_be_a_path("DELL    ", "Virtual Disk    "));
+}
+
 TEST_F(Identify, AHugeSerialIsCutToFitTheTable) {
     add_scsi_disk(add(card(), "host0", "bus/scsi"), "0:0:0:0",
                   {{"vpd_pg80", vpd_page('\x80', std::string(60000, '\xff'))}});

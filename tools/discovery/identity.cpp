@@ -94,6 +94,15 @@ Identifiers own_identifiers(const Node& node, const std::string& hardware) {
     return {};
 }
 
+// Of a SCSI device. A copy of a virtual disk has the original's WWN, and is no path to it.
+bool may_have_other_paths(const Device& device, const std::string& hardware) {
+    const std::string vendor = read_attribute(hardware + "/vendor");
+    if (vendor == "ATA") {
+        return matches_pattern("*/@(phy|sas)/*", device.path);
+    }
+    return (vendor != "Msft" && vendor != "VMware") || lower_case(device.model) != "virtual disk";
+}
+
 Identifiers within_limits(Identifiers ids) {
     std::erase(ids, "");
     ids.resize(std::min(ids.size(), most_identifiers));
@@ -149,9 +158,8 @@ void identify(Device& device, const Node& node, const std::string& hardware) {
         device.carrier = device.identity;
         device.relayed_ids = within_limits(own_identifiers(node, hardware));
     }
-    const bool on_own_sata_port = read_attribute(hardware + "/vendor") == "ATA" &&
-                                  !matches_pattern("*/@(phy|sas)/*", device.path);
-    device.multipath_transport = !on_usb && (bus == "nvme" || (bus == "scsi" && !on_own_sata_port));
+    device.multipath_transport =
+        !on_usb && (bus == "nvme" || (bus == "scsi" && may_have_other_paths(device, hardware)));
 }
 
 void relocate(Device& device, const std::string& path) {

@@ -212,10 +212,11 @@ private:
         }
     }
 
-    // With the identifiers that a bridge relays, and only where they agree.
+    // With the identifiers that a bridge relays, and only where they and the contents agree.
     [[nodiscard]] IdComparison compare_relayed(const Recorded& record, const Unit& unit) const {
         const IdComparison direct = compare_ids(record.evidence, unit.evidence);
-        if (unit.seen->relayed_ids.empty() || direct.doubt || direct.identifies()) {
+        if (unit.seen->relayed_ids.empty() || direct.doubt || direct.identifies() ||
+            compare_contents(record.evidence, unit.evidence) == Agreement::differ) {
             return direct;
         }
         return compare_ids(record.evidence, relayed_evidence(unit));

@@ -79,7 +79,7 @@ bool is_another_path(const Unit& unit, const Sighting& seen, const Evidence& sho
     }
     // Serials repeat far more often than disks that have several paths lack a WWN.
     return unit.seen->model == seen.model && shown.contents &&
-           unit.evidence.contents == shown.contents && !has_path_beside(unit, seen, "/target/");
+           unit.evidence.contents == shown.contents && !has_path_beside(unit, seen, "/scsi_ctlr/");
 }
 
 void add_evidence(Unit& unit, const Sighting& seen, Evidence shown) {
