@@ -22,6 +22,7 @@ SEPARATOR = "\x1e"
 
 # What an example of --help needs, beyond the devices of lab() and the examples before it.
 GIVEN = {
+    "iotree scan --replay sent-in": "iotree capture sent-in",
     "dev=$(iotree configure 'sd(scsi(0),3)' size=64M)": "afresh",
     "ioconfig -f /hw": "hw",
     "iotree check --root /mnt/image": "image",

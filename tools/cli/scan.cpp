@@ -15,7 +15,7 @@ const CommandRegistration scan_command({
                    "damaged copy of the table, applies edits and puts every link right. Prints a "
                    "line for each change. Exits with 1 if an edit was refused.",
     .options = {dry_run_option(), replay_option()},
-    .examples = {"iotree scan", "iotree scan --dry-run", "iotree scan --replay captured"},
+    .examples = {"iotree scan", "iotree scan --dry-run", "iotree scan --replay sent-in"},
     .run = run_scan,
 });
 
