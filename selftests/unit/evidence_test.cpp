@@ -107,6 +107,13 @@ TEST_F(Match, ASerialThatIsCutShortYieldsToTheContents) {
     EXPECT_EQ(pass({disk_at("/3", cut + "3", "cc")}), "disk2");
 }
 
+TEST_F(Match, ANamespaceAndAnotherDiskWithItsSerialBothFollow) {
+    pass({disk_at("/1", "serial:ONE-FOR-BOTH/ns1"), disk_at("/2", "serial:ONE-FOR-BOTH")});
+    EXPECT_EQ(
+        pass({disk_at("/2", "serial:ONE-FOR-BOTH/ns1"), disk_at("/1", "serial:ONE-FOR-BOTH")}),
+        "disk0 disk1");
+}
+
 TEST_F(Match, ALongSerialFollowsToAnotherModelAndAShortOneDoesNot) {
     pass({with_model(disk_at("/1", "serial:S4EVNX0N1234"), "A"),
           with_model(disk_at("/2", "serial:7"), "A")});
@@ -251,6 +258,7 @@ TEST_F(Match, OneWwnIsTwoDisksIfAnythingElseTellsThemApart) {
     for (const auto& pair : std::vector<std::vector<Sighting>>{
              {lun("/a/target/0/lun/1"), lun("/a/target/0/lun/2")},
              {with_id(lun("/a/lun/0"), "serial:A"), with_id(lun("/b/lun/0"), "serial:B")},
+             {with_model(lun("/a/lun/0"), "A"), with_model(lun("/b/lun/0"), "B")},
              {lun("/a/lun/0", "aa"), lun("/b/lun/0", "bb")}}) {
         table = {};
         EXPECT_EQ(pass(pair), "disk0 disk1") << pair[1].path;

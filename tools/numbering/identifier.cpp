@@ -60,7 +60,7 @@ void read_serial(Identifier& id) {
         id.value.erase(0, 4);
         read_t10(id);
     } else if (id.value.ends_with("/ns1")) {
-        id.value.resize(id.value.size() - 4); // as the drive is called on any other transport
+        split_part(id, "/ns1"); // the rest is what the drive is called on any other transport
     }
     id.value = without_padding(id.value);
 }

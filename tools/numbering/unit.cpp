@@ -72,14 +72,17 @@ bool is_another_path(const Unit& unit, const Sighting& seen, const Evidence& sho
     if (unit.under_multipath_map || seen.under_multipath_map) {
         return true;
     }
+    if (unit.seen->model != seen.model) {
+        return false;
+    }
     if (id.family != "serial") {
         // udev reads a path again only after a write through it, so an older one may be behind.
         return unit.held || seen.held || !unit.evidence.has_contents() || !shown.has_contents() ||
                unit.evidence.contents == shown.contents;
     }
     // Serials repeat far more often than disks that have several paths lack a WWN.
-    return unit.seen->model == seen.model && shown.contents &&
-           unit.evidence.contents == shown.contents && !has_path_beside(unit, seen, "/scsi_ctlr/");
+    return shown.contents && unit.evidence.contents == shown.contents &&
+           !has_path_beside(unit, seen, "/scsi_ctlr/");
 }
 
 void add_evidence(Unit& unit, const Sighting& seen, Evidence shown) {
