@@ -3,7 +3,7 @@
 
 import re
 import shutil
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from contextlib import suppress
 from pathlib import Path
 
@@ -29,14 +29,31 @@ def fetched(name: str, recipe: object, doing: str, build: Callable[[Path], None]
     return cached(name, recipe, doing, build_or_update)
 
 
+def package_names(prefix: str) -> list[str]:
+    return run(["apt-cache", "pkgnames", prefix]).split()
+
+
+def newest_kernel(series: str, packages: Collection[str]) -> tuple[str, str]:
+    """The packages of its image and its headers.
+
+    Debian's meta-packages cannot be trusted for this. Until a new kernel is signed, they still
+    name the one before, whose headers have already left the archive.
+    """
+    pattern = re.compile(rf"linux-headers-({re.escape(series)}\.[^-]+(-\d+)?-amd64)")
+    releases = [match[1] for package in packages if (match := pattern.fullmatch(package))]
+    releases.sort(key=lambda release: [int(part) for part in re.findall(r"\d+", release)])
+    for release in reversed(releases):
+        for image in (f"linux-image-{release}", f"linux-image-{release}-unsigned"):
+            if image in packages:
+                return image, f"linux-headers-{release}"
+    raise SetupError(f"apt knows no Linux {series} with both an image and headers: the host must"
+                     " be Debian 12 on amd64, with bookworm-security among its sources")
+
+
 def dependencies(package: str, prefix: str) -> list[str]:
     """The direct dependencies of a package whose names start with prefix."""
     listing = run(["apt-cache", "depends", package])
-    found = re.findall(rf"Depends: ({re.escape(prefix)}\S*)", listing)
-    if not found:
-        raise SetupError(f"apt knows no {prefix}* for {package}: the host must be Debian 12 on"
-                         " amd64, with bookworm-security among its sources")
-    return found
+    return re.findall(rf"Depends: ({re.escape(prefix)}\S*)", listing)
 
 
 def download(*packages: str) -> list[Path]:

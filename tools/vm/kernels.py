@@ -13,8 +13,7 @@ from .cache import cached
 from .errors import SetupError
 from .host import CORES, read_list, run
 
-HEADER_PACKAGES = {"6.1": "linux-headers-amd64", "6.12": "linux-headers-6.12-amd64"}
-STOCK = tuple(HEADER_PACKAGES)
+STOCK = ("6.1", "6.12")
 NAMES = (*STOCK, "debug")
 
 
@@ -77,11 +76,11 @@ def _stock(name: str) -> Path:
     patterns = read_list("modules.list")
 
     def build(folder: Path) -> None:
-        headers = debian.dependencies(HEADER_PACKAGES[name], "linux-headers-")[0]
+        image, headers = debian.newest_kernel(name, debian.package_names("linux-"))
         release = headers.removeprefix("linux-headers-")
         helpers = [package for package in debian.dependencies(headers, "linux-")
                    if package.startswith(("linux-headers-", "linux-kbuild-"))]
-        debian.unpack(folder, f"linux-image-{release}", headers, *helpers)
+        debian.unpack(folder, image, headers, *helpers)
         modules = folder / "lib/modules" / release
         for tree in folder.glob("usr/lib/modules/*"):
             shutil.copytree(tree, modules, symlinks=True, dirs_exist_ok=True)
