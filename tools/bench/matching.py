@@ -57,14 +57,15 @@ def run_cases(program: Path, top: Path, disks: int) -> dict[str, tuple[float, in
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--program", type=Path, default=Path("build/iotree"))
-    parser.add_argument("--disks", type=int, default=100_000)
+    parser.add_argument("--disks", type=int, default=50_000)
     arguments = parser.parse_args()
     runs = []
     for disks in (arguments.disks // 10, arguments.disks):
         with tempfile.TemporaryDirectory() as folder:
             runs.append(run_cases(arguments.program, Path(folder), disks))
     tenth, whole = runs
-    print(f"| {arguments.disks:,} disks and records | times unchanged | times a tenth | peak MB |")
+    print(f"| {arguments.disks:,} disks and records | times unchanged | times a tenth as many "
+          "| peak MB |")
     print("|---|---|---|---|")
     for case, (seconds, megabytes) in whole.items():
         print(f"| {case} | {seconds / whole['unchanged'][0]:.2f} "
