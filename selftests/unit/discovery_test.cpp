@@ -6,6 +6,7 @@
 
 #include "discovery/discover.hpp"
 #include "discovery/nodes.hpp"
+#include "discovery/sysfs.hpp"
 #include "sysfs_tree.hpp"
 
 namespace iotree {
@@ -142,6 +143,13 @@ TEST_F(Sysfs, TwoHostsOfOneCardAreToldApart) {
     const auto hosts = discover();
     ASSERT_EQ(hosts.size(), 2U);
     EXPECT_NE(hosts[0].stamp, hosts[1].stamp);
+}
+
+TEST(Ancestors, ADeviceThatHasGoneHasNone) {
+    for (const char* syspath : {"", ".", "/", "sda", "/sys/class/block/sda"}) {
+        EXPECT_EQ(parent_device(syspath), "") << syspath;
+        EXPECT_EQ(find_ancestor(syspath, "scsi"), "") << syspath;
+    }
 }
 
 TEST(Nodes, APathLeadsToANodeOnlyIfKindAndNumberAgree) {

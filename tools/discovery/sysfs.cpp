@@ -13,10 +13,11 @@ namespace iotree {
 namespace {
 
 // The length of ".../sys/devices". A captured machine's own folder may have that word in it too.
+// Nothing is above any other path, such as the empty one of a device that has gone.
 size_t top_of(const std::string& syspath) {
     constexpr std::string_view top = "/devices";
     const size_t start = syspath.rfind("/devices/");
-    return start == std::string::npos ? syspath.size() : start + top.size();
+    return start == std::string::npos ? std::string::npos : start + top.size();
 }
 
 } // namespace
