@@ -47,6 +47,7 @@ class State:
     packages: Sequence[str] = payload.PACKAGES
     collections: Sequence[str] = ()
     detached: bool = False
+    server: bool = False  # Debian's usual services, in place of the tests' programs
     boot: dict[str, Any] = field(default_factory=dict)
     installed: dict[str, str] = field(default_factory=dict)
     console_checked: int = 0
@@ -118,13 +119,16 @@ class Guest:
 
     def create_root(self, image: Path | None = None) -> None:
         """Done by the first boot, unless done before it to start from another image."""
+        usual = rootfs.server_image if self.state.server else rootfs.image
         run(["qemu-img", "create", "-q", "-f", "qcow2", "-F", "raw",
-             "-b", image or rootfs.image(), self.folder / "root.qcow2"])
+             "-b", image or usual(), self.folder / "root.qcow2"])
 
     def _changes(self) -> tuple[payload.Payload, list[str]]:
         """The files to install in the guest, and the ones that it should no longer have."""
         state = self.state
         files = self._builder(kernels.get(state.kernel), state.packages, state.collections)
+        if state.server:
+            files = payload.for_server(files)
         changed = {name: entry for name, entry in files.items()
                    if state.installed.get(name) != entry.digest()}
         return changed, [name for name in state.installed

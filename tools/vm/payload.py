@@ -73,6 +73,13 @@ def _harness() -> Payload:
     return payload
 
 
+def for_server(payload: Payload) -> Payload:
+    """Nothing is masked but NetworkManager, which a server does not have."""
+    mask = _link("/dev/null")
+    return {name: entry for name, entry in payload.items() if entry != mask} | {
+        f"etc/systemd/system/NetworkManager{unit}.service": mask for unit in ("", "-wait-online")}
+
+
 def _index_modules(stage: Path, kernel: Kernel) -> None:
     """depmod takes a moment here, and many seconds in the guest."""
     modules = stage / "usr/lib/modules" / kernel.release

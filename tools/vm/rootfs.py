@@ -36,10 +36,8 @@ def build(disk: Path, packages: Sequence[str], hooks: Sequence[str]) -> None:
     disk.chmod(0o444)
 
 
-@functools.cache
-def image() -> Path:
-    """The usual one, which holds the modules of both stock kernels."""
-    packages = sorted(set(read_list("packages.list")))
+def _image(name: str, packages: Sequence[str], doing: str) -> Path:
+    """It holds the modules of both stock kernels."""
     stock = [kernels.get(name) for name in kernels.STOCK]
     hooks = ['mkdir -p "$1/usr/lib/modules"']
     for kernel in stock:
@@ -47,5 +45,19 @@ def image() -> Path:
         hooks += [f'cp -r {shlex.quote(str(kernel.modules))} "$1/usr/lib/modules"',
                   f'cp {shlex.quote(str(config))} "$1/boot"']
     recipe = (packages, [kernel.folder.name for kernel in stock])
-    return cached("root", recipe, "building the guests' Debian 12 root (about 2 minutes)",
+    return cached(name, recipe, doing,
                   lambda folder: build(folder / "root.img", packages, hooks)) / "root.img"
+
+
+@functools.cache
+def image() -> Path:
+    """The usual one, with the programs that the tests use."""
+    return _image("root", sorted(set(read_list("packages.list"))),
+                  "building the guests' Debian 12 root (about 2 minutes)")
+
+
+@functools.cache
+def server_image() -> Path:
+    """The services that Debian's installer gives a server, and the network's other managers."""
+    return _image("server", sorted(set(read_list("server.list"))),
+                  "building a Debian 12 server's root (about a minute)")
