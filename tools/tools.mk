@@ -6,7 +6,7 @@ VERSION ?= 0.1.0
 CXXFLAGS ?= -O2
 
 TOOLS_DIRS := base numbering store formats discovery kernel pass capture graph admin cli classic
-TOOLS_PACKAGES := fmt libudev libmnl libkmod
+TOOLS_PACKAGES := fmt libudev libmnl
 TOOLS_FLAGS := -std=c++20 -Wall -Wextra -Werror -Itools -Iinclude -Iinclude/uapi
 TOOLS_LIBS = $(shell pkg-config --libs $(TOOLS_PACKAGES))
 TOOLS_LINK_FLAGS := -Wl,--as-needed -Wl,-z,relro

@@ -28,6 +28,17 @@ test_uninstall_leaves_only_the_table_and_edited_files() {
 	assert_equal "$(find "$scratch/a root" -type d -name '*iotree*' -printf '/%P\n')" /etc/iotree
 }
 
+test_install_removes_what_only_an_earlier_release_had() {
+	local units="$scratch/a root/usr/lib/systemd/system"
+
+	mkdir -p "$units"/{iotree-ahead.service.d,iotree.service.wants}
+	touch "$units"/iotree-ahead.service{,.d/sandbox.conf}
+	ln -s ../iotree-ahead.service "$units/iotree.service.wants"
+	in_stage install
+	assert_equal "$(find "$units" -path '*ahead*' -printf '%P %l')" \
+		'iotree-ahead.service iotree.service'
+}
+
 test_no_file_is_in_two_packages() {
 	local package
 

@@ -4,7 +4,7 @@
 # shellcheck source=selftests/naming/lib.sh
 . ./lib.sh
 
-disks=32
+disks=60
 
 named_disks() {
 	find /dev/io -lname '../sd*' | wc -l
@@ -22,7 +22,6 @@ teardown() {
 	udevadm control --start-exec-queue
 	rm -f /run/iotree/booting
 	forget_scsi_debug
-	modprobe -r brd
 }
 
 test_disks_that_udev_has_not_reached_need_one_event() {
@@ -45,22 +44,23 @@ test_disks_that_udev_has_not_reached_need_one_event() {
 	assert_equal "$(generation)" $((before + 1))
 }
 
-test_nothing_is_numbered_while_a_driver_waits_in_the_queue() {
-	local ahead
+test_the_rules_number_a_long_queue_before_its_end() {
+	modprobe -a sd_mod sg
+	modprobe scsi_debug max_luns=$disks
+	wait_until has_disks $disks
+	udevadm control --start-exec-queue
+	udevadm settle
+	assert_equal "$(named_disks)" $disks
+	assert_equal "$(generation)" $((before + 1))
+}
 
-	# Enough block devices to be worth it, and disks that still lack their driver.
-	modprobe brd rd_nr=$disks
+test_nothing_is_numbered_while_a_driver_waits_in_the_queue() {
 	modprobe scsi_debug max_luns=2
-	iotree boot ahead &
-	ahead=$!
-	# Well past the silence after which it would number the controller alone.
-	sleep 5
-	kill -0 "$ahead"
+	iotree boot ahead
 	assert_equal "$(generation)" "$before"
 
 	udevadm control --start-exec-queue
 	iotree boot pass
-	wait "$ahead"
 	assert_equal "$(named_disks)" 2
 	assert_equal "$(generation)" $((before + 1))
 }

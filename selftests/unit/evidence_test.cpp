@@ -185,7 +185,7 @@ TEST_F(Match, ARestoredDiskInheritsOnlyInThePlaceOfTheAbsentOne) {
     EXPECT_EQ(pass({disk_at("/1", "serial:NEW", "aa"), disk_at("/2", "serial:OLD", "aa")}),
               "disk1 disk0");
     table = before;
-    options.reach = Reach::in_place;
+    options.reach = Reach::vouched;
     EXPECT_EQ(pass({disk_at("/1", "serial:NEW", "aa")}), "-");
     options.reach = Reach::known;
     EXPECT_EQ(pass({disk_at("/1", "serial:NEW", "aa")}), "disk0");

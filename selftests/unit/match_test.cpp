@@ -129,10 +129,49 @@ TEST_F(Match, ANarrowReachNamesLess) {
     pass({disk_at("/1", "serial:A"), disk_at("/2", "serial:B")});
     const std::vector machine{disk_at("/1", "serial:A"), disk_at("/3", "serial:B"),
                               disk_at("/4", "serial:C")};
-    options.reach = Reach::in_place;
-    EXPECT_EQ(pass(machine), "disk0 - -");
     options.reach = Reach::known;
     EXPECT_EQ(pass(machine), "disk0 disk1 -");
+}
+
+TEST_F(Match, AMovedDeviceIsVouchedForUnlessItsOldPlaceMayHoldATwin) {
+    pass({disk_at("/1", "serial:A"), disk_at("/2", "serial:B")});
+    const Table before = table;
+    options.reach = Reach::vouched;
+    options.is_being_probed = [](const std::string& path) { return path == "/1"; };
+    EXPECT_EQ(
+        pass({disk_at("/3", "serial:A"), disk_at("/4", "serial:B"), disk_at("/5", "serial:C")}),
+        "- disk1 -");
+    table = before;
+    EXPECT_EQ(pass({disk_at("/1", "serial:B"), disk_at("/2", "serial:A")}), "disk1 disk0");
+    table = before;
+    EXPECT_EQ(pass({disk_at("/3", "serial:B"), disk_at("/4", "serial:B")}), "- -");
+}
+
+TEST_F(Match, WeakOrContraryEvidenceWaitsForTheWholeMachine) {
+    pass({disk_at("/1", "", "aa"), disk_at("/2", "serial:B", "bb"),
+          disk_at("/3", "usb:1:2:STICK001")});
+    const Table before = table;
+    options.reach = Reach::vouched;
+    Sighting unread = disk_at("/6", "usb:1:2:STICK001");
+    unread.contents.reset();
+    unread.awaits_probe = true;
+    EXPECT_EQ(pass({disk_at("/4", "", "aa"), disk_at("/5", "serial:B", "other"), unread}), "- - -");
+    EXPECT_EQ(pass({disk_at("/1", "", "other")}), "-");
+    EXPECT_TRUE(table.same_content(before));
+    EXPECT_EQ(pass({disk_at("/1", "", "aa"), disk_at("/2", "serial:B", "other"),
+                    disk_at("/6", "usb:1:2:STICK001")}),
+              "disk0 disk1 disk2");
+}
+
+TEST_F(Match, ADeviceThatCannotWaitIsNumberedAlone) {
+    options.policies["lan"].inheritance = Inheritance::always;
+    pass({of_class("lan", disk_at("/1", "mac:a"))});
+    options.reach = Reach::vouched;
+    const std::vector machine{of_class("lan", disk_at("/1", "mac:b")),
+                              of_class("lan", disk_at("/2", "mac:c")), disk_at("/3", "serial:A")};
+    EXPECT_EQ(pass(machine), "- - -");
+    options.cannot_wait = [](const Sighting& seen) { return seen.class_name == "lan"; };
+    EXPECT_EQ(pass(machine), "lan0 lan1 -");
 }
 
 TEST_F(Match, ANameThatAnInterfaceHasIsSkipped) {

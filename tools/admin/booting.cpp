@@ -9,6 +9,7 @@
 #include "admin/tuning.hpp"
 #include "kernel/hardware.hpp"
 #include "kernel/models.hpp"
+#include "pass/boot.hpp"
 #include "pass/configure.hpp"
 
 namespace iotree {
@@ -162,6 +163,13 @@ void check_boot_plan(BootPlan plan, Findings& findings) {
 }
 
 void apply_boot_plan(BootPlan plan, const Tunables& tunables, Findings& findings) {
+    // These look for real devices, or bring more.
+    if (!plan.attributes.empty() || !plan.included.empty() ||
+        std::ranges::any_of(plan.devices, [](const DeviceStatement& device) {
+            return !device.probe.empty() || !device.module.empty();
+        })) {
+        finish_boot_pass();
+    }
     check_against_machine(plan.attributes, findings);
     findings.attempt({}, [&] { put_in_force(plan.attributes); });
     for (const ModuleChoice& choice : plan.included) {

@@ -2,11 +2,8 @@
 #include "admin/links.hpp"
 
 #include <cstdio>
-#include <memory>
-#include <span>
 
 #include <fnmatch.h>
-#include <glob.h>
 #include <unistd.h>
 
 #include "base/error.hpp"
@@ -29,16 +26,6 @@ void replace_link(const std::string& path, const std::string& target) {
         ::rename(temporary.c_str(), path.c_str()) != 0) {
         fail_errno("cannot make the link {}", path);
     }
-}
-
-std::vector<std::string> expand_wildcards(const std::string& pattern) {
-    glob_t found{};
-    const std::unique_ptr<glob_t, void (*)(glob_t*)> release(&found, ::globfree);
-    if (::glob(pattern.c_str(), GLOB_NOESCAPE | GLOB_NOSORT, nullptr, &found) != 0) {
-        return {};
-    }
-    const std::span paths(found.gl_pathv, found.gl_pathc);
-    return {paths.begin(), paths.end()};
 }
 
 bool matches_wildcards(const std::string& pattern, const std::string& path) {

@@ -8,8 +8,6 @@ namespace iotree {
 
 // Makes the link and its folder, or changes it in one step. Anything else in its place throws.
 void replace_link(const std::string& path, const std::string& target);
-// What the shell would make of *, ? and [...], with '\' an ordinary character.
-std::vector<std::string> expand_wildcards(const std::string& pattern);
 // Whether expand_wildcards() would find the path, if it existed.
 bool matches_wildcards(const std::string& pattern, const std::string& path);
 

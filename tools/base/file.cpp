@@ -5,9 +5,11 @@
 #include <array>
 #include <climits>
 #include <memory>
+#include <span>
 
 #include <dirent.h>
 #include <fcntl.h>
+#include <glob.h>
 #include <sys/file.h>
 #include <sys/stat.h>
 
@@ -231,6 +233,16 @@ std::vector<std::string> list_directory(const std::string& path) {
     }
     std::sort(names.begin(), names.end());
     return names;
+}
+
+std::vector<std::string> expand_wildcards(const std::string& pattern) {
+    glob_t found{};
+    const std::unique_ptr<glob_t, void (*)(glob_t*)> release(&found, ::globfree);
+    if (::glob(pattern.c_str(), GLOB_NOESCAPE | GLOB_NOSORT, nullptr, &found) != 0) {
+        return {};
+    }
+    const std::span paths(found.gl_pathv, found.gl_pathc);
+    return {paths.begin(), paths.end()};
 }
 
 std::string link_target(const std::string& path) {

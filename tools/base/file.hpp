@@ -54,6 +54,8 @@ std::string file_signature(const std::string& path);
 bool path_exists(const std::string& path);
 // Sorted names without "." and ".."; none if the folder is missing.
 std::vector<std::string> list_directory(const std::string& path);
+// What the shell would make of *, ? and [...], with '\' an ordinary character.
+std::vector<std::string> expand_wildcards(const std::string& pattern);
 // The text of a symbolic link; empty for anything else.
 std::string link_target(const std::string& path);
 // With every link resolved; empty if it leads nowhere.

@@ -104,7 +104,7 @@ def boot_steps(script: str) -> float:
 def first_numbering() -> float:
     shell("systemctl stop iotree.service")
     before = generation()
-    taken = boot_steps(f"""iotree boot early; systemctl start iotree-ahead.service
+    taken = boot_steps(f"""iotree boot early
         {COLDPLUG}; systemctl start iotree.service; {SETTLE}""")
     check_names()
     if generation() != before + 1:
@@ -126,7 +126,7 @@ def look_up(table: str, records: int) -> float:
     for copy in (TABLE, Path("/boot/iotree/instances")):
         copy.write_text(table.removesuffix("end\n") + absent + "end\n")
     shell("iotree boot early; rm /run/iotree/booting /run/iotree/bindings.*")
-    return 1000 / 20 * seconds("""export DEVPATH=$(udevadm info -q path /dev/vda)
+    return 1000 / 20 * seconds("""set -a; eval "$(udevadm info -q property -x /dev/vda)"
         for _ in {1..20}; do [[ $(iotree udev lookup) = IOTREE_NAME=disk0* ]]; done""")
 
 

@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
-// The command that the units and the initramfs run.
+// The command that the units, the rules and the initramfs run.
 #include "pass/boot.hpp"
 
 #include "base/error.hpp"
+#include "base/mounts.hpp"
 #include "cli/command.hpp"
 
 namespace iotree {
@@ -22,7 +23,10 @@ int run_boot(const Arguments& arguments) {
     } else if (step == "early") {
         prepare_coldplug();
     } else if (step == "ahead") {
+        follow_remounts();
         number_ahead_of_udev();
+    } else if (step == "network") {
+        name_network_cards();
     } else {
         return run_boot_pass() ? 0 : 1;
     }
@@ -36,7 +40,7 @@ const CommandRegistration boot_command({
                   "the step",
                   Count::one,
                   Value::text,
-                  {"pack", "initramfs", "clear", "early", "ahead", "pass"}},
+                  {"pack", "initramfs", "clear", "early", "ahead", "network", "pass"}},
                  {"FOLDER", "the initramfs being built", Count::optional, Value::directory}},
     .run = run_boot,
     .live_only = true,

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #pragma once
 
+#include <algorithm>
 #include <string>
 #include <vector>
 
@@ -26,6 +27,10 @@ struct DeviceClass {
     ClassPolicy policy{};
     bool has_nodes = true; // false: numbered, and no link is made
     bool partitioned = false;
+
+    [[nodiscard]] bool has_interfaces() const {
+        return std::ranges::count(rules, "net", &MatchRule::subsystem) != 0;
+    }
 };
 
 struct Classes {

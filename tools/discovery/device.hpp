@@ -41,6 +41,8 @@ struct Device : Sighting {
     std::string port{};        // which of its hardware's ports it is, if the path ends in that
     bool roams = false;        // its paths come and go, as those of NVMe that the kernel multipaths
     Basis decided_by = Basis::none; // what led to its record when it got its name in this boot
+
+    [[nodiscard]] bool is_interface() const { return !nodes.empty() && nodes[0].ifindex != 0; }
 };
 
 } // namespace iotree

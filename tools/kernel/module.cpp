@@ -48,11 +48,11 @@ KernelModule module_called(const std::string& name) {
         fail_to_load(name, ENOMEM);
     }
     kmod_module* found = nullptr;
-    if (const int result = kmod_module_new_from_name(context.get(), name.c_str(), &found);
+    if (const int result = LIBKMOD(kmod_module_new_from_name)(context.get(), name.c_str(), &found);
         result < 0) {
         fail_to_load(name, -result);
     }
-    return {found, kmod_module_unref};
+    return {found, LIBKMOD(kmod_module_unref)};
 }
 
 } // namespace
@@ -67,14 +67,14 @@ bool module_exists(const std::string& name) {
         return true;
     }
     const KernelModule module = module_called(name);
-    return kmod_module_get_path(module.get()) != nullptr ||
-           kmod_module_get_initstate(module.get()) == KMOD_MODULE_BUILTIN;
+    return LIBKMOD(kmod_module_get_path)(module.get()) != nullptr ||
+           LIBKMOD(kmod_module_get_initstate)(module.get()) == KMOD_MODULE_BUILTIN;
 }
 
 void load_module(const std::string& name) {
     const KernelModule module = module_called(name);
-    const int result =
-        kmod_module_probe_insert_module(module.get(), 0, nullptr, nullptr, nullptr, nullptr);
+    const int result = LIBKMOD(kmod_module_probe_insert_module)(module.get(), 0, nullptr, nullptr,
+                                                                nullptr, nullptr);
     if (result > 0) {
         fail("the install command for the kernel module {} in modprobe.d failed", name);
     }

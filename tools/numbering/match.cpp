@@ -55,18 +55,20 @@ public:
         for (size_t index = 0; index < units_.size(); ++index) {
             const Outcome outcome = verdicts[index].outcome;
             if (outcome == Outcome::stranger || outcome == Outcome::supplanted) {
-                strangers.push_back(index);
+                if (options_.reach_for(*units_[index].seen) == Reach::all) {
+                    strangers.push_back(index);
+                }
             } else if (outcome != Outcome::waits) {
                 take_record(units_[index], verdicts[index]);
             }
         }
-        if (options_.reach == Reach::all && !strangers.empty()) {
+        if (!strangers.empty()) {
             index_for_strangers();
             for (const size_t index : strangers) {
                 allocate(units_[index], verdicts[index]);
             }
         }
-        if (options_.reach != Reach::in_place) {
+        if (options_.reach != Reach::vouched) {
             take_stock();
         }
     }

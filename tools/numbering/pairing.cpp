@@ -74,14 +74,14 @@ public:
         }
         take_by_place(Outcome::recognised, Basis::place, is_same_by_place);
         follow_sole(sole_ignored_id);
-        if (options_.reach == Reach::all) {
+        if (options_.reach != Reach::known) {
             take_by_place(Outcome::reserved, Basis::place,
                           [](const Prospect& prospect) { return prospect.record.reserved; });
         }
         // A restored root must be found by an initramfs, which numbers no other strangers.
         if (policy_.inheritance == Inheritance::if_same_contents) {
             take_by_place(Outcome::inherits, Basis::contents, may_inherit);
-        } else if (options_.reach == Reach::all) {
+        } else if (options_.reach != Reach::known) {
             take_by_place(Outcome::inherits, Basis::place, may_inherit);
         }
         return std::move(verdicts_);
@@ -133,17 +133,39 @@ private:
         }
     }
 
+    [[nodiscard]] bool may_hide_a_twin(const Recorded& record) {
+        if (occupied_.empty()) {
+            for (const Unit& unit : units_) {
+                occupied_.insert(unit.places.begin(), unit.places.end());
+            }
+        }
+        return options_.is_being_probed && !occupied_.contains(record.place) &&
+               options_.is_being_probed(stored(record).path);
+    }
+
+    // Whether the match holds whichever devices are yet to appear.
+    [[nodiscard]] bool is_vouched_for(const Unit& unit, const Recorded& record, Basis basis) {
+        const Evidence& known = record.evidence;
+        const Evidence& shown = unit.evidence;
+        const bool same_contents = compare_contents(known, shown) != Agreement::differ;
+        if (basis != Basis::identifier) {
+            return is_at(unit, record) && known.is_like(shown) && same_contents &&
+                   !products_differ(known, shown);
+        }
+        // USB serials repeat so often that a moved stick must show its contents too.
+        return is_at(unit, record) ||
+               (same_contents && !(unit.awaits_probe && shown.has_usb_serial()) &&
+                !may_hide_a_twin(record));
+    }
+
     void claim(size_t unit, const Recorded& record, Basis basis,
                Outcome outcome = Outcome::recognised) {
         holder_[position(record)] = unit;
         const Unit& found = units_[unit];
-        const bool as_recorded =
-            basis == Basis::none ||
-            (outcome == Outcome::recognised && is_at(found, record) &&
-             (basis == Basis::identifier || record.evidence.is_like(found.evidence)));
-        verdicts_[unit] = options_.reach != Reach::in_place || as_recorded
-                              ? Verdict{outcome, &record, basis}
-                              : Verdict{Outcome::waits};
+        const bool stands =
+            options_.reach_for(*found.seen) != Reach::vouched || basis == Basis::none ||
+            (outcome == Outcome::recognised && is_vouched_for(found, record, basis));
+        verdicts_[unit] = stands ? Verdict{outcome, &record, basis} : Verdict{Outcome::waits};
     }
 
     // Pairs each unit and record that are each other's one best offer. A tie decides nothing.
@@ -440,6 +462,7 @@ private:
     Index by_id_;     // own identifiers only
     Index by_cut_id_; // the long serials among them, as virtio would show them
     std::unordered_set<std::string> unread_places_;
+    std::unordered_set<std::string> occupied_; // the units' places, once they are needed
 };
 
 } // namespace

@@ -1,11 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 #pragma once
 
+#include <functional>
 #include <map>
 #include <set>
 #include <string>
 
 #include "numbering/identifier.hpp"
+#include "numbering/sighting.hpp"
 
 namespace iotree {
 
@@ -25,9 +27,11 @@ struct ClassPolicy {
 };
 
 enum class Reach {
-    in_place, // only devices that are just as the table has them: others may be yet to appear
-    known,    // moved and restored ones too; the table gains no number
-    all,      // strangers inherit or take new numbers
+    // Others may be yet to appear, so only devices that are just as the table has them, and those
+    // that their own identifiers vouch for.
+    vouched,
+    known, // any that the evidence leads to a record, restored disks too; no new number is given
+    all,   // strangers inherit or take new numbers
 };
 
 struct MatchOptions {
@@ -36,7 +40,14 @@ struct MatchOptions {
     IgnoredIds ignored{};
     std::set<std::string> reserved{}; // names that no new device may take
     std::set<std::string> withheld{}; // classes that get no names
+    // With Reach::vouched: whether a device may yet appear at this hardware path.
+    std::function<bool(const std::string&)> is_being_probed{};
+    // With Reach::vouched: the devices that are matched as by Reach::all.
+    std::function<bool(const Sighting&)> cannot_wait{};
 
+    [[nodiscard]] Reach reach_for(const Sighting& seen) const {
+        return reach == Reach::vouched && cannot_wait && cannot_wait(seen) ? Reach::all : reach;
+    }
     [[nodiscard]] ClassPolicy policy_of(const std::string& class_name) const {
         const auto found = policies.find(class_name);
         return found == policies.end() ? ClassPolicy() : found->second;

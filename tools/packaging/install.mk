@@ -34,6 +34,8 @@ install_tree = $(call install_as,$1,$2,$3,tree)
 install_link = $(call install_as,$1,$2,$3,link)
 # $(call install_folder,PACKAGE,PATH), for one that starts empty
 install_folder = $(call install_as,$1,$2,-,folder)
+# $(call install_obsolete,PACKAGE,PATH), for a file that an earlier release installed
+install_obsolete = $(call install_as,$1,$2,-,obsolete)
 # $(call install_unit,PACKAGE,SOURCE,WANTED_BY): a systemd unit, sandboxed and enabled
 install_unit = $(call install_data,$1,$(UNITDIR),$2)\
 	$(call install_data,$1,$(UNITDIR)/$(notdir $2).d,udev/units/sandbox.conf)\
@@ -41,7 +43,7 @@ install_unit = $(call install_data,$1,$(UNITDIR),$2)\
 		$(call install_link,$1,$(UNITDIR)/$(target).wants/$(notdir $2),../$(notdir $2)))
 
 install_entries = $(filter $(addsuffix |%,$1),$(INSTALL_LIST))
-entry_source = $(if $(filter link folder,$(word 2,$1)),,$(word 4,$1))
+entry_source = $(if $(filter link folder obsolete,$(word 2,$1)),,$(word 4,$1))
 # $(call install_sources,PACKAGES[,tools]): with "tools", leave the module out
 install_sources = $(filter-out $(if $2,%.ko),\
 	$(foreach entry,$(call install_entries,$1),$(call entry_source,$(subst |, ,$(entry)))))

@@ -5,11 +5,14 @@
 #include <filesystem>
 #include <thread>
 
+#include <sys/resource.h>
+
 #include "base/error.hpp"
 #include "base/file.hpp"
 #include "base/log.hpp"
 #include "base/mounts.hpp"
 #include "base/strings.hpp"
+#include "discovery/probes.hpp"
 #include "discovery/udev_events.hpp"
 #include "pass/missing_root.hpp"
 #include "pass/name_uses.hpp"
@@ -28,7 +31,8 @@ using std::chrono::milliseconds;
 
 constexpr milliseconds link_time{10'000};
 constexpr std::chrono::seconds time_before_advice{5};
-constexpr std::chrono::minutes backlog_limit{10};
+// Numbering ahead races udev's workers, of which there are many more than CPUs.
+constexpr int racing_niceness = -15;
 
 std::string initramfs_flag() {
     return runtime_folder + "/initramfs";
@@ -78,6 +82,51 @@ void advise_after_a_while() {
     }
 }
 
+void raise_priority(int niceness) {
+    ::setpriority(PRIO_PROCESS, 0, std::min(niceness, ::getpriority(PRIO_PROCESS, 0)));
+}
+
+std::chrono::seconds probe_wait() {
+    return std::chrono::seconds(load_settings(Root()).probe_wait);
+}
+
+void wait_for_machine() {
+    const auto deadline = Clock::now() + probe_wait();
+    wait_for_buses(deadline);
+    // A moved disk that has waited for its old place need not wait for a USB disk too.
+    if (usb_disk_is_due()) {
+        raise_priority(0);
+        run_pass({.occasion = Occasion::early});
+        wait_for_probing(deadline);
+    } else if (has_silent_bus()) {
+        wait_for_probing(deadline);
+    }
+    wait_for_second_copy(Clock::now() + probe_wait());
+}
+
+// Returns whether the table is lost.
+bool number_machine() {
+    if (path_exists(booting_flag)) {
+        try {
+            wait_for_machine();
+        } catch (const Error& error) {
+            log_warning(error.what());
+        }
+    }
+    raise_priority(0); // others may wait for the lock
+    const SessionOptions boot{.occasion = Occasion::boot};
+    const std::string events_before = last_kernel_event();
+    const bool udev_was_idle = !udev_is_busy();
+    const bool table_lost = run_pass(boot).table_lost;
+    if (!udev_was_idle || last_kernel_event() != events_before) {
+        settle_udev(std::max<milliseconds>(probe_wait(), link_time));
+        // An event that was under way saw neither a name nor leave to run the allocator.
+        run_pass(boot);
+        settle_udev(link_time);
+    }
+    return table_lost;
+}
+
 } // namespace
 
 void pack_table(const std::string& folder) {
@@ -98,7 +147,7 @@ void name_in_initramfs() {
     update_file(initramfs_flag(), "", Durability::volatile_);
     update_file(booting_flag, "", Durability::volatile_);
     settle_udev(link_time);
-    run_pass({.occasion = Occasion::early});
+    run_pass({.occasion = Occasion::early, .all_is_probed = true});
     settle_udev(link_time);
     advise_after_a_while();
 }
@@ -125,37 +174,50 @@ void prepare_coldplug() {
 }
 
 void number_ahead_of_udev() {
+    if (!path_exists(booting_flag) || path_exists(initramfs_flag())) {
+        return;
+    }
+    raise_priority(racing_niceness);
     // A lost table is for the boot pass to deal with: the second copy may yet be mounted.
-    if (wait_for_backlog(backlog_limit) && !Store(Root()).is_lost()) {
+    if (can_number_ahead() && !Store(Root()).is_lost() && path_exists(booting_flag)) {
         run_pass({.occasion = Occasion::boot});
     }
 }
 
+void name_network_cards() {
+    if (!path_exists(booting_flag)) {
+        return;
+    }
+    const Table table = Store(Root()).table();
+    if (awaits_first_numbering(table)) {
+        finish_boot_pass();
+        return;
+    }
+    wait_for_cards(table, Clock::now() + probe_wait());
+    run_pass({.occasion = Occasion::hotplug, .cards_are_probed = true});
+}
+
 bool run_boot_pass() {
-    const std::chrono::seconds bound(load_settings(Root()).probe_wait);
-    const SessionOptions boot{.occasion = Occasion::boot};
-    if (path_exists(booting_flag)) {
-        try {
-            wait_for_probing(bound);
-            wait_for_second_copy(Clock::now() + bound);
-        } catch (const Error& error) {
-            log_warning(error.what());
-        }
-    }
-    const std::string events_before = last_kernel_event();
-    const bool udev_was_idle = !udev_is_busy();
-    const PassResult result = run_pass(boot);
-    if (!udev_was_idle || last_kernel_event() != events_before) {
-        settle_udev(std::max<milliseconds>(bound, link_time));
-        // An event that was under way saw neither a name nor leave to run the allocator.
-        run_pass(boot);
-        settle_udev(link_time);
-    }
+    const bool table_lost = number_machine();
     pin_link_folder(false);
-    if (result.table_lost) {
+    if (table_lost) {
         announce(Store(Root()).loss());
     }
-    return !result.table_lost;
+    return !table_lost;
+}
+
+void finish_boot_pass() {
+    try {
+        if (path_exists(booting_flag) && !path_exists(initramfs_flag())) {
+            number_machine();
+        }
+    } catch (const Error& error) {
+        log_warning(error.what()); // the caller may be about to put that right
+    }
+}
+
+bool awaits_first_numbering(const Table& table) {
+    return table.records.empty() || std::ranges::any_of(table.records, &Record::provisional);
 }
 
 } // namespace iotree

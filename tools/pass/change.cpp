@@ -10,6 +10,7 @@
 #include "base/strings.hpp"
 #include "discovery/busy.hpp"
 #include "discovery/udev_events.hpp"
+#include "pass/boot.hpp"
 #include "pass/initramfs.hpp"
 #include "pass/name_uses.hpp"
 #include "pass/runtime.hpp"
@@ -123,6 +124,7 @@ ChangeResult change_under_lock(const Root& root, const ChangeOptions& options,
                                const TableEdit& edit) {
     Session session(root, {.dry_run = options.dry_run,
                            .replaces_table = options.replaces_table,
+                           .all_is_probed = true,
                            .restores_links = options.restores_links});
     session.number();
     if (edit) {
@@ -165,6 +167,7 @@ ChangeResult change_under_lock(const Root& root, const ChangeOptions& options,
 ChangeResult change_table(const Root& root, const ChangeOptions& options, const TableEdit& edit) {
     const bool touches_udev = root.is_live() && !options.dry_run && ::geteuid() == 0;
     if (touches_udev) {
+        finish_boot_pass();
         settle_udev(settle_limit); // a disk is judged by what udev reads from it too
     }
     ChangeResult result = change_under_lock(root, options, edit);

@@ -13,8 +13,11 @@
 #include "kernel/interruption.hpp"
 #include "kernel/models.hpp"
 #include "kernel/module.hpp"
+#include "pass/boot.hpp"
 #include "pass/plugging.hpp"
+#include "pass/runtime.hpp"
 #include "pass/session.hpp"
+#include "store/store.hpp"
 
 namespace iotree {
 namespace {
@@ -41,6 +44,24 @@ void await_links(const std::vector<AwaitedLink>& links) {
                  "'iotree check' may tell why",
                  next->path, naming_patience.count());
         }
+    }
+}
+
+// A new number must come after those of the boot pass, or no two first boots would agree.
+void let_boot_pass_number_first(const MachineDefinition& machine) {
+    if (!path_exists(booting_flag)) {
+        return;
+    }
+    const Table table = Store(Root()).table();
+    std::set<std::string> identities;
+    for (const Record& record : table.records) {
+        identities.insert(record.retired ? "" : record.identity);
+    }
+    if (awaits_first_numbering(table) ||
+        std::ranges::any_of(machine.devices, [&](const auto& device) {
+            return !identities.contains("emul:" + device.spec);
+        })) {
+        finish_boot_pass();
     }
 }
 
@@ -240,6 +261,7 @@ std::vector<ConfiguredDevice> configure_devices(const MachineDefinition& machine
     for (const std::string& module : machine.modules) {
         configuration.attempt([&] { load_module(module); });
     }
+    let_boot_pass_number_first(machine);
     configuration.run(machine);
     if (options.wait) {
         configuration.wait();

@@ -10,11 +10,13 @@
 #include "discovery/discover.hpp"
 #include "discovery/nodes.hpp"
 #include "discovery/sysfs.hpp"
+#include "pass/machine.hpp"
 #include "pass/name_index.hpp"
 #include "pass/pass.hpp"
 #include "pass/udev_files.hpp"
 #include "store/lock.hpp"
 #include "store/settings.hpp"
+#include "store/store.hpp"
 
 namespace iotree {
 namespace {
@@ -49,6 +51,28 @@ bool has_new_contents(const Device& device, const Binding& bound) {
     return device.contents && *device.contents != bound.contents;
 }
 
+// The name of a known device that is not as the table has it; empty if it must wait for a pass.
+// It takes the whole machine to rule out a twin.
+std::string vouched_name(const Device& asked, const Classes& classes) {
+    if (asked.nodes.empty() || !evidence_of(asked, classes.ignored).has_own_id() ||
+        !has_recorded_identifier(asked)) {
+        return {};
+    }
+    std::vector<Device> devices = sight_bound_devices(Root(), classes);
+    const auto found = std::ranges::find_if(devices, [&](const Device& device) {
+        return std::ranges::count(device.nodes, asked.nodes[0].syspath, &Node::syspath) != 0;
+    });
+    if (found == devices.end()) {
+        return {};
+    }
+    found->contents = asked.contents;
+    found->awaits_probe = asked.awaits_probe;
+    Table table = Store(Root()).table();
+    const size_t record = match_machine(table, devices, classes, Reach::vouched)
+                              .records[static_cast<size_t>(found - devices.begin())];
+    return record == no_record ? "" : table.records[record].name();
+}
+
 bool any_has_gone(const Bindings& bindings) {
     return std::any_of(bindings.begin(), bindings.end(), [](const auto& entry) {
         return stamp_of(entry.second.syspath) != entry.first;
@@ -65,7 +89,8 @@ Bindings bindings_after_current_pass() {
 } // namespace
 
 std::string look_up_node(const std::string& syspath, const Uevent& event) {
-    auto device = discover_device(load_classes(Root()), syspath);
+    const Classes classes = load_classes(Root());
+    auto device = discover_device(classes, syspath);
     if (!device) {
         return "IOTREE_BOUND=1\n"; // of no class: there is nothing to allocate
     }
@@ -79,12 +104,16 @@ std::string look_up_node(const std::string& syspath, const Uevent& event) {
     if (const Binding* bound = find_binding(bindings, *device)) {
         properties =
             bound->properties + (has_new_contents(*device, *bound) ? "" : "IOTREE_BOUND=1\n");
-    } else {
-        const auto expected = look_up_expected(*device);
-        if (!expected || expected->contents != device->contents || fills_a_gap(*device, bindings)) {
+    } else if (const auto expected = look_up_expected(*device);
+               expected && expected->contents == device->contents) {
+        if (fills_a_gap(*device, bindings)) {
             return {};
         }
-        properties = udev_properties(*device, expected->name);
+        properties = expected->properties;
+    } else if (const std::string name = vouched_name(*device, classes); !name.empty()) {
+        properties = udev_properties(device->class_name, name) + ".IOTREE_VOUCHED=1\n";
+    } else {
+        return {};
     }
     if (!device->spec.empty() || device->nodes.empty()) {
         return properties; // an emulated node brings its own prefix and suffix
@@ -100,7 +129,9 @@ std::string look_up_node(const std::string& syspath, const Uevent& event) {
 }
 
 void handle_event(const std::string& syspath, bool removed) {
-    const SessionOptions hotplug{.occasion = Occasion::hotplug};
+    // Until the boot pass, the root may be read-only.
+    const SessionOptions hotplug{.occasion = path_exists(booting_flag) ? Occasion::early
+                                                                       : Occasion::hotplug};
     if (removed) {
         if (any_has_gone(bindings_after_current_pass())) {
             run_pass(hotplug);

@@ -13,6 +13,7 @@
 #include "discovery/contents.hpp"
 #include "discovery/discover.hpp"
 #include "discovery/identity.hpp"
+#include "discovery/probes.hpp"
 #include "numbering/path.hpp"
 #include "pass/view.hpp"
 
@@ -129,7 +130,8 @@ void note_held(std::vector<Device>& devices, const Bindings& bindings) {
 }
 
 Matching match_machine(Table& table, std::vector<Device>& devices, const Classes& classes,
-                       Reach reach, std::set<std::string> reserved) {
+                       Reach reach, std::set<std::string> reserved,
+                       const std::function<bool(const Device&)>& cannot_wait) {
     MatchOptions options = classes.match_options();
     options.reach = reach;
     options.reserved = std::move(reserved);
@@ -140,9 +142,15 @@ Matching match_machine(Table& table, std::vector<Device>& devices, const Classes
     }
     std::vector<const Sighting*> sightings;
     sightings.reserve(devices.size());
+    std::set<const Sighting*> hurried;
     for (const Device& device : devices) {
         sightings.push_back(&device);
+        if (reach == Reach::vouched && cannot_wait && cannot_wait(device)) {
+            hurried.insert(&device);
+        }
     }
+    options.cannot_wait = [&](const Sighting& seen) { return hurried.contains(&seen); };
+    options.is_being_probed = PlacesBeingProbed();
     const size_t known = table.records.size();
     Matching matching = match_devices(table, sightings, options);
     for (size_t index = 0; index < devices.size(); ++index) {

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #pragma once
 
+#include <functional>
 #include <set>
 #include <string>
 #include <vector>
@@ -23,9 +24,10 @@ std::vector<Device> sight_bound_devices(const Root& root, const Classes& classes
 void note_held(std::vector<Device>& devices, const Bindings& bindings);
 
 // Also tells each device what decided. While the table is marked as lost, devices that hold data
-// get no record.
+// get no record. For the last two, see MatchOptions.
 Matching match_machine(Table& table, std::vector<Device>& devices, const Classes& classes,
-                       Reach reach, std::set<std::string> reserved = {});
+                       Reach reach, std::set<std::string> reserved = {},
+                       const std::function<bool(const Device&)>& cannot_wait = {});
 // Beside the devices; empty for one with no record.
 std::vector<std::string> names_from(const Table& table, const Matching& matching);
 

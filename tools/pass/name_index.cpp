@@ -12,15 +12,17 @@
 #include "base/file.hpp"
 #include "base/strings.hpp"
 #include "base/text.hpp"
+#include "numbering/identifier.hpp"
 #include "pass/runtime.hpp"
 #include "store/store.hpp"
 
-// The first line is the table's signature; each other is a key, contents and a name, sorted.
+// The first line is the table's signature; each other is a key, contents and properties, or the key
+// of an identifier. They are sorted.
 namespace iotree {
 namespace {
 
 std::string index_path() {
-    return runtime_folder + "/index.2";
+    return runtime_folder + "/index.3";
 }
 
 // Of a Record or a Sighting: all its evidence but its contents. An emulated device's model
@@ -33,7 +35,27 @@ std::string index_key(const Source& source) {
                        quote(source.product), quote(model));
 }
 
-std::string search_lines(std::string_view lines, const std::string& key) {
+// Of a Record or a Sighting: the start of a line for each way in which its identifiers compare.
+template <typename Source>
+std::vector<std::string> identifier_keys(const Source& source) {
+    std::vector<std::string> keys;
+    const auto add = [&](const std::string& text) {
+        if (text.empty() || text.starts_with("emul:")) {
+            return;
+        }
+        const Identifier id = parse_identifier(text, {});
+        for (const std::string& key : {id.key(), id.cut_key()}) {
+            if (!key.empty()) {
+                keys.push_back(fmt::format("={} {} ", source.class_name, quote(key)));
+            }
+        }
+    };
+    add(source.identity);
+    std::ranges::for_each(source.other_ids, add);
+    return keys;
+}
+
+std::optional<std::string> search_lines(std::string_view lines, const std::string& key) {
     while (!lines.empty()) {
         const size_t start = lines.substr(0, lines.size() / 2).rfind('\n') + 1;
         const size_t end = std::min(lines.find('\n', start), lines.size() - 1);
@@ -46,29 +68,8 @@ std::string search_lines(std::string_view lines, const std::string& key) {
     return {};
 }
 
-} // namespace
-
-std::string table_signature() {
-    return file_signature(std::string(first_copy_path)) + '\n';
-}
-
-void write_name_index(const Table& table, const std::string& signature) {
-    std::vector<std::string> lines;
-    for (const Record& record : table.records) {
-        if (!record.retired && !record.displaced && !record.interim) {
-            lines.push_back(fmt::format("{}{} {} {}\n", index_key(record), quote(record.label),
-                                        quote(record.volume), record.name()));
-        }
-    }
-    std::sort(lines.begin(), lines.end());
-    std::string text = signature;
-    for (const std::string& line : lines) {
-        text += line;
-    }
-    update_file(index_path(), text, Durability::volatile_);
-}
-
-std::optional<Expected> look_up_expected(const Sighting& seen) {
+// The rest of the line that starts with the key.
+std::optional<std::string> search_index(const std::string& key) {
     const Fd file(::open(index_path().c_str(), O_RDONLY | O_CLOEXEC));
     struct stat status {};
     if (!file || ::fstat(file.get(), &status) != 0) {
@@ -86,10 +87,49 @@ std::optional<Expected> look_up_expected(const Sighting& seen) {
     if (!text.starts_with(signature)) {
         return {};
     }
-    const std::string rest = search_lines(text.substr(signature.size()), index_key(seen));
-    const auto fields = Line(signature, 0, rest).fields();
+    return search_lines(text.substr(signature.size()), key);
+}
+
+} // namespace
+
+std::string table_signature() {
+    return file_signature(std::string(first_copy_path)) + '\n';
+}
+
+void write_name_index(const Table& table, const std::string& signature,
+                      const std::function<std::string(const Record&)>& describe) {
+    std::vector<std::string> lines;
+    for (const Record& record : table.records) {
+        if (!record.retired && !record.displaced && !record.interim) {
+            lines.push_back(fmt::format("{}{} {} {}\n", index_key(record), quote(record.label),
+                                        quote(record.volume), quote(describe(record))));
+        }
+        if (!record.retired) {
+            for (const std::string& key : identifier_keys(record)) {
+                lines.push_back(key + '\n');
+            }
+        }
+    }
+    std::sort(lines.begin(), lines.end());
+    std::string text = signature;
+    for (const std::string& line : lines) {
+        text += line;
+    }
+    update_file(index_path(), text, Durability::volatile_);
+}
+
+std::optional<Expected> look_up_expected(const Sighting& seen) {
+    const std::string path = index_path();
+    const std::string rest = search_index(index_key(seen)).value_or("");
+    const auto fields = Line(path, 0, rest).fields();
     return fields.size() == 3 ? std::optional(Expected{fields[2], {fields[0], fields[1]}})
                               : std::nullopt;
+}
+
+bool has_recorded_identifier(const Sighting& seen) {
+    return std::ranges::any_of(identifier_keys(seen), [](const std::string& key) {
+        return search_index(key).has_value();
+    });
 }
 
 } // namespace iotree

@@ -26,7 +26,8 @@ PassResult run_pass(const SessionOptions& options) {
         log_warning(failure + "; known devices keep their names");
         const Snapshot machine = session.snapshot();
         for (const Entry& entry : machine.entries()) {
-            if (entry.record == nullptr) {
+            if (entry.record == nullptr &&
+                (!options.cards_are_probed || entry.device()->is_interface())) {
                 log_warning(fmt::format("{} at {} has no name, since its number cannot be stored",
                                         entry.device()->kernel_name, entry.device()->path));
             }

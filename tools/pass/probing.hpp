@@ -3,13 +3,23 @@
 
 #include <chrono>
 
+#include "numbering/table.hpp"
+
+// Waits for the devices that the machine started with. Each wait also ends at the deadline, and
+// once the boot pass has run.
 namespace iotree {
 
-// Waits until the boot pass would see every device that the machine started with, or for `limit`.
-void wait_for_probing(std::chrono::milliseconds limit);
+using Deadline = std::chrono::steady_clock::time_point;
 
-// Waits for the case that the kernel has found every device, some have no name, and udev is still
-// working through their events. Returns false if the boot pass comes first, or `limit`.
-bool wait_for_backlog(std::chrono::milliseconds limit);
+// Until udev has seen every recorded network card and no other is in sight, or else for the buses.
+void wait_for_cards(const Table& table, Deadline deadline);
+// Until udev is idle and no bus is being probed. USB disks may still be due.
+void wait_for_buses(Deadline deadline);
+// Until the boot pass would see every device.
+void wait_for_probing(Deadline deadline);
+
+// Whether the kernel has found every device, some have no name, and the events that udev has yet
+// to handle can tell the boot pass nothing.
+bool can_number_ahead();
 
 } // namespace iotree

@@ -52,7 +52,6 @@ bool has_lost_a_link(const Device& device, const std::string& name,
 
 Publication publish_names(const std::vector<Device>& devices, const Bindings& before,
                           const Bindings& now, Announce announce, bool rename_lan) {
-    write_device_files(devices, now, announce == Announce::nothing);
     write_bindings(now);
     if (announce == Announce::nothing) {
         return {};
@@ -63,7 +62,7 @@ Publication publish_names(const std::vector<Device>& devices, const Bindings& be
     const bool udev_listens = udev_is_running();
     std::optional<std::set<std::string>> sound; // seldom needed
     const auto needs_repair = [&](const Device& device, const std::string& name) {
-        if (announce != Announce::everything || name.empty() || device.nodes[0].ifindex != 0) {
+        if (announce != Announce::everything || name.empty() || device.is_interface()) {
             return false;
         }
         if (!sound) {
@@ -75,10 +74,12 @@ Publication publish_names(const std::vector<Device>& devices, const Bindings& be
         const Binding& was = binding_of(before, device);
         const Binding& is = binding_of(now, device);
         const bool changed = was.properties != is.properties;
-        if (device.nodes.empty() || (!changed && announce == Announce::changes)) {
+        const bool is_wanted = changed || announce >= Announce::mistakes ||
+                               (announce == Announce::interfaces && device.is_interface());
+        if (device.nodes.empty() || !is_wanted) {
             continue;
         }
-        if (device.nodes[0].ifindex != 0) {
+        if (device.is_interface()) {
             interfaces.push_back({device.nodes.data(), was.name, is.name});
         }
         // An event that udev is in the middle of may have read the old name. One that read none

@@ -13,6 +13,7 @@ namespace iotree {
 enum class Announce {
     nothing,    // the coldplug is still to come
     changes,    // devices whose name is new or different
+    interfaces, // also every network interface
     mistakes,   // also any device of which udev holds the wrong name
     everything, // also any whose link was lost or removed, though udev holds the right name
 };
@@ -23,6 +24,7 @@ struct Publication {
 };
 
 // Makes udev and the network interfaces show the names in `now`, which was `before` until then.
+// The files that udev's rules read must have been written.
 Publication publish_names(const std::vector<Device>& devices, const Bindings& before,
                           const Bindings& now, Announce announce, bool rename_lan);
 

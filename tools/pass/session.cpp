@@ -20,9 +20,12 @@
 namespace iotree {
 namespace {
 
-Announce announcement_for(const SessionOptions& options) {
+Announce announcement_for(const SessionOptions& options, bool still_probing) {
     if (options.before_coldplug) {
         return Announce::nothing;
+    }
+    if (still_probing) {
+        return options.cards_are_probed ? Announce::interfaces : Announce::changes;
     }
     if (options.restores_links || options.occasion == Occasion::boot) {
         return Announce::everything;
@@ -88,6 +91,8 @@ struct Session::State {
     std::vector<std::string> made_for_expected;
     std::string unwritable; // why nothing can be committed
     bool first_pass = options.occasion == Occasion::boot && path_exists(booting_flag);
+    bool still_probing = root.is_live() && !options.dry_run && !options.all_is_probed &&
+                         options.occasion != Occasion::boot && path_exists(booting_flag);
     bool edit_pending = false; // a view's file has an edit that only the boot pass can commit
     bool numbered = false;
     bool committed = false; // the table is as on disk
@@ -114,7 +119,7 @@ void Session::State::load() {
     }
     table = store.table();
     adopt_edits();
-    edit_pending = options.before_coldplug && !table.same_content(store.table());
+    edit_pending = still_probing && !may_write() && !table.same_content(store.table());
 }
 
 // The boot pass starts a table for the classes that hold no data, so that the machine can be
@@ -184,7 +189,7 @@ void Session::State::bind(const Table& source) {
 void Session::State::fall_back_on_disk() {
     table = edit_pending ? Table() : store.table();
     note_held(devices, bindings);
-    const Reach reach = options.before_coldplug ? Reach::in_place : Reach::known;
+    const Reach reach = still_probing ? Reach::vouched : Reach::known;
     records = match_machine(table, devices, classes, reach).records;
     bind(store.table());
     changes.clear();
@@ -198,16 +203,20 @@ void Session::State::describe_for_udev() {
         }
     }
     std::erase(describers, nullptr);
-    for (size_t index = 0; index < devices.size(); ++index) {
-        if (records[index] == no_record) {
-            continue;
+    const auto describe = [&](const Record& record) {
+        std::string properties = udev_properties(record.class_name, record.name());
+        for (const auto& describer : describers) {
+            properties += describer(record);
         }
-        Binding& bound = next_bindings[devices[index].stamp];
-        bound.properties = udev_properties(devices[index], bound.name);
-        for (const auto& describe : describers) {
-            bound.properties += describe(table.records[records[index]]);
+        return properties;
+    };
+    for (size_t index = 0; index < devices.size(); ++index) {
+        if (records[index] != no_record) {
+            next_bindings[devices[index].stamp].properties =
+                describe(table.records[records[index]]);
         }
     }
+    write_name_index(table, signature, describe);
 }
 
 Session::Session(const Root& root, const SessionOptions& options) {
@@ -261,7 +270,13 @@ void Session::number_again() {
         s.drop_absent_provisional();
     }
     const size_t known = s.table.records.size();
-    Matching matching = match_machine(s.table, s.devices, s.classes, Reach::all, s.reserved);
+    const auto cannot_wait = [&](const Device& device) {
+        return s.expected.contains(device.syspath) ||
+               (s.options.cards_are_probed && device.is_interface());
+    };
+    Matching matching =
+        match_machine(s.table, s.devices, s.classes, s.still_probing ? Reach::vouched : Reach::all,
+                      s.reserved, cannot_wait);
     s.records = std::move(matching.records);
     s.changes.insert(s.changes.end(), matching.changes.begin(), matching.changes.end());
     for (size_t index = 0; index < s.devices.size(); ++index) {
@@ -361,15 +376,16 @@ void Session::publish() {
     }
     s.describe_for_udev();
     write_subsystem_flags(s.classes);
-    write_name_index(s.table, s.signature);
     const std::string reason = s.table.after_loss ? s.store.loss() : s.unwritable;
     if (reason.empty()) {
         remove_file(unnamed_reason_file);
     } else {
         update_file(unnamed_reason_file, reason, Durability::volatile_);
     }
-    s.publication = publish_names(s.devices, s.bindings, s.next_bindings,
-                                  announcement_for(s.options), s.settings.rename_lan);
+    write_device_files(s.devices, s.next_bindings, s.still_probing);
+    s.publication =
+        publish_names(s.devices, s.bindings, s.next_bindings,
+                      announcement_for(s.options, s.still_probing), s.settings.rename_lan);
     for (const std::string& problem : s.publication.problems) {
         s.report(problem);
     }

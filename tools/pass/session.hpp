@@ -17,8 +17,12 @@ struct SessionOptions {
     bool dry_run = false; // takes no lock and writes nothing
     // The caller supplies a whole table (reset, import), so both copies may be lost.
     bool replaces_table = false;
-    // Probing has hardly begun, so only devices in their places are named, and none is triggered.
-    bool before_coldplug = false;
+    bool before_coldplug = false; // no device is triggered
+    // Until the boot pass, a session names only the devices that are vouched for, and those that it
+    // expects. These two widen that, for a caller that has waited for the network cards, or for
+    // all.
+    bool cards_are_probed = false;
+    bool all_is_probed = false;
     // Even those that rmsf removed. The boot pass always does.
     bool restores_links = false;
 };

@@ -63,12 +63,12 @@ void add_contents_file(Files& files, const std::string& plain_name, const Conten
 
 } // namespace
 
-std::string udev_properties(const Device& device, const std::string& name) {
-    return fmt::format("IOTREE_NAME={}\nIOTREE_CLASS={}\n", name, device.class_name);
+std::string udev_properties(const std::string& class_name, const std::string& name) {
+    return fmt::format("IOTREE_NAME={}\nIOTREE_CLASS={}\n", name, class_name);
 }
 
 void write_device_files(const std::vector<Device>& devices, const Bindings& bindings,
-                        bool before_coldplug) {
+                        bool still_probing) {
     Files files;
     for (const Device& device : devices) {
         const std::string name = device_file_name(device);
@@ -82,12 +82,12 @@ void write_device_files(const std::vector<Device>& devices, const Bindings& bind
             if (device.reads_contents) {
                 add_contents_file(files, name, bound->second.contents, settled);
             }
-        } else if (before_coldplug && device.spec.empty()) {
-            files[name];
-            if (const auto expected =
-                    device.awaits_probe ? look_up_expected(device) : std::nullopt) {
-                add_contents_file(files, name, expected->contents,
-                                  udev_properties(device, expected->name));
+        } else if (still_probing && device.spec.empty()) {
+            if (!has_recorded_identifier(device)) {
+                files[name];
+            }
+            if (const auto expected = look_up_expected(device)) {
+                add_contents_file(files, name, expected->contents, expected->properties);
             }
         }
     }

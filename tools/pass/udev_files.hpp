@@ -12,13 +12,14 @@
 namespace iotree {
 
 // KEY=value lines for IMPORT. They hold our own names only, never text from the device.
-std::string udev_properties(const Device& device, const std::string& name);
+std::string udev_properties(const std::string& class_name, const std::string& name);
 // One file for each disk and emulated device that has a name. A real disk has a second, named after
 // its contents, without which its event runs the allocator to record the new ones.
-// Before the coldplug, a disk that is not named yet has an empty one, which saves looking it up,
-// and a second for the contents that would show it to be the disk last seen in its place.
+// Until the boot pass, a disk that is not named yet has one for the contents that would show it to
+// be the disk last seen in its place. One with no known identifier has an empty one too, which
+// saves looking it up.
 void write_device_files(const std::vector<Device>& devices, const Bindings& bindings,
-                        bool before_coldplug);
+                        bool still_probing);
 // Before an emulated device is removed on purpose, lest udev answer with a pass of its own.
 void remove_emulated_file(const std::string& kernel_name);
 // Tells the rules which subsystems the classes cover.

@@ -14,7 +14,7 @@ class Snapshot;
 struct Device;
 
 enum class Occasion {
-    early,   // before the coldplug, or in the initramfs: nothing on disk is written
+    early,   // before the boot pass, in the initramfs too: nothing on disk is written
     boot,    // the boot pass
     hotplug, // from inside udev: never wait for udev
     command,

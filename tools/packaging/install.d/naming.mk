@@ -8,9 +8,13 @@ $(call install_config,iotree,/etc/iotree,udev/iotree.conf)
 $(call install_folder,iotree,/etc/iotree/classes)
 
 $(call install_unit,iotree,udev/units/iotree-early.service,sysinit.target)
-$(call install_unit,iotree,udev/units/iotree-ahead.service,iotree.service)
+$(call install_unit,iotree,udev/units/iotree-network.service,sysinit.target)
 $(call install_unit,iotree,udev/units/iotree.service,sysinit.target)
 $(call install_unit,iotree,udev/units/iotree-second-copy.service,boot.mount)
+# Drop-ins and scripts may name this unit of an earlier release.
+$(call install_link,iotree,$(UNITDIR)/iotree-ahead.service,iotree.service)
+$(foreach file,iotree-ahead.service.d/sandbox.conf iotree.service.wants/iotree-ahead.service,\
+	$(call install_obsolete,iotree,$(UNITDIR)/$(file)))
 
 # initramfs-tools looks under no other prefix.
 INITRAMFS_TOOLS := /usr/share/initramfs-tools
