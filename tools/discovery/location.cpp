@@ -4,8 +4,14 @@
 #include <algorithm>
 
 #include <fmt/core.h>
+#include <linux/ethtool.h>
+#include <linux/sockios.h>
+#include <net/if.h>
 #include <net/if_arp.h>
+#include <sys/ioctl.h>
+#include <sys/socket.h>
 
+#include "base/fd.hpp"
 #include "base/file.hpp"
 #include "base/strings.hpp"
 #include "discovery/hardware_path.hpp"
@@ -64,11 +70,24 @@ Spellings interface_numbers(const Node& node, const MatchRule& rule) {
     return {std::to_string(rank), std::to_string(elders.size())};
 }
 
+// A read of this attribute spins for as long as the kernel's network lock is taken, and starves a
+// holder of low priority. An ethtool request sleeps until the lock is free.
+std::string physical_port_name(const std::string& interface) {
+    if (!is_captured(interface)) {
+        ethtool_value link{.cmd = ETHTOOL_GLINK, .data = 0};
+        ifreq request{};
+        std::string_view("lo").copy(request.ifr_name, IFNAMSIZ - 1);
+        request.ifr_data = reinterpret_cast<char*>(&link);
+        ::ioctl(Fd(::socket(AF_UNIX, SOCK_DGRAM | SOCK_CLOEXEC, 0)).get(), SIOCETHTOOL, &request);
+    }
+    return read_attribute(interface + "/phys_port_name");
+}
+
 Spellings interface_ports(const Node& node, const MatchRule& rule) {
     const auto attribute = [&](const char* name) {
         return read_attribute(fmt::format("{}/{}", node.syspath, name));
     };
-    const std::string name = attribute("phys_port_name");
+    const std::string name = physical_port_name(node.syspath);
     const bool is_named = !name.empty() && name != "0";
     if (is_named && !matches_pattern("p+([0-9])", name)) {
         return {path_part(name)}; // a representor or part of a split port, which always had a name
