@@ -27,6 +27,8 @@ const CommandRegistration check_command({
     .description =
         "Checks both copies of the table, the settings, the class files, every link, and "
         "that each name in fstab, crypttab and the kernel command line is present. "
+        "Looks in the files of nftables, iptables, ifupdown, sysctl and NetworkManager for a "
+        "lanN that is used where an altname does not work. "
         "Prints a line for each problem and exits with 1 if there is any. Warns of "
         "those names that rest on their place alone. Changes nothing.",
     .options = {replay_option()},

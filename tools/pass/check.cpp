@@ -9,6 +9,7 @@
 #include "discovery/nodes.hpp"
 #include "numbering/match.hpp"
 #include "numbering/roster.hpp"
+#include "pass/altname_uses.hpp"
 #include "pass/name_uses.hpp"
 #include "pass/snapshot.hpp"
 #include "pass/view.hpp"
@@ -71,6 +72,20 @@ void check_uses(const Root& root, const Snapshot& machine, const Classes& classe
     }
 }
 
+// The names of network cards that are not what the kernel calls any interface.
+std::set<std::string> mere_altnames(const Root& root, const Table& table, const Classes& classes) {
+    std::set<std::string> names;
+    for (const DeviceClass& kind : classes.list) {
+        for (const Record& record : table.records) {
+            if (record.class_name == kind.name && kind.has_interfaces() && !record.retired &&
+                !path_exists(root.path("/sys/class/net/" + record.name()))) {
+                names.insert(record.name());
+            }
+        }
+    }
+    return names;
+}
+
 void check_views(const Root& root, const Table& table, Problems& problems) {
     for (const View& view : registered_views()) {
         Table edited = table;
@@ -120,7 +135,8 @@ Findings check_machine(const Root& root) {
     const Classes classes = load_classes(root);
     Findings findings{store.problems(), {}};
     Problems& problems = findings.mistakes;
-    for (const Problems& more : {load_settings(root).problems, classes.problems}) {
+    const Settings settings = load_settings(root);
+    for (const Problems& more : {settings.problems, classes.problems}) {
         problems.insert(problems.end(), more.begin(), more.end());
     }
     if (store.is_lost() || store.table().after_loss) {
@@ -128,6 +144,11 @@ Findings check_machine(const Root& root) {
     }
     const Snapshot machine = snapshot_with(root, store.table());
     check_uses(root, machine, classes, findings);
+    if (!settings.rename_lan && !root.is_captured()) {
+        const Problems futile =
+            find_futile_altnames(root, mere_altnames(root, store.table(), classes));
+        problems.insert(problems.end(), futile.begin(), futile.end());
+    }
     check_views(root, store.table(), problems);
     for (const Entry& entry : machine.entries()) {
         if (!entry.devices.empty()) {
