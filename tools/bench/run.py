@@ -17,7 +17,7 @@ from vm.errors import VmError
 from vm.guest import Guest, State
 from vm.host import run
 
-from . import naming, scale
+from . import boot, naming, scale
 from .compare import report, report_each, take_rounds
 
 HERE = Path(__file__).parent
@@ -128,6 +128,7 @@ def run_scale(method: Method) -> None:
 SUITES: dict[str, tuple[Callable[[Method], None], int, str]] = {
     "disks": (partial(in_one_guest, "disks.run"), 5, "host"),
     "streams": (partial(in_one_guest, "streams.run"), 5, "host"),
+    "boot": (lambda method: boot.run(method.kernel, method.rounds), 3, "instructions"),
     "coldplug": (partial(in_one_guest, "naming.run_coldplug"), 2, "instructions"),
     "first-boot": (run_first_boot, 1, "instructions"),
     "lookup": (partial(in_one_guest, "naming.run_lookup"), 3, "instructions"),

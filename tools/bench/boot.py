@@ -1,0 +1,82 @@
+# SPDX-License-Identifier: GPL-2.0
+"""The whole boot of a Debian server with iotree, beside the same server without it."""
+
+from collections.abc import Sequence
+from contextlib import ExitStack
+
+from vm import payload
+from vm.guest import Guest, State
+
+from .compare import by_turns, report_each
+
+# Each instruction takes 1 ns, and a wait takes as long as it really does.
+CLOCK = "-icount shift=0,sleep=on"
+CONTENDERS: dict[str, Sequence[str]] = {
+    "all packages": payload.PACKAGES, "iotree alone": ("iotree",), "without iotree": ()}
+HARDWARE = ("qemu-xhci,addr=4", "virtio-net-pci,addr=5,romfile=", "virtio-scsi-pci,addr=6,id=first",
+            "virtio-scsi-pci,addr=7,id=second")
+UUID = "0b5e55ed-0000-4000-8000-000000000001"
+INTERFACES = "allow-hotplug enp0s5\niface enp0s5 inet static\naddress 192.0.2.2/24\n"
+MOMENTS = {"multi-user.target": "-P ActiveEnterTimestampMonotonic multi-user.target",
+           "the last job": "-P FinishTimestampMonotonic",
+           "the mount": "-P ActiveEnterTimestampMonotonic srv.mount"}
+
+
+def boot(guest: Guest, stick: str = "", controller: str = "first") -> dict[str, float]:
+    """Seconds from systemd's start to each of the moments."""
+    devices = [*HARDWARE, f"scsi-hd,bus={controller}.0,drive=data,serial=DATA-0001"]
+    if stick:
+        devices.append(f"usb-storage,drive={stick},serial={stick}")
+    state = guest.boot(" ".join([CLOCK, *(f"-device {device}" for device in devices)]))
+    if state != "running":
+        raise SystemExit(f"bench: the boot is {state}:\n{guest.run('systemctl --failed')}")
+    if guest.state.packages:
+        guest.run(f"iotree check; ip link show lan0; set /dev/io/disk*; [ $# = {2 + bool(stick)} ]")
+    start, *moments = map(int, guest.run("\n".join(
+        f"systemctl show {what}"
+        for what in ("-P UserspaceTimestampMonotonic", *MOMENTS.values()))).split())
+    return {name: (moment - start) / 1e6 for name, moment in zip(MOMENTS, moments)}
+
+
+def prepare(guest: Guest) -> None:
+    """The first boots do what Debian does only once."""
+    boot(guest)
+    guest.put("/etc/network/interfaces.d/card", INTERFACES)
+    guest.run(f"mkfs.ext4 -q -U {UUID} /dev/sda; udevadm settle; cp /etc/fstab /etc/fstab.plain")
+    boot(guest)
+
+
+def take_round(guest: Guest) -> dict[str, float]:
+    figures = {}
+    for case, stick in (("nothing changed", ""), ("a new stick", "STICK-0001"),
+                        ("a known stick", "STICK-0001"), ("the stick is absent", "")):
+        taken = boot(guest, stick)
+        figures |= {f"{case}, to {moment}": taken[moment] for moment in list(MOMENTS)[:2]}
+    source = "/dev/io/disk1" if guest.state.packages else f"UUID={UUID}"
+    if guest.state.packages:
+        guest.run("iotree forget --release --absent")
+    guest.run(f"echo {source} /srv ext4 defaults >>/etc/fstab")
+    for case, controller in (("in its place", "first"), ("moved", "second")):
+        figures[f"a disk in fstab, {case}, to the mount"] = boot(guest, "", controller)["the mount"]
+    guest.run("cp /etc/fstab.plain /etc/fstab")
+    if guest.state.packages:
+        boot(guest)  # the disk goes back
+    return figures
+
+
+def run(kernel: str, rounds: int) -> None:
+    results: dict[str, dict[str, list[float]]] = {}
+    with ExitStack() as stack:
+        guests = {name: Guest(f"bench-boot-{len(packages)}-{kernel}",
+                              State(kernel, packages, server=True), payload.build_once)
+                  for name, packages in CONTENDERS.items()}
+        for guest in guests.values():
+            stack.callback(guest.destroy)
+            prepare(guest)
+            guest.shutdown()
+        for name in by_turns(guests, rounds):
+            for work, seconds in take_round(guests[name]).items():
+                results.setdefault(work, {key: [] for key in guests})[name].append(seconds)
+            guests[name].shutdown()
+    for work, figures in results.items():
+        report_each(work, "s", figures)
