@@ -47,7 +47,7 @@ def prepare(guest: Guest) -> None:
 
 
 def take_round(guest: Guest) -> dict[str, float]:
-    figures = {}
+    figures: dict[str, float] = {}
     for case, stick in (("nothing changed", ""), ("a new stick", "STICK-0001"),
                         ("a known stick", "STICK-0001"), ("the stick is absent", "")):
         taken = boot(guest, stick)
