@@ -113,10 +113,6 @@ bool number_machine() {
             log_warning(error.what());
         }
     }
-    if (!path_exists(booting_flag)) {
-        // Another process has done the numbering. One pass after udev's backlog is then enough.
-        settle_udev(std::max<milliseconds>(probe_wait(), link_time));
-    }
     raise_priority(0); // others may wait for the lock
     const SessionOptions boot{.occasion = Occasion::boot};
     const std::string events_before = last_kernel_event();
