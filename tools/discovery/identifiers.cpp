@@ -6,14 +6,10 @@
 
 #include <fmt/core.h>
 #include <linux/ethtool.h>
-#include <linux/sockios.h>
-#include <net/if.h>
-#include <sys/ioctl.h>
-#include <sys/socket.h>
 
-#include "base/fd.hpp"
 #include "base/file.hpp"
 #include "base/strings.hpp"
+#include "discovery/ethtool.hpp"
 #include "discovery/sysfs.hpp"
 
 namespace iotree {
@@ -182,12 +178,8 @@ std::string permanent_address(const Node& node) {
     auto* reply = reinterpret_cast<ethtool_perm_addr*>(data.data());
     reply->cmd = ETHTOOL_GPERMADDR;
     reply->size = longest;
-    ifreq request{};
-    node.kernel_name.copy(request.ifr_name, IFNAMSIZ - 1);
-    request.ifr_data = reinterpret_cast<char*>(reply);
-    const Fd handle(::socket(AF_UNIX, SOCK_DGRAM | SOCK_CLOEXEC, 0));
     std::string address;
-    if (::ioctl(handle.get(), SIOCETHTOOL, &request) == 0) {
+    if (ask_ethtool(node.kernel_name, reply)) {
         for (size_t index = 0; index < reply->size; ++index) {
             address += fmt::format("{}{:02x}", index > 0 ? ":" : "", data[sizeof(*reply) + index]);
         }

@@ -5,15 +5,11 @@
 
 #include <fmt/core.h>
 #include <linux/ethtool.h>
-#include <linux/sockios.h>
-#include <net/if.h>
 #include <net/if_arp.h>
-#include <sys/ioctl.h>
-#include <sys/socket.h>
 
-#include "base/fd.hpp"
 #include "base/file.hpp"
 #include "base/strings.hpp"
+#include "discovery/ethtool.hpp"
 #include "discovery/hardware_path.hpp"
 #include "discovery/sysfs.hpp"
 #include "numbering/path.hpp"
@@ -75,10 +71,7 @@ Spellings interface_numbers(const Node& node, const MatchRule& rule) {
 std::string physical_port_name(const std::string& interface) {
     if (!is_captured(interface)) {
         ethtool_value link{.cmd = ETHTOOL_GLINK, .data = 0};
-        ifreq request{};
-        std::string_view("lo").copy(request.ifr_name, IFNAMSIZ - 1);
-        request.ifr_data = reinterpret_cast<char*>(&link);
-        ::ioctl(Fd(::socket(AF_UNIX, SOCK_DGRAM | SOCK_CLOEXEC, 0)).get(), SIOCETHTOOL, &request);
+        ask_ethtool("lo", &link);
     }
     return read_attribute(interface + "/phys_port_name");
 }

@@ -122,7 +122,7 @@ std::string look_up_node(const std::string& syspath, const Uevent& event) {
         properties += fmt::format("IOTREE_SUFFIX=p{}\n", partition);
     } else if (!device->nodes[0].suffix.empty()) {
         properties += fmt::format("IOTREE_SUFFIX={}\n", device->nodes[0].suffix);
-    } else if (device->nodes[0].ifindex != 0 && load_settings(Root()).rename_lan) {
+    } else if (device->is_interface() && load_settings(Root()).rename_lan) {
         properties += "IOTREE_RENAME=1\n";
     }
     return properties;
