@@ -147,7 +147,7 @@ void name_in_initramfs() {
     update_file(initramfs_flag(), "", Durability::volatile_);
     update_file(booting_flag, "", Durability::volatile_);
     settle_udev(link_time);
-    run_pass({.occasion = Occasion::early, .all_is_probed = true});
+    run_pass({.occasion = Occasion::early, .probing = Probing::done});
     settle_udev(link_time);
     advise_after_a_while();
 }
@@ -170,7 +170,7 @@ void prepare_coldplug() {
     clear_initramfs_names();
     pin_link_folder(true);
     update_file(booting_flag, "", Durability::volatile_);
-    run_pass({.occasion = Occasion::early, .before_coldplug = true});
+    run_pass({.occasion = Occasion::early, .probing = Probing::not_begun});
 }
 
 void number_ahead_of_udev() {
@@ -194,7 +194,7 @@ void name_network_cards() {
         return;
     }
     wait_for_cards(table, Clock::now() + probe_wait());
-    run_pass({.occasion = Occasion::hotplug, .cards_are_probed = true});
+    run_pass({.occasion = Occasion::hotplug, .probing = Probing::done_for_cards});
 }
 
 bool run_boot_pass() {

@@ -124,7 +124,7 @@ ChangeResult change_under_lock(const Root& root, const ChangeOptions& options,
                                const TableEdit& edit) {
     Session session(root, {.dry_run = options.dry_run,
                            .replaces_table = options.replaces_table,
-                           .all_is_probed = true,
+                           .probing = Probing::done,
                            .restores_links = options.restores_links});
     session.number();
     if (edit) {

@@ -27,7 +27,7 @@ PassResult run_pass(const SessionOptions& options) {
         const Snapshot machine = session.snapshot();
         for (const Entry& entry : machine.entries()) {
             if (entry.record == nullptr &&
-                (!options.cards_are_probed || entry.device()->is_interface())) {
+                (options.probing != Probing::done_for_cards || entry.device()->is_interface())) {
                 log_warning(fmt::format("{} at {} has no name, since its number cannot be stored",
                                         entry.device()->kernel_name, entry.device()->path));
             }

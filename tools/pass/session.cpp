@@ -21,11 +21,12 @@ namespace iotree {
 namespace {
 
 Announce announcement_for(const SessionOptions& options, bool still_probing) {
-    if (options.before_coldplug) {
+    if (options.probing == Probing::not_begun) {
         return Announce::nothing;
     }
     if (still_probing) {
-        return options.cards_are_probed ? Announce::interfaces : Announce::changes;
+        return options.probing == Probing::done_for_cards ? Announce::interfaces
+                                                          : Announce::changes;
     }
     if (options.restores_links || options.occasion == Occasion::boot) {
         return Announce::everything;
@@ -91,7 +92,7 @@ struct Session::State {
     std::vector<std::string> made_for_expected;
     std::string unwritable; // why nothing can be committed
     bool first_pass = options.occasion == Occasion::boot && path_exists(booting_flag);
-    bool still_probing = root.is_live() && !options.dry_run && !options.all_is_probed &&
+    bool still_probing = root.is_live() && !options.dry_run && options.probing != Probing::done &&
                          options.occasion != Occasion::boot && path_exists(booting_flag);
     bool edit_pending = false; // a view's file has an edit that only the boot pass can commit
     bool numbered = false;
@@ -272,7 +273,7 @@ void Session::number_again() {
     const size_t known = s.table.records.size();
     const auto cannot_wait = [&](const Device& device) {
         return s.expected.contains(device.syspath) ||
-               (s.options.cards_are_probed && device.is_interface());
+               (s.options.probing == Probing::done_for_cards && device.is_interface());
     };
     Matching matching =
         match_machine(s.table, s.devices, s.classes, s.still_probing ? Reach::vouched : Reach::all,

@@ -12,17 +12,21 @@
 
 namespace iotree {
 
+// How much of the boot's probing the caller has waited for. Until the boot pass, a session names
+// only the devices that it has waited for, those that are vouched for, and those that it expects.
+enum class Probing {
+    not_begun, // udev's coldplug is still to come, so no device is triggered
+    under_way,
+    done_for_cards,
+    done,
+};
+
 struct SessionOptions {
     Occasion occasion = Occasion::command;
     bool dry_run = false; // takes no lock and writes nothing
     // The caller supplies a whole table (reset, import), so both copies may be lost.
     bool replaces_table = false;
-    bool before_coldplug = false; // no device is triggered
-    // Until the boot pass, a session names only the devices that are vouched for, and those that it
-    // expects. These two widen that, for a caller that has waited for the network cards, or for
-    // all.
-    bool cards_are_probed = false;
-    bool all_is_probed = false;
+    Probing probing = Probing::under_way;
     // Even those that rmsf removed. The boot pass always does.
     bool restores_links = false;
 };
