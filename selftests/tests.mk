@@ -18,7 +18,7 @@ test-guests:
 	@$(VM) suite --kselftests --scenarios $(TESTS)
 
 test-sanitize:
-	@$(MAKE) test-host BUILD=$(BUILD)/sanitize UNITY=yes CXXFLAGS='$(SANITIZE)'
+	@$(MAKE) test-host BUILD=$(BUILD)/sanitize UNITY=yes STATIC_CXX=no CXXFLAGS='$(SANITIZE)'
 
 test-debug:
 	@$(NEED) build guest test debug

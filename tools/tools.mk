@@ -11,6 +11,13 @@ TOOLS_FLAGS := -std=c++20 -Wall -Wextra -Werror -Itools -Iinclude -Iinclude/uapi
 TOOLS_LIBS = $(shell pkg-config --libs $(TOOLS_PACKAGES))
 TOOLS_LINK_FLAGS := -Wl,--as-needed -Wl,-z,relro
 
+# udev starts the program for single events, and loading the C++ libraries is a third of such a run.
+STATIC_CXX ?= $(if $(filter /%,$(shell $(CXX) -print-file-name=libstdc++.a)),yes,no)
+ifeq ($(STATIC_CXX),yes)
+RUNTIME_FLAGS := -DFMT_HEADER_ONLY
+TOOLS_LINK_FLAGS += -static-libstdc++ -static-libgcc
+endif
+
 TOOLS_SOURCES := $(sort $(wildcard $(TOOLS_DIRS:%=tools/%/*.cpp)))
 TOOLS_OBJECTS := $(TOOLS_SOURCES:%.cpp=$(BUILD)/obj/%.o)
 # Lets the programs find these before they are installed.
@@ -21,7 +28,8 @@ UNIT_OBJECTS := $(UNIT_SOURCES:%.cpp=$(BUILD)/obj/%.o)
 $(BUILD)/obj/%.o: %.cpp
 	@mkdir -p $(@D)
 	@echo "  CXX     $<"
-	@$(CXX) $(TOOLS_FLAGS) $(CPPFLAGS) $(CXXFLAGS) $(OBJECT_FLAGS) -MMD -MP -c -o $@ $<
+	@$(CXX) $(TOOLS_FLAGS) $(RUNTIME_FLAGS) $(CPPFLAGS) $(CXXFLAGS) $(OBJECT_FLAGS) \
+		-MMD -MP -c -o $@ $<
 
 $(BUILD)/obj/tools/cli/main.o $(BUILD)/obj/tools/capture/folder.o \
 $(BUILD)/obj/$(BUILD)/unity/tools/capture.o: OBJECT_FLAGS := -DIOTREE_VERSION='"$(VERSION)"'
