@@ -54,6 +54,15 @@ test_the_rules_number_a_long_queue_before_its_end() {
 	assert_equal "$(generation)" $((before + 1))
 }
 
+test_several_that_ask_at_once_read_the_machine_once() {
+	modprobe -a sd_mod sg
+	modprobe scsi_debug max_luns=$disks
+	wait_until has_disks $disks
+	strace -f -o "$scratch/calls" -e openat sh -c 'for _ in 1 2 3; do iotree boot ahead & done; wait'
+	assert_equal "$(generation)" $((before + 1))
+	assert_equal "$(grep -c '/vpd_pg83"' "$scratch/calls")" $disks
+}
+
 test_nothing_is_numbered_while_a_driver_waits_in_the_queue() {
 	modprobe scsi_debug max_luns=2
 	iotree boot ahead

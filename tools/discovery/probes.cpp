@@ -83,6 +83,10 @@ bool usb_disk_is_due() {
     return any_usb_interface("usb-storage", scan_is_due);
 }
 
+bool anything_is_being_probed() {
+    return usb_disk_is_due() || bus_is_being_probed();
+}
+
 bool has_silent_bus() {
     return std::ranges::any_of(
         std::array{"fc_host", "sas_host", "firewire", "thunderbolt", "vmbus", "xen"},

@@ -11,6 +11,8 @@ namespace iotree {
 bool bus_is_being_probed();
 // Whether usb-storage has a device that it has yet to scan, which it puts off for a second.
 bool usb_disk_is_due();
+// Either of those two.
+bool anything_is_being_probed();
 // Whether the machine has a bus on which devices turn up with no sign beforehand.
 bool has_silent_bus();
 

@@ -127,6 +127,15 @@ bool number_machine() {
     return table_lost;
 }
 
+// With all drivers loaded, udev's queue can tell the pass only the contents of a disk. One that
+// cannot be matched without them has been left unnamed.
+bool owes_nothing_to_udev(const Snapshot& machine) {
+    return std::ranges::count(machine.entries(), nullptr, &Entry::record) == 0 &&
+           std::ranges::any_of(machine.devices(),
+                               [](const Device& device) { return !device.held; }) &&
+           !anything_is_being_probed();
+}
+
 } // namespace
 
 void pack_table(const std::string& folder) {
@@ -179,8 +188,8 @@ void number_ahead_of_udev() {
     }
     raise_priority(racing_niceness);
     // A lost table is for the boot pass to deal with: the second copy may yet be mounted.
-    if (can_number_ahead() && !Store(Root()).is_lost() && path_exists(booting_flag)) {
-        run_pass({.occasion = Occasion::boot});
+    if (kernel_has_found_all() && !Store(Root()).is_lost()) {
+        run_boot_pass_if(owes_nothing_to_udev);
     }
 }
 

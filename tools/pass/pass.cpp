@@ -7,14 +7,9 @@
 #include "pass/runtime.hpp"
 
 namespace iotree {
+namespace {
 
-PassResult run_pass(const SessionOptions& options) {
-    Session session(Root(), options);
-    if (options.occasion == Occasion::boot) {
-        // From here on a new device is either seen by this pass or runs the allocator itself.
-        remove_file(booting_flag);
-    }
-    session.number();
+PassResult conclude(Session& session, const SessionOptions& options) {
     std::string failure;
     try {
         session.commit();
@@ -34,6 +29,31 @@ PassResult run_pass(const SessionOptions& options) {
         }
     }
     return {session.stored().after_loss, session.triggered()};
+}
+
+} // namespace
+
+PassResult run_pass(const SessionOptions& options) {
+    Session session(Root(), options);
+    if (options.occasion == Occasion::boot) {
+        // From here on a new device is either seen by this pass or runs the allocator itself.
+        remove_file(booting_flag);
+    }
+    session.number();
+    return conclude(session, options);
+}
+
+void run_boot_pass_if(const std::function<bool(const Snapshot&)>& is_final) {
+    const SessionOptions boot{.occasion = Occasion::boot};
+    Session session(Root(), boot);
+    if (!path_exists(booting_flag)) {
+        return;
+    }
+    session.number();
+    if (is_final(session.snapshot())) {
+        remove_file(booting_flag);
+        conclude(session, boot);
+    }
 }
 
 } // namespace iotree

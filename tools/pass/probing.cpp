@@ -58,10 +58,6 @@ private:
     std::optional<std::string> finished_;
 };
 
-bool anything_is_being_probed() {
-    return usb_disk_is_due() || bus_is_being_probed();
-}
-
 bool kernel_stays_silent(Deadline deadline) {
     const std::string last_event = last_kernel_event();
     const auto is_broken = [&] { return last_kernel_event() != last_event; };
@@ -162,20 +158,9 @@ void wait_for_probing(Deadline deadline) {
     });
 }
 
-// udev's queue can tell the pass something only by loading a driver, or by reading the contents
-// of a disk that cannot be matched without them.
-bool can_number_ahead() {
-    if (anything_is_being_probed() || awaits_a_driver(devices_on_buses()) ||
-        (has_silent_bus() && !kernel_stays_silent(Deadline::max()))) {
-        return false;
-    }
-    const Classes classes = load_classes(Root());
-    auto devices = sight_bound_devices(Root(), classes);
-    Table table = Store(Root()).table();
-    const auto matched = match_machine(table, devices, classes, Reach::all).records;
-    return std::ranges::count(matched, no_record) == 0 &&
-           std::ranges::any_of(devices, [](const Device& device) { return !device.held; }) &&
-           !anything_is_being_probed();
+bool kernel_has_found_all() {
+    return !anything_is_being_probed() && !awaits_a_driver(devices_on_buses()) &&
+           (!has_silent_bus() || kernel_stays_silent(Deadline::max()));
 }
 
 } // namespace iotree

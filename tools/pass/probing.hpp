@@ -18,8 +18,7 @@ void wait_for_buses(Deadline deadline);
 // Until the boot pass would see every device.
 void wait_for_probing(Deadline deadline);
 
-// Whether the kernel has found every device, some have no name, and the events that udev has yet
-// to handle can tell the boot pass nothing.
-bool can_number_ahead();
+// Whether nothing is being probed, and udev's queue has no driver left to load.
+bool kernel_has_found_all();
 
 } // namespace iotree
