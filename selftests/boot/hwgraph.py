@@ -47,3 +47,18 @@ def test_hw_is_mounted_at_boot_and_follows_hotplug(vm):
 
     with vm.case("stopping the unit frees the module"):
         vm.run("systemctl stop iotree-hw; rmmod iotree")
+
+    with vm.case("without the module, the unit is skipped and can be started later"):
+        vm.put("/etc/modprobe.d/none.conf", "install iotree false\n")
+        vm.run("systemctl start iotree-hw")
+        assert vm.run("systemctl show -P ActiveState iotree-hw") == "inactive"
+        vm.run("rm /etc/modprobe.d/none.conf; rmdir /hw; systemctl start iotree-hw")
+        vm.run("test -b /hw/disk/dks0d1vol")
+        assert "nosuid" in vm.run("findmnt -no OPTIONS /hw")
+
+    with vm.case("the drop-in of 'systemctl edit' has the last word on the sandbox"):
+        show = "systemctl daemon-reload; systemctl show -P MemoryDenyWriteExecute iotree-hw"
+        assert vm.run(show) == "yes"
+        vm.put("/etc/systemd/system/iotree-hw.service.d/override.conf",
+               "[Service]\nMemoryDenyWriteExecute=no\n")
+        assert vm.run(show) == "no"

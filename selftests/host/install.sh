@@ -34,7 +34,11 @@ test_install_removes_what_only_an_earlier_release_had() {
 	mkdir -p "$units"/{iotree-ahead.service.d,iotree.service.wants}
 	touch "$units"/iotree-ahead.service{,.d/sandbox.conf}
 	ln -s ../iotree-ahead.service "$units/iotree.service.wants"
+	mkdir "$units/iotree.service.d"
+	touch "$units/iotree.service.d/sandbox.conf"
+	install -D /dev/null "$units/../../udev/rules.d/63-iotree-machine.rules"
 	in_stage install
+	refute grep -E 'sandbox|63-iotree-machine' <(staged_files)
 	assert_equal "$(find "$units" -path '*ahead*' -printf '%P %l')" \
 		'iotree-ahead.service iotree.service'
 }

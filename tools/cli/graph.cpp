@@ -1,11 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
-// The commands that the graph's udev rules and libinvent run.
+// The commands that the graph's unit, its udev rules and libinvent run.
 #include "admin/graph_view.hpp"
 #include "base/error.hpp"
 #include "base/file.hpp"
 #include "base/log.hpp"
 #include "base/mounts.hpp"
 #include "cli/command.hpp"
+#include "graph/hwgfs.hpp"
 #include "graph/inventory.hpp"
 #include "kernel/control.hpp"
 #include "pass/pass.hpp"
@@ -34,6 +35,17 @@ int run_udev_graph(const Arguments& /*arguments*/) {
     return 0;
 }
 
+// Once /hw is mounted the unit must count as started, or stopping it would not free the module.
+int run_mount_graph(const Arguments& arguments) {
+    mount_hw();
+    try {
+        return run_udev_graph(arguments);
+    } catch (const Error& error) {
+        log_warning(error.what());
+        return 0;
+    }
+}
+
 int run_inventory_rows(const Arguments& /*arguments*/) {
     const Graph graph = read_inventory();
     for (const auto& [path, vertex] : graph) {
@@ -51,6 +63,14 @@ const CommandRegistration udev_graph_command({
     .name = "udev graph",
     .summary = "bring the kernel's hardware graph into step",
     .run = run_udev_graph,
+    .live_only = true,
+    .hidden = true,
+});
+
+const CommandRegistration mount_graph_command({
+    .name = "mount-graph",
+    .summary = "mount the hardware graph on /hw, and fill it in",
+    .run = run_mount_graph,
     .live_only = true,
     .hidden = true,
 });

@@ -4,6 +4,7 @@
 #include <fcntl.h>
 #include <iotree/graph.h>
 #include <sys/mount.h>
+#include <sys/stat.h>
 #include <sys/vfs.h>
 
 #include "base/error.hpp"
@@ -13,6 +14,18 @@ namespace iotree {
 bool hw_is_mounted() {
     struct statfs status {};
     return ::statfs("/hw", &status) == 0 && status.f_type == HWGFS_MAGIC;
+}
+
+void mount_hw() {
+    if (hw_is_mounted()) {
+        return;
+    }
+    if (::mkdir("/hw", 0755) != 0 && errno != EEXIST) {
+        fail_errno("cannot make the folder /hw");
+    }
+    if (::mount("hwgfs", "/hw", "hwgfs", MS_NOSUID, nullptr) != 0) {
+        fail_errno("cannot mount hwgfs on /hw");
+    }
 }
 
 Fd open_hwgfs() {

@@ -37,10 +37,15 @@ install_folder = $(call install_as,$1,$2,-,folder)
 # $(call install_obsolete,PACKAGE,PATH), for a file that an earlier release installed
 install_obsolete = $(call install_as,$1,$2,-,obsolete)
 # $(call install_unit,PACKAGE,SOURCE,WANTED_BY): a systemd unit, sandboxed and enabled
-install_unit = $(call install_data,$1,$(UNITDIR),$2)\
-	$(call install_data,$1,$(UNITDIR)/$(notdir $2).d,udev/units/sandbox.conf)\
+install_unit = $(call install_data,$1,$(UNITDIR),$(BUILD)/units/$(notdir $2))\
+	$(call install_obsolete,$1,$(UNITDIR)/$(notdir $2).d/sandbox.conf)\
 	$(foreach target,$3,\
 		$(call install_link,$1,$(UNITDIR)/$(target).wants/$(notdir $2),../$(notdir $2)))
+
+# As a drop-in, the sandbox would come after the override.conf of 'systemctl edit', and undo it.
+$(BUILD)/units/%.service: udev/units/%.service udev/units/sandbox.conf
+	@mkdir -p $(@D)
+	@sed -e '/^@SANDBOX@$$/r udev/units/sandbox.conf' $< | sed '2,$${/^# SPDX\|^@SANDBOX@/d}' >$@
 
 install_entries = $(filter $(addsuffix |%,$1),$(INSTALL_LIST))
 entry_source = $(if $(filter link folder obsolete,$(word 2,$1)),,$(word 4,$1))
