@@ -94,13 +94,7 @@ bool has_silent_bus() {
 }
 
 bool PlacesBeingProbed::operator()(const std::string& path) {
-    if (syspaths_.empty()) {
-        for (const std::string& syspath : devices_on_buses()) {
-            if (!is_pci_bridge(syspath)) {
-                syspaths_.emplace(hardware_path(syspath), syspath);
-            }
-        }
-    }
+    index_devices(path.starts_with("/pci/") ? Indexed::pci : Indexed::all);
     const bool on_usb = path.find("/usb/") != std::string::npos;
     for (std::string above = path; above.size() > 1; above = directory_of(above)) {
         if (syspaths_.contains(above) && is_busy(above, on_usb)) {
@@ -108,6 +102,21 @@ bool PlacesBeingProbed::operator()(const std::string& path) {
         }
     }
     return false;
+}
+
+// A disk's first event waits for this, and most of a small machine's devices are not on PCI.
+void PlacesBeingProbed::index_devices(Indexed wanted) {
+    if (indexed_ >= wanted) {
+        return;
+    }
+    indexed_ = wanted;
+    syspaths_.clear();
+    for (const std::string& syspath : devices_on_buses()) {
+        const bool is_wanted = wanted == Indexed::all || syspath.find("/pci") != std::string::npos;
+        if (is_wanted && !is_pci_bridge(syspath)) {
+            syspaths_.emplace(hardware_path(syspath), syspath);
+        }
+    }
 }
 
 bool PlacesBeingProbed::is_busy(const std::string& hardware, bool on_usb) {

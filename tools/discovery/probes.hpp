@@ -23,8 +23,12 @@ public:
     bool operator()(const std::string& path);
 
 private:
+    enum class Indexed { none, pci, all };
+
+    void index_devices(Indexed wanted);
     bool is_busy(const std::string& hardware, bool on_usb);
 
+    Indexed indexed_ = Indexed::none;
     std::multimap<std::string, std::string> syspaths_;  // by hardware path
     std::map<std::pair<std::string, bool>, bool> busy_; // by is_busy()'s arguments
 };

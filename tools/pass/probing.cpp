@@ -108,12 +108,14 @@ std::vector<std::string> network_functions() {
     return syspaths;
 }
 
-// The interfaces for which udev has finished an event, and so will not rename any more.
+// The cards' interfaces for which udev has finished an event, and so will not rename any more.
 std::vector<std::string> settled_interfaces() {
     std::vector<std::string> syspaths;
     for (const std::string& link : subsystem_links("/sys", "net")) {
-        if (probed_property(link, "ID_RENAMING") == "") {
-            syspaths.push_back(linked_device(link));
+        const std::string syspath = linked_device(link);
+        if (!syspath.starts_with("/sys/devices/virtual/") &&
+            probed_property(syspath, "ID_RENAMING") == "") {
+            syspaths.push_back(syspath);
         }
     }
     return syspaths;
