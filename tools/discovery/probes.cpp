@@ -94,38 +94,18 @@ bool has_silent_bus() {
 }
 
 bool PlacesBeingProbed::operator()(const std::string& path) {
-    index_devices(path.starts_with("/pci/") ? Indexed::pci : Indexed::all);
-    const bool on_usb = path.find("/usb/") != std::string::npos;
+    index_devices(path.starts_with("/pci/"));
+    std::string nearest;
+    std::vector<std::string> syspaths;
     for (std::string above = path; above.size() > 1; above = directory_of(above)) {
-        if (syspaths_.contains(above) && is_busy(above, on_usb)) {
-            return true;
-        }
-    }
-    return false;
-}
-
-// A disk's first event waits for this, and most of a small machine's devices are not on PCI.
-void PlacesBeingProbed::index_devices(Indexed wanted) {
-    if (indexed_ >= wanted) {
-        return;
-    }
-    indexed_ = wanted;
-    syspaths_.clear();
-    for (const std::string& syspath : devices_on_buses()) {
-        const bool is_wanted = wanted == Indexed::all || syspath.find("/pci") != std::string::npos;
-        if (is_wanted && !is_pci_bridge(syspath)) {
-            syspaths_.emplace(hardware_path(syspath), syspath);
-        }
-    }
-}
-
-bool PlacesBeingProbed::is_busy(const std::string& hardware, bool on_usb) {
-    const auto [answer, is_new] = busy_.emplace(std::pair(hardware, on_usb), false);
-    if (is_new) {
-        std::vector<std::string> syspaths;
-        for (auto [next, end] = syspaths_.equal_range(hardware); next != end; ++next) {
+        for (auto [next, end] = syspaths_.equal_range(above); next != end; ++next) {
+            nearest = std::max(nearest, above);
             syspaths.push_back(next->second);
         }
+    }
+    const bool on_usb = path.find("/usb/") != std::string::npos;
+    const auto [answer, is_new] = busy_.emplace(std::pair(nearest, on_usb), false);
+    if (is_new && !syspaths.empty()) {
         // Each stage hands over to the next, so they are looked at in that order. A worker does
         // not say whose probe it runs.
         answer->second = awaits_a_driver(syspaths) ||
@@ -133,6 +113,20 @@ bool PlacesBeingProbed::is_busy(const std::string& hardware, bool on_usb) {
                          (on_usb ? bus_is_being_probed() : worker_is_running(queues_off_usb));
     }
     return answer->second;
+}
+
+// A disk's first event waits for this, and most of a small machine's devices are not on PCI.
+void PlacesBeingProbed::index_devices(bool on_pci) {
+    if (!indexed_.insert(on_pci).second) {
+        return;
+    }
+    for (const std::string& syspath : devices_on_buses()) {
+        if ((!on_pci || syspath.find("/pci") != std::string::npos) && !is_pci_bridge(syspath)) {
+            if (std::string path = hardware_path(syspath); path.starts_with("/pci/") == on_pci) {
+                syspaths_.emplace(std::move(path), syspath);
+            }
+        }
+    }
 }
 
 } // namespace iotree

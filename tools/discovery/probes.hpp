@@ -2,6 +2,7 @@
 #pragma once
 
 #include <map>
+#include <set>
 #include <string>
 
 // What the kernel is still looking for. udev's queue shows none of this.
@@ -23,14 +24,11 @@ public:
     bool operator()(const std::string& path);
 
 private:
-    enum class Indexed { none, pci, all };
+    void index_devices(bool on_pci);
 
-    void index_devices(Indexed wanted);
-    bool is_busy(const std::string& hardware, bool on_usb);
-
-    Indexed indexed_ = Indexed::none;
+    std::set<bool> indexed_;                            // index_devices()'s arguments
     std::multimap<std::string, std::string> syspaths_;  // by hardware path
-    std::map<std::pair<std::string, bool>, bool> busy_; // by is_busy()'s arguments
+    std::map<std::pair<std::string, bool>, bool> busy_; // by the nearest hardware, and if on USB
 };
 
 } // namespace iotree
