@@ -17,8 +17,8 @@ HARDWARE = ("qemu-xhci,addr=4", "virtio-net-pci,addr=5,romfile=", "virtio-scsi-p
             "virtio-scsi-pci,addr=7,id=second")
 UUID = "0b5e55ed-0000-4000-8000-000000000001"
 INTERFACES = "allow-hotplug enp0s5\niface enp0s5 inet static\naddress 192.0.2.2/24\n"
-# This unit has idle priority. If it is preempted while it makes its network namespace, udev can
-# spin on the kernel's network lock for a tenth of the boot, with or without iotree.
+# This unit has idle priority. While it makes its network namespace, a udev worker can spin for a
+# tenth of the boot, with or without iotree.
 STEADYING = ("/etc/systemd/system/e2scrub_reap.service.d/bench.conf",
              "[Service]\nPrivateNetwork=no\n")
 MOMENTS = {"multi-user.target": "-P ActiveEnterTimestampMonotonic multi-user.target",
