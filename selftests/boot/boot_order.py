@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 """What the boot waits for, and when each kind of device gets its name."""
 
-from boot.real_devices import boot, disk_names, journal, scsi_disk, usb_serial
+from boot.real_devices import boot, disk_names, journal, plug, scsi_disk, usb_serial
 
 TABLE = "/etc/iotree/instances"
 # The name that each disk and serial adapter had at each of its events.
@@ -80,3 +80,49 @@ def test_the_boot_does_not_wait(vm):
     with vm.case("iotree-ahead.service is another name for the boot pass"):
         vm.run("systemctl start iotree-ahead")
         assert vm.run("systemctl show -P Id iotree-ahead") == "iotree.service"
+
+
+def pretend_worker(vm, queue):
+    """From now on one kernel thread seems to be running an item of that queue."""
+    vm.run(f"""echo kworker/0:1+{queue} >/run/worker
+        mountpoint -q /proc/2/comm || mount --bind /run/worker /proc/2/comm""")
+
+
+def test_disks_that_come_before_the_boot_pass(vm):
+    # The serial of a stick that is not removable is taken for an enclosure's.
+    boot(vm, [*FIXED, scsi_disk("scsi", 1, "SCSI-0001"), stick("usb", 1) + ",removable=on,id=usb"])
+    names = disk_names(vm)
+    for drive in names:
+        vm.unplug(drive)
+    vm.wait_until("[ ! -e /dev/sda -a ! -e /dev/sdb ]")
+    vm.run("udevadm settle; iotree boot early")
+    pretend_worker(vm, "async")
+    plug(vm, scsi_disk("scsi", 2, "SCSI-0001", "other"))
+    plug(vm, stick("usb", 2) + ",removable=on,id=usb")
+    vm.wait_until("[ -b /dev/sda -a -b /dev/sdb ]")
+    again = "udevadm trigger --settle --action=change --sysname-match='sd?'"
+    with vm.case("any probe may be that of a disk's old place"):
+        assert disk_names(vm) == {}
+    with vm.case("a probe on USB holds back only the disk that was on USB"):
+        pretend_worker(vm, "usb_hub_wq")
+        vm.wait_until(f"{again}; test -b /dev/io/{names['scsi']}")
+        assert disk_names(vm) == {"scsi": names["scsi"]}
+    with vm.case("both have their names when nothing is being probed"):
+        vm.run("umount /proc/2/comm")
+        vm.wait_until(f"{again}; test -b /dev/io/{names['usb']}")
+        assert disk_names(vm) == names
+        vm.run("test -e /run/iotree/booting")
+
+    with vm.case("a known disk that comes while the table is being replaced is named"):
+        vm.unplug("usb")
+        vm.wait_until(f"udevadm settle; test ! -e /dev/io/{names['usb']}")
+        before = generation(vm)
+        # Stops between storing the other disk's move and making the new index.
+        vm.run("""systemd-run -q -u stopped strace -P /run/iotree/.index.3.new \\
+            -e inject=openat:signal=STOP iotree boot network""")
+        vm.wait_until("test -e /run/iotree/.index.3.new")
+        assert generation(vm) == before + 1
+        plug(vm, stick("usb", 1) + ",removable=on")
+        vm.wait_until("[ -b /dev/sda -a -b /dev/sdb ]")
+        vm.run("udevadm settle --timeout=10 || true; systemctl kill -s CONT stopped")
+        assert disk_names(vm) == names

@@ -3,6 +3,8 @@
 
 #include <algorithm>
 
+#include <unistd.h>
+
 #include "base/error.hpp"
 #include "base/file.hpp"
 #include "base/strings.hpp"
@@ -52,12 +54,17 @@ bool has_new_contents(const Device& device, const Binding& bound) {
 }
 
 // The name of a known device that is not as the table has it; empty if it must wait for a pass.
-// It takes the whole machine to rule out a twin.
-std::string vouched_name(const Device& asked, const Classes& classes) {
+// It takes every device of its kind to rule out a twin.
+std::string vouched_name(const Device& asked, Classes classes) {
     if (asked.nodes.empty() || !evidence_of(asked, classes.ignored).has_own_id() ||
         !has_recorded_identifier(asked)) {
         return {};
     }
+    // An earlier class may claim some devices of this subsystem, so its rules must stay.
+    std::erase_if(classes.list, [&](const DeviceClass& kind) {
+        return kind.name != asked.class_name &&
+               std::ranges::count(kind.rules, asked.nodes[0].subsystem, &MatchRule::subsystem) == 0;
+    });
     std::vector<Device> devices = sight_bound_devices(Root(), classes);
     const auto found = std::ranges::find_if(devices, [&](const Device& device) {
         return std::ranges::count(device.nodes, asked.nodes[0].syspath, &Node::syspath) != 0;
@@ -86,9 +93,7 @@ Bindings bindings_after_current_pass() {
     return read_bindings();
 }
 
-} // namespace
-
-std::string look_up_node(const std::string& syspath, const Uevent& event) {
+std::string find_properties(const std::string& syspath, const Uevent& event) {
     const Classes classes = load_classes(Root());
     auto device = discover_device(classes, syspath);
     if (!device) {
@@ -126,6 +131,20 @@ std::string look_up_node(const std::string& syspath, const Uevent& event) {
         properties += "IOTREE_RENAME=1\n";
     }
     return properties;
+}
+
+} // namespace
+
+std::string look_up_node(const std::string& syspath, const Uevent& event) {
+    const std::string table = table_signature();
+    const bool was_indexed = name_index_is_of(table);
+    std::string properties = find_properties(syspath, event);
+    if (!properties.empty() || (was_indexed && table == table_signature()) || ::geteuid() != 0) {
+        return properties;
+    }
+    // A pass may be between replacing the table and indexing it, and not have seen this device.
+    const Fd lock = lock_table(Root());
+    return find_properties(syspath, event);
 }
 
 void handle_event(const std::string& syspath, bool removed) {

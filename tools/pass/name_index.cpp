@@ -118,6 +118,10 @@ void write_name_index(const Table& table, const std::string& signature,
     update_file(index_path(), text, Durability::volatile_);
 }
 
+bool name_index_is_of(const std::string& signature) {
+    return (read_attribute(index_path()) + '\n').starts_with(signature);
+}
+
 std::optional<Expected> look_up_expected(const Sighting& seen) {
     const std::string path = index_path();
     const std::string rest = search_index(index_key(seen)).value_or("");

@@ -17,6 +17,8 @@ std::string table_signature();
 // `describe` gives a record's KEY=value lines for udev.
 void write_name_index(const Table& table, const std::string& signature,
                       const std::function<std::string(const Record&)>& describe);
+// Whether the index was made from that state of the table.
+bool name_index_is_of(const std::string& signature);
 
 // The lines that name a device, provided that it holds these contents.
 struct Expected {
