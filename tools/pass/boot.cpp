@@ -117,13 +117,17 @@ bool number_machine() {
     const SessionOptions boot{.occasion = Occasion::boot};
     const std::string events_before = last_kernel_event();
     const bool udev_was_idle = !udev_is_busy();
-    const bool table_lost = run_pass(boot).table_lost;
-    if (!udev_was_idle || last_kernel_event() != events_before) {
-        settle_udev(std::max<milliseconds>(probe_wait(), link_time));
-        // An event that was under way saw neither a name nor leave to run the allocator.
-        run_pass(boot);
-        settle_udev(link_time);
+    // If the numbering was done ahead of udev, a pass now would only compete with it.
+    if (udev_was_idle || path_exists(booting_flag)) {
+        const bool table_lost = run_pass(boot).table_lost;
+        if (udev_was_idle && last_kernel_event() == events_before) {
+            return table_lost;
+        }
     }
+    settle_udev(std::max<milliseconds>(probe_wait(), link_time));
+    // An event that was under way saw neither a name nor leave to run the allocator.
+    const bool table_lost = run_pass(boot).table_lost;
+    settle_udev(link_time);
     return table_lost;
 }
 
