@@ -28,9 +28,10 @@ struct DeviceClass {
     bool has_nodes = true; // false: numbered, and no link is made
     bool partitioned = false;
 
-    [[nodiscard]] bool has_interfaces() const {
-        return std::ranges::count(rules, "net", &MatchRule::subsystem) != 0;
+    [[nodiscard]] bool has_rule_for(std::string_view subsystem) const {
+        return std::ranges::count(rules, subsystem, &MatchRule::subsystem) != 0;
     }
+    [[nodiscard]] bool has_interfaces() const { return has_rule_for("net"); }
 };
 
 struct Classes {

@@ -55,15 +55,15 @@ bool has_new_contents(const Device& device, const Binding& bound) {
 
 // The name of a known device that is not as the table has it; empty if it must wait for a pass.
 // It takes every device of its kind to rule out a twin.
-std::string vouched_name(const Device& asked, Classes classes) {
-    if (asked.nodes.empty() || !evidence_of(asked, classes.ignored).has_own_id() ||
+std::string vouched_name(const Device& asked, const Classes& all_classes) {
+    if (asked.nodes.empty() || !evidence_of(asked, all_classes.ignored).has_own_id() ||
         !has_recorded_identifier(asked)) {
         return {};
     }
+    Classes classes = all_classes;
     // An earlier class may claim some devices of this subsystem, so its rules must stay.
     std::erase_if(classes.list, [&](const DeviceClass& kind) {
-        return kind.name != asked.class_name &&
-               std::ranges::count(kind.rules, asked.nodes[0].subsystem, &MatchRule::subsystem) == 0;
+        return kind.name != asked.class_name && !kind.has_rule_for(asked.nodes[0].subsystem);
     });
     std::vector<Device> devices = sight_bound_devices(Root(), classes);
     const auto found = std::ranges::find_if(devices, [&](const Device& device) {
