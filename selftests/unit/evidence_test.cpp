@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 #include <gmock/gmock.h>
 
+#include "base/text.hpp"
 #include "match_fixture.hpp"
 #include "numbering/edits.hpp"
 #include "numbering/roster.hpp"
@@ -144,6 +145,27 @@ TEST_F(Match, TheSerialOfASlotNeitherFollowsNorVetoes) {
     EXPECT_EQ(pass({disk_at("/1", "serial:QM00001"), disk_at("/2", "serial:QM00003", "aa"),
                     disk_at("/3", "serial:QM00005")}),
               "disk2 disk0 disk1");
+}
+
+// libata builds the name from the IDENTIFY data, and the kernel prints a NUL in it as \0.
+TEST_F(Match, AnAtaNameWithAFillerForItsSerialIsOnlyAModel) {
+    for (const std::string serial : {"", "00000000000000000000", "    FFFFFFFF", R"(\0\0\0\0)"}) {
+        const auto drive = [&](const char* path, const char* model, const char* label) {
+            const std::string name = fmt::format("serial:t10.ATA     {:40}{}", model, serial);
+            return with_model(disk_at(path, std::string(trim(name)), label), model);
+        };
+        table = {};
+        pass({drive("/1", "SSD", "aa")});
+        EXPECT_EQ(pass({drive("/1", "SSD", "bb")}), "disk1") << serial;
+        EXPECT_EQ(pass({drive("/2", "SSD", "aa")}), "disk0") << serial;
+
+        // Version 1 followed such a name.
+        table = version_1(fmt::format("disk 0 sd /1 id={}\ndisk 1 sd /2 id={}\n",
+                                      quote(drive("", "SSD", "").identity),
+                                      quote(drive("", "HDD", "").identity)));
+        EXPECT_EQ(pass({drive("/2", "SSD", "aa"), drive("/1", "HDD", "bb")}), "disk0 disk1")
+            << serial;
+    }
 }
 
 TEST_F(Match, ADocksSerialNamesOnlyABlankDiskInIt) {

@@ -11,16 +11,12 @@
 #include "base/strings.hpp"
 #include "discovery/ethtool.hpp"
 #include "discovery/sysfs.hpp"
+#include "numbering/identifier.hpp"
 
 namespace iotree {
 namespace {
 
 constexpr size_t vpd_header = 4; // of a page, and of each designator in page 0x83
-
-bool is_filler(std::string_view text) {
-    return text.find_first_not_of("0:-") == std::string_view::npos ||
-           text.find_first_not_of("fF:-") == std::string_view::npos;
-}
 
 std::string world_wide_name(const std::string& wwid) {
     for (const std::string_view kind : {"naa.", "eui.", "uuid."}) {

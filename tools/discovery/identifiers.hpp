@@ -19,7 +19,7 @@ Identifiers nvme_identifiers(const Node& name_space, const std::string& controll
 std::string usb_identifier(const std::string& usb, const std::string& hardware);
 // The address that a network card came with, though it has since been given another.
 std::string permanent_address(const Node& node);
-// "kind:text"; empty if the text is all zeros or all ones, as cheap devices leave it.
+// "kind:text"; empty if the text is a filler.
 std::string tagged(std::string_view kind, std::string_view text);
 
 } // namespace iotree

@@ -49,9 +49,17 @@ void read_wwn(Identifier& id) {
 void read_t10(Identifier& id) {
     constexpr std::string_view ata_vendor = "ATA     ";
     constexpr size_t ata_serial_offset = ata_vendor.size() + 40;
-    const bool is_ata = id.value.starts_with(ata_vendor) && id.value.size() > ata_serial_offset;
-    id.family = id.kind = is_ata ? "serial" : "t10";
-    id.value.erase(0, is_ata ? ata_serial_offset : 0);
+    id.family = id.kind = "t10";
+    if (!id.value.starts_with(ata_vendor)) {
+        return;
+    }
+    std::string serial = id.value.substr(std::min(ata_serial_offset, id.value.size()));
+    if (is_filler(without_padding(serial))) {
+        id.standing = Standing::ignored; // every such drive of the model has this name
+    } else {
+        id.family = id.kind = "serial";
+        id.value = std::move(serial);
+    }
 }
 
 void read_serial(Identifier& id) {
@@ -105,6 +113,11 @@ bool IgnoredIds::covers(const Identifier& id) const {
                (key != shown && key.starts_with(pattern.start) &&
                 matches_pattern(pattern.whole, key));
     });
+}
+
+bool is_filler(std::string_view text) {
+    return text.find_first_not_of("0:-") == std::string_view::npos ||
+           text.find_first_not_of("fF:-") == std::string_view::npos;
 }
 
 Identifier parse_identifier(const std::string& text, const IgnoredIds& ignored) {

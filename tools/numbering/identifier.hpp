@@ -43,6 +43,8 @@ private:
     std::vector<Pattern> patterns_;
 };
 
+// Empty, all zeros or all ones, as cheap devices leave a field.
+bool is_filler(std::string_view text);
 Identifier parse_identifier(const std::string& text, const IgnoredIds& ignored);
 // Equal, or one is the other cut short.
 bool same_value(const Identifier& a, const Identifier& b);
