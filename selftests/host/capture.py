@@ -392,6 +392,18 @@ def test_a_write_that_fails_leaves_nothing(m):
     assert os.listdir(m.top.parent) == ["machine"]
 
 
+def test_a_program_copied_without_its_classes_says_so(m):
+    m.virtio_disk("03.0", "vda", "A")
+    home = m.top.parent
+    (home / "bin").mkdir()
+    alone = shutil.copy(PROGRAM, home / "bin")
+    for words, status in ((["capture", home / "copy"], 1), (["check"], 1), (["scan"], 0)):
+        outcome = subprocess.run([alone, *words, "--replay", m.top], capture_output=True, text=True)
+        assert outcome.returncode == status, outcome
+        assert f"{home}/share/iotree/classes is missing" in outcome.stdout + outcome.stderr, outcome
+    assert not (home / "copy").exists()
+
+
 def test_a_later_format_is_refused(m):
     m.virtio_disk("03.0", "vda", "A")
     m.write("iotree-capture", "format=1\nkernel=6.1.0-9")

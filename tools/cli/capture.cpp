@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+#include "base/error.hpp"
 #include "base/log.hpp"
 #include "capture/anonymise.hpp"
 #include "capture/collect.hpp"
@@ -16,6 +17,12 @@ int run_capture(const Arguments& arguments) {
     check_capture_folder(folder);
 
     const Classes classes = load_classes(source);
+    for (const std::string& problem : classes.problems) {
+        log_warning("warning: " + problem);
+    }
+    if (classes.list.empty()) {
+        fail("nothing was captured: there is no class of device to look for");
+    }
     Capture capture = collect_machine(source, classes);
     NamedDevices expected = name_devices(source, classes);
     if (arguments.has("--anonymise")) {

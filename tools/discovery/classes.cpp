@@ -186,7 +186,14 @@ Classes load_classes(const Root& root) {
             classes.problems.push_back(fmt::format("{}; the file is not used", error.what()));
         }
     };
-    for (const std::string& top : {root.path("/etc/iotree"), shipped_data()}) {
+    const std::string shipped = shipped_data();
+    if (!path_exists(shipped + "/classes")) {
+        classes.problems.push_back(
+            fmt::format("{}/classes is missing, so disks and other devices get no names; install "
+                        "iotree, or run it from the folder that it was built in",
+                        shipped));
+    }
+    for (const std::string& top : {root.path("/etc/iotree"), shipped}) {
         attempt([&] {
             const std::string path = top + "/ignored-ids";
             parse_ignored_ids(path, read_file_if_present(path).value_or(""), classes);
