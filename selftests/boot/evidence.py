@@ -83,7 +83,7 @@ def physical_volume():
 def fill_disks(vm, known):
     """Only now that they have their names, as on a new machine. Nobody tells iotree."""
     vm.run(f"""for disk in {' '.join(known[drive] for drive in PARTITIONED)}; do
-        echo ,8M | sfdisk -q /dev/io/$disk; iotree wait ${{disk}}p1; done""")
+        echo ,8M | sfdisk -q /dev/io/$disk; udevadm settle; iotree wait ${{disk}}p1; done""")
     for drive, partition in MOUNTED.items():
         link = f"/dev/io/{known[drive]}{partition}"
         vm.run(f"""mkdir -p /run/{drive} /srv/{drive}; touch /run/{drive}/{drive}

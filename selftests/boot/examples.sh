@@ -90,6 +90,7 @@ unplug() {
 
 disk3p1() {
 	echo , | sfdisk -q /dev/io/disk3
+	udevadm settle
 	iotree wait disk3p1
 	mkfs.ext4 -q /dev/io/disk3p1
 }

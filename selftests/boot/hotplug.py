@@ -65,7 +65,7 @@ def multipath(vm):
         wwn = ",wwn=0x5000c50000000001"
         plug(vm, scsi_disk("san", 3, "SAN", "hba", wwn))
         name = named(vm, "5000c50000000001")
-        vm.run(f"echo , | sfdisk -q /dev/io/{name}")
+        vm.run(f"echo , | sfdisk -q /dev/io/{name}; udevadm settle")
         count = len(listed(vm, "disk"))
         plug(vm, scsi_disk("san.2", 3, "SAN", "hbb", wwn))
         vm.wait_until(f"test $(iotree show {name} | grep -c ^Path:) = 2")

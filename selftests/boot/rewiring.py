@@ -84,7 +84,8 @@ def test_names_hold_through_rewiring(vm):
         assert again == first_table, set(again.splitlines()) ^ set(first_table.splitlines())
     disks, lines, lans = disk_names(vm), serial_lines(vm), card_names(vm)
     for drive in ("parted1", "parted2", "a"):
-        vm.run(f"echo , | sfdisk -q /dev/io/{disks[drive]}; iotree wait {disks[drive]}p1")
+        vm.run(f"echo , | sfdisk -q /dev/io/{disks[drive]}; udevadm settle; "
+               f"iotree wait {disks[drive]}p1")
     kernel_names = {name: entry["kernel_name"] for name, entry in listed(vm, "disk").items()}
 
     boot(vm, rewired("b2"), kernel=vm.other_kernel)

@@ -20,7 +20,7 @@ def test_the_table_survives(vm):
     names = disk_names(vm)
     data = names["data"]
     vm.run(f"""for disk in {names['boot']} {data}; do
-            echo ,16M | sfdisk -q /dev/io/$disk; iotree wait ${{disk}}p1
+            echo ,16M | sfdisk -q /dev/io/$disk; udevadm settle; iotree wait ${{disk}}p1
             mkfs.ext4 -q -L $disk /dev/io/${{disk}}p1
         done
         mount /dev/io/{names['boot']}p1 /mnt; mv /boot/iotree /mnt; umount /mnt
