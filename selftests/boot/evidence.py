@@ -8,7 +8,8 @@ import struct
 import zlib
 from contextlib import contextmanager
 
-from boot.real_devices import all_disk_names, boot, disk_names, journal, listed, plug, scsi_disk
+from boot.real_devices import (all_disk_names, boot, disk_names, journal, listed, make_partition,
+                               plug, scsi_disk)
 from boot.usb_gadgets import add_sockets, can_adapter, gadget_names, insert, remove, serial_stick
 
 WWN = ",wwn=0x5000c50000000001"
@@ -82,8 +83,8 @@ def physical_volume():
 
 def fill_disks(vm, known):
     """Only now that they have their names, as on a new machine. Nobody tells iotree."""
-    vm.run(f"""for disk in {' '.join(known[drive] for drive in PARTITIONED)}; do
-        echo ,8M | sfdisk -q /dev/io/$disk; udevadm settle; iotree wait ${{disk}}p1; done""")
+    for drive in PARTITIONED:
+        make_partition(vm, known[drive], "8M")
     for drive, partition in MOUNTED.items():
         link = f"/dev/io/{known[drive]}{partition}"
         vm.run(f"""mkdir -p /run/{drive} /srv/{drive}; touch /run/{drive}/{drive}

@@ -4,8 +4,8 @@
 import json
 
 from boot.capture import capturing
-from boot.real_devices import (boot, card_names, disk_names, journal, listed, named, plug, refusal,
-                               scsi_disk)
+from boot.real_devices import (boot, card_names, disk_names, journal, listed, make_partition, named,
+                               plug, refusal, scsi_disk)
 
 TABLE = "/etc/iotree/instances"
 BINDINGS = "/run/iotree/bindings.1"
@@ -65,7 +65,7 @@ def multipath(vm):
         wwn = ",wwn=0x5000c50000000001"
         plug(vm, scsi_disk("san", 3, "SAN", "hba", wwn))
         name = named(vm, "5000c50000000001")
-        vm.run(f"echo , | sfdisk -q /dev/io/{name}; udevadm settle")
+        make_partition(vm, name)
         count = len(listed(vm, "disk"))
         plug(vm, scsi_disk("san.2", 3, "SAN", "hbb", wwn))
         vm.wait_until(f"test $(iotree show {name} | grep -c ^Path:) = 2")

@@ -42,6 +42,11 @@ def plug(vm, device):
     vm.plug(device)
 
 
+def make_partition(vm, name, size=""):
+    """udev reads the table again when sfdisk closes the disk, so an earlier link may yet go."""
+    vm.run(f"echo ,{size} | sfdisk -q /dev/io/{name}; udevadm settle; iotree wait {name}p1")
+
+
 def all_disk_names(vm):
     """Which names lead to each drive, found by reading through every name."""
     return json.loads(vm.run("udevadm settle; python3 -IS -", READ_TAGS))

@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0
 """One machine with every kind of device is rewired between boots, with no module loaded."""
 
-from boot.real_devices import boot, card_names, disk_names, journal, listed, scsi_disk, usb_serial
+from boot.real_devices import (boot, card_names, disk_names, journal, listed, make_partition,
+                               scsi_disk, usb_serial)
 
 TABLE = "/etc/iotree/instances"
 MAC = "52:54:00:00:00:"
@@ -84,8 +85,7 @@ def test_names_hold_through_rewiring(vm):
         assert again == first_table, set(again.splitlines()) ^ set(first_table.splitlines())
     disks, lines, lans = disk_names(vm), serial_lines(vm), card_names(vm)
     for drive in ("parted1", "parted2", "a"):
-        vm.run(f"echo , | sfdisk -q /dev/io/{disks[drive]}; udevadm settle; "
-               f"iotree wait {disks[drive]}p1")
+        make_partition(vm, disks[drive])
     kernel_names = {name: entry["kernel_name"] for name, entry in listed(vm, "disk").items()}
 
     boot(vm, rewired("b2"), kernel=vm.other_kernel)

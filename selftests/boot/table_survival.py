@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0
 """The table through damage, a power cut, a read-only root, loss and cloning, with /boot apart."""
 
-from boot.real_devices import (boot, card_names, disk_names, journal, listed, named, plug, refusal,
-                               scsi_disk)
+from boot.real_devices import (boot, card_names, disk_names, journal, listed, make_partition, named,
+                               plug, refusal, scsi_disk)
 
 FIRST, SECOND = "/etc/iotree/instances", "/boot/iotree/instances"
 # A loaded host must not make the guest give up on a device.
@@ -19,11 +19,10 @@ def test_the_table_survives(vm):
     boot(vm, machine("data", "other"))
     names = disk_names(vm)
     data = names["data"]
-    vm.run(f"""for disk in {names['boot']} {data}; do
-            echo ,16M | sfdisk -q /dev/io/$disk; udevadm settle; iotree wait ${{disk}}p1
-            mkfs.ext4 -q -L $disk /dev/io/${{disk}}p1
-        done
-        mount /dev/io/{names['boot']}p1 /mnt; mv /boot/iotree /mnt; umount /mnt
+    for disk in (names["boot"], data):
+        make_partition(vm, disk, "16M")
+        vm.run(f"mkfs.ext4 -q -L {disk} /dev/io/{disk}p1")
+    vm.run(f"""mount /dev/io/{names['boot']}p1 /mnt; mv /boot/iotree /mnt; umount /mnt
         echo '/dev/io/{names['boot']}p1 /boot ext4 {PATIENT}' >>/etc/fstab""")
     with vm.case("check says that /boot must not be mounted by our name"):
         assert "use UUID= for it" in vm.attempt("iotree check").out
