@@ -105,9 +105,10 @@ def test_names_hold_through_rewiring(vm):
     }.items():
         with vm.case(sentence):
             assert [now[drive] for drive in drives] == [disks[drive] for drive in drives]
-    with vm.case("the kernel's names did move"):
-        after = listed(vm, "disk")
-        assert after[disks["ns2"]]["kernel_name"] != kernel_names[disks["ns2"]]
+    with vm.case("the kernel has given one disk's name to another"):
+        # There are as many SCSI disks as before, so this holds in whatever order they are probed.
+        holders = {entry["kernel_name"]: name for name, entry in listed(vm, "disk").items()}
+        assert holders[kernel_names[disks["converted"]]] != disks["converted"]
     with vm.case("partitions follow their disk"):
         vm.run(f"test $(readlink -f /dev/io/{now['a']})1 = $(readlink -f /dev/io/{now['a']}p1)")
     with vm.case("a newcomer, a stranger and a twin take new numbers, in path order"):
