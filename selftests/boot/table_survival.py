@@ -28,7 +28,7 @@ def test_the_table_survives(vm):
         assert "use UUID= for it" in vm.attempt("iotree check").out
     vm.run(f"""sed -i 's|^/dev/io/[^ ]* /boot|LABEL={names['boot']} /boot|' /etc/fstab
         echo '/dev/io/{data}p1 /srv ext4 {PATIENT}' >>/etc/fstab
-        dd if=/dev/urandom of={FIRST} bs=1 seek=300 count=64 conv=notrunc status=none""")
+        dd if=/dev/zero of={FIRST} bs=1 seek=300 count=64 conv=notrunc status=none""")
 
     state = boot(vm, machine("new", "other", "data"))
     with vm.case("a garbled table is restored once /boot is mounted, and fstab finds its disk"):
@@ -36,7 +36,9 @@ def test_the_table_survives(vm):
         assert vm.run("findmnt -no LABEL /srv") == data
         assert disk_names(vm) == {**names, "new": "disk4"}
         assert f"restored from {SECOND}" in journal(vm)
-        vm.run(f"cmp {FIRST} {SECOND}; ls {FIRST}.damaged.1; iotree check")
+        kept = vm.run(f"echo {FIRST}.*")
+        assert kept == f"{FIRST}.damaged.1", kept
+        vm.run(f"cmp {FIRST} {SECOND}; iotree check")
     with vm.case("nothing is written under the mount point"):
         assert vm.run("mount --bind / /mnt; ls /mnt/boot/iotree 2>&1 || true; umount /mnt"
                       ).endswith("No such file or directory")
