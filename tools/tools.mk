@@ -4,10 +4,12 @@
 BUILD ?= build
 VERSION ?= 0.1.0
 CXXFLAGS ?= -O2
+# A newer compiler's warning must not fail a user's build.
+WERROR_FLAGS := $(if $(filter yes,$(WERROR)),-Werror)
 
 TOOLS_DIRS := base numbering store formats discovery kernel pass capture graph admin cli classic
 TOOLS_PACKAGES := fmt libudev libmnl
-TOOLS_FLAGS := -std=c++20 -Wall -Wextra -Werror -Itools -Iinclude -Iinclude/uapi
+TOOLS_FLAGS := -std=c++20 -Wall -Wextra $(WERROR_FLAGS) -Itools -Iinclude -Iinclude/uapi
 TOOLS_LIBS = $(shell pkg-config --libs $(TOOLS_PACKAGES))
 TOOLS_LINK_FLAGS := -Wl,--as-needed -Wl,-z,relro
 

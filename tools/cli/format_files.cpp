@@ -45,7 +45,7 @@ Option format_option(const std::string& names, const std::string& help) {
     return {names, "FORMAT", help, format_names()};
 }
 
-const Format& required_format(const Arguments& arguments, const std::string& option) {
+const Format& required_format(const Arguments& arguments, const char* option) {
     if (!arguments.has(option)) {
         fail_usage("{} is required: one of {}", option, join(format_names(), ", "));
     }

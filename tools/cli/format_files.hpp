@@ -11,7 +11,7 @@
 namespace iotree {
 
 Option format_option(const std::string& names, const std::string& help);
-const Format& required_format(const Arguments& arguments, const std::string& option);
+const Format& required_format(const Arguments& arguments, const char* option);
 
 FormatListing list_file(const Format& format, const std::string& path);
 // Says what the format does not take. If that includes records which it should hold, nothing is

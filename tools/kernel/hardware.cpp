@@ -88,7 +88,8 @@ uint32_t plug_hardware(const Control& control, const std::string& spec,
             throw;
         }
         const auto models = list_models(control);
-        const Model& model = find_model(models, parse_spec(control, spec).mnemonic);
+        const ParsedSpec parsed = parse_spec(control, spec);
+        const Model& model = find_model(models, parsed.mnemonic);
         throw Refusal(refusal.status(), refusal.what() + suggest_option(model, options));
     }
     return call.iodn;

@@ -15,6 +15,6 @@ $(INVENT)/invent.pc: FORCE
 $(INVENT)/libinvent.so.1: tools/libinvent/invent.c tools/libinvent/invent.map \
 		include/iotree/invent.h $(INVENT)/invent.pc
 	@echo "  CC      $<"
-	@$(CC) -std=gnu11 -Wall -Wextra -Werror -fPIC -shared -Iinclude -Iinclude/uapi \
+	@$(CC) -std=gnu11 -Wall -Wextra $(WERROR_FLAGS) -fPIC -shared -Iinclude -Iinclude/uapi \
 		-DIOTREE_PROGRAM='"$(BINDIR)/iotree"' $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) \
 		-Wl,-soname,$(@F) -Wl,--version-script=$(word 2,$^) -o $@ $<

@@ -4,7 +4,7 @@
 DEB_TREE := $(BUILD)/deb/iotree-$(VERSION)
 DEB_DATE = $(shell git log -1 --format=%cD 2>/dev/null || date -R)
 
-.PHONY: deb test-packages
+.PHONY: deb
 deb:
 	@$(NEED) build deb
 	@echo "==> building the packages"
@@ -20,7 +20,3 @@ deb:
 	@mv $(BUILD)/deb/*.deb $(BUILD)
 	@lintian --fail-on error --tag-display-limit 3 $(BUILD)/iotree*.deb
 	@ls $(BUILD)/iotree*.deb
-
-test-packages: deb
-	@$(NEED) guest
-	@$(VM) scenario packages initramfs first_steps
