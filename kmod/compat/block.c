@@ -28,21 +28,23 @@ void iot_compat_block_release(struct gendisk *disk, fmode_t mode)
 }
 #endif
 
-#ifdef IOT_HAVE_BLK_FEATURES
-struct gendisk *iot_compat_alloc_disk(const struct iot_block_node *node,
-				      int numa_node)
+#ifdef IOT_HAVE_BLK_ALLOC_LIMITS
+static struct gendisk *alloc_limited_disk(const struct iot_block_node *node,
+					  int numa_node)
 {
 	struct queue_limits limits = {
 		.logical_block_size = node->block_size,
 		.max_hw_sectors = node->max_transfer >> SECTOR_SHIFT,
 		.max_segments = USHRT_MAX,
 		.max_segment_size = UINT_MAX,
-		.features = BLK_FEAT_NOWAIT,
 	};
 	struct gendisk *disk;
 
+#ifdef IOT_HAVE_BLK_FEATURES
+	limits.features = BLK_FEAT_NOWAIT;
 	if (node->write_cache)
 		limits.features |= BLK_FEAT_WRITE_CACHE | BLK_FEAT_FUA;
+#endif
 	if (node->discard) {
 		limits.discard_granularity = PAGE_SIZE;
 		limits.max_hw_discard_sectors = IOT_DISCARD_SECTORS;
@@ -52,8 +54,8 @@ struct gendisk *iot_compat_alloc_disk(const struct iot_block_node *node,
 	return IS_ERR(disk) ? NULL : disk;
 }
 #else
-struct gendisk *iot_compat_alloc_disk(const struct iot_block_node *node,
-				      int numa_node)
+static struct gendisk *alloc_limited_disk(const struct iot_block_node *node,
+					  int numa_node)
 {
 	struct gendisk *disk = blk_alloc_disk(numa_node);
 	struct request_queue *queue;
@@ -65,9 +67,6 @@ struct gendisk *iot_compat_alloc_disk(const struct iot_block_node *node,
 	blk_queue_max_hw_sectors(queue, node->max_transfer >> SECTOR_SHIFT);
 	blk_queue_max_segments(queue, USHRT_MAX);
 	blk_queue_max_segment_size(queue, UINT_MAX);
-	blk_queue_flag_set(QUEUE_FLAG_NONROT, queue);
-	blk_queue_flag_set(QUEUE_FLAG_NOWAIT, queue);
-	blk_queue_write_cache(queue, node->write_cache, node->write_cache);
 	if (node->discard) {
 		queue->limits.discard_granularity = PAGE_SIZE;
 		blk_queue_max_discard_sectors(queue, IOT_DISCARD_SECTORS);
@@ -76,3 +75,19 @@ struct gendisk *iot_compat_alloc_disk(const struct iot_block_node *node,
 	return disk;
 }
 #endif
+
+struct gendisk *iot_compat_alloc_disk(const struct iot_block_node *node,
+				      int numa_node)
+{
+	struct gendisk *disk = alloc_limited_disk(node, numa_node);
+
+#ifndef IOT_HAVE_BLK_FEATURES
+	if (disk) {
+		blk_queue_flag_set(QUEUE_FLAG_NONROT, disk->queue);
+		blk_queue_flag_set(QUEUE_FLAG_NOWAIT, disk->queue);
+		blk_queue_write_cache(disk->queue, node->write_cache,
+				      node->write_cache);
+	}
+#endif
+	return disk;
+}

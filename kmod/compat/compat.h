@@ -4,7 +4,28 @@
 #define IOT_COMPAT_H
 
 #include <linux/hrtimer.h>
+#include <linux/kthread.h>
 #include <linux/mm.h>
+
+#ifdef IOT_HAVE_HEX_H
+#include <linux/hex.h>
+#else
+#include <linux/kernel.h>
+#endif
+
+/* For a function that starts an RCU read section if it returns true, and one that ends it. */
+#ifdef IOT_HAVE_CONTEXT_ANALYSIS
+#define __iot_cond_acquires_rcu __cond_acquires_shared(true, RCU)
+#define __iot_releases_rcu __releases_shared(RCU)
+#else
+#define __iot_cond_acquires_rcu __cond_acquires(RCU)
+#define __iot_releases_rcu __releases(RCU)
+#endif
+
+/* Until the two were told apart, creating a worker also started it. */
+#ifndef IOT_HAVE_KTHREAD_RUN_WORKER
+#define kthread_run_worker kthread_create_worker
+#endif
 
 /* The qualifier on the device of a uevent callback, and on match's driver. */
 #ifdef IOT_HAVE_CONST_UEVENT

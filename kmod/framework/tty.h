@@ -7,6 +7,7 @@
 #include <linux/rcupdate.h>
 #include <linux/tty_driver.h>
 
+#include "compat/compat.h"
 #include "compat/tty.h"
 #include "framework/node.h"
 
@@ -51,7 +52,7 @@ struct iot_tty {
 
 /* If this is true, the channel stays open until iot_tty_leave(). */
 static inline bool iot_tty_enter(struct iot_tty *terminal)
-	__cond_acquires(RCU)
+	__iot_cond_acquires_rcu
 {
 	rcu_read_lock();
 	/* Pairs with the release in activate: the channel is set up by then. */
@@ -61,7 +62,7 @@ static inline bool iot_tty_enter(struct iot_tty *terminal)
 	return false;
 }
 
-static inline void iot_tty_leave(void) __releases(RCU)
+static inline void iot_tty_leave(void) __iot_releases_rcu
 {
 	rcu_read_unlock();
 }

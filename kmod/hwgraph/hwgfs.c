@@ -182,7 +182,7 @@ static int hwgfs_is_stale(const struct dentry *dentry)
 	return !vertex || READ_ONCE(vertex->removed);
 }
 
-static int hwgfs_revalidate(struct dentry *dentry, unsigned int flags)
+static int hwgfs_revalidate(IOT_REVALIDATE_PARAMS(dentry, flags))
 {
 	if (!hwgfs_is_stale(dentry))
 		return 1;
@@ -215,7 +215,7 @@ static void hwgfs_put_super(struct super_block *sb)
 
 static const struct super_operations super_operations = {
 	.statfs = simple_statfs,
-	.drop_inode = generic_delete_inode,
+	.drop_inode = inode_just_drop,
 	.evict_inode = hwgfs_evict_inode,
 	.free_inode = hwgfs_free_inode,
 	.put_super = hwgfs_put_super,
@@ -237,7 +237,7 @@ static int hwgfs_fill_super(struct super_block *sb, struct fs_context *fc)
 	sb->s_iflags |= SB_I_NOEXEC;
 	sb->s_time_gran = 1;
 	sb->s_op = &super_operations;
-	sb->s_d_op = &dentry_operations;
+	set_default_d_op(sb, &dentry_operations);
 	sb->s_xattr = xattr_handlers;
 
 	down_read(&iot_graph_lock);

@@ -10,9 +10,7 @@
 #include <linux/security.h>
 #include <linux/sizes.h>
 
-#ifdef CONFIG_X86
-#include <asm/e820/api.h>
-#endif
+#include "compat/memory_map.h"
 
 #define DUMP_SIZE_MAX SZ_64M
 #define DUMP_RECORDS_MAX (DUMP_SIZE_MAX / IOT_DUMP_RECORD_SIZE)
@@ -83,25 +81,32 @@ static void dump_faults_changed(struct iot_device *dev)
  * and writing there could wreck the machine. The firmware's own map tells them
  * apart; where there is none, the administrator is trusted.
  */
-static bool dump_page_is_spare(u64 address)
+static int dump_check_range(u64 start, u64 size, struct iot_report *why)
 {
-#ifdef CONFIG_X86
-	u64 end = address + PAGE_SIZE;
+	int status = 0;
 
-	if (!e820__mapped_raw_any(address, address + 1, E820_TYPE_RAM) ||
-	    !e820__mapped_raw_any(end - 1, end, E820_TYPE_RAM) ||
-	    e820__mapped_raw_any(address, end, E820_TYPE_RESERVED) ||
-	    e820__mapped_any(address, end, E820_TYPE_RAM))
-		return false;
+#ifdef CONFIG_X86
+	status = iot_compat_check_firmware_ram(start, start + size);
+	if (!status && e820__mapped_any(start, start + size, E820_TYPE_RAM))
+		status = -ERANGE;
 #endif
-	return region_intersects(address, PAGE_SIZE, IORESOURCE_SYSTEM_RAM,
-				 IORES_DESC_NONE) == REGION_DISJOINT;
+	if (!status && region_intersects(start, size, IORESOURCE_SYSTEM_RAM,
+					 IORES_DESC_NONE) != REGION_DISJOINT)
+		status = -ERANGE;
+	if (status == -ERANGE)
+		return iot_fail(why, IOT_EINVAL_BAD_VALUE,
+				"%#llx-%#llx is not reserved memory; reserve a range of System RAM by booting with memmap=SIZE$ADDRESS",
+				start, start + size - 1);
+	if (status)
+		return iot_fail(why, -status,
+				"cannot read /sys/firmware/memmap to check that %#llx is RAM",
+				start);
+	return 0;
 }
 
 static int dump_check(struct iot_device *dev, struct iot_report *why)
 {
 	struct iot_dump_memory *memory = dev->hw;
-	u64 offset;
 
 	if (!memory->address || !memory->size)
 		return iot_fail(why, IOT_EINVAL_BAD_VALUE,
@@ -118,12 +123,7 @@ static int dump_check(struct iot_device *dev, struct iot_report *why)
 	if (security_locked_down(LOCKDOWN_DEV_MEM))
 		return iot_fail(why, EPERM,
 				"the kernel is locked down, so it keeps physical memory to itself");
-	for (offset = 0; offset < memory->size; offset += PAGE_SIZE)
-		if (!dump_page_is_spare(memory->address + offset))
-			return iot_fail(why, IOT_EINVAL_BAD_VALUE,
-					"%#llx is not reserved memory; reserve a range of System RAM by booting with memmap=SIZE$ADDRESS",
-					memory->address + offset);
-	return 0;
+	return dump_check_range(memory->address, memory->size, why);
 }
 
 static int dump_plug(struct iot_device *dev, struct iot_report *why)

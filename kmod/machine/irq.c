@@ -226,7 +226,7 @@ int iot_line_create(struct iot_device *dev, struct iot_report *why)
 	line = kzalloc_node(sizeof(*line), GFP_KERNEL, dev->numa_node);
 	if (!line)
 		return -ENOMEM;
-	line->server = kthread_create_worker(0, "iot/%s", dev_name(&dev->dev));
+	line->server = kthread_run_worker(0, "iot/%s", dev_name(&dev->dev));
 	if (IS_ERR(line->server)) {
 		err = PTR_ERR(line->server);
 		goto free_line;

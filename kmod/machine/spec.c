@@ -2,6 +2,7 @@
 /* Device specifications: mnemonic[@hexcode](parameters), nested. */
 #include <linux/ctype.h>
 
+#include "compat/compat.h"
 #include "machine/machine.h"
 
 #define IOT_CODE_MAX 0xffff
