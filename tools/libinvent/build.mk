@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 # libinvent and its pkg-config file.
 
-CFLAGS ?= -O2
 INVENT := $(BUILD)/libinvent
 
 # Both hold installed paths, so they are built again when PREFIX changes.
@@ -13,8 +12,8 @@ $(INVENT)/invent.pc: FORCE
 	@if cmp -s $@.new $@; then rm $@.new; else mv $@.new $@; fi
 
 $(INVENT)/libinvent.so.1: tools/libinvent/invent.c tools/libinvent/invent.map \
-		include/iotree/invent.h $(INVENT)/invent.pc
+		include/iotree/invent.h $(INVENT)/invent.pc $(TOOLS_CHECKED)
 	@echo "  CC      $<"
-	@$(CC) -std=gnu11 -Wall -Wextra $(WERROR_FLAGS) -fPIC -shared -Iinclude -Iinclude/uapi \
+	$(Q)$(CC) -std=gnu11 -Wall -Wextra $(WERROR_FLAGS) -fPIC -shared -Iinclude -Iinclude/uapi \
 		-DIOTREE_PROGRAM='"$(BINDIR)/iotree"' $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) \
-		-Wl,-soname,$(@F) -Wl,--version-script=$(word 2,$^) -o $@ $<
+		-Wl,-soname,$(@F) -Wl,--version-script=$(word 2,$^) -o $@ $< $(LDLIBS)

@@ -15,5 +15,5 @@ $(BUILD)/unity/%.cpp: FORCE
 	@printf '#include "%s"\n' $(filter-out tools/cli/main.cpp,$(sort $(wildcard $*/*.cpp))) >$@.new
 	@if cmp -s $@.new $@; then rm $@.new; else mv $@.new $@; fi
 
-$(BUILD)/obj/$(BUILD)/unity/%.o: override CPPFLAGS += -iquote .
+UNITY_FLAGS := -iquote .
 endif

@@ -6,13 +6,13 @@ PAGE_DATE = $(shell date -u +%F $(if $(SOURCE_DATE_EPOCH),-d @$(SOURCE_DATE_EPOC
 BASH_COMPLETION := bash-completion/completions
 
 # Each package's folder is laid out as DATADIR is.
-$(GENERATED)/iotree $(GENERATED)/iotree-classic &: $(BUILD)/iotree \
+$(GENERATED)/iotree $(GENERATED)/iotree-classic &: $(NATIVE_IOTREE) \
 		$(wildcard tools/packaging/completion/*)
 	@echo "  GEN     manual pages and completion"
 	@rm -rf $(GENERATED)
 	@mkdir -p $(GENERATED)/iotree/zsh/vendor-completions \
 		$(addprefix $(GENERATED)/,iotree/$(BASH_COMPLETION) iotree-classic/$(BASH_COMPLETION))
-	@$< manual-pages --date $(PAGE_DATE) --release $(VERSION) \
+	$(Q)$< manual-pages --date $(PAGE_DATE) --release $(VERSION) \
 		$(GENERATED)/iotree/man/man8 $(GENERATED)/iotree-classic/man/man8
 	@cp tools/packaging/completion/iotree.bash $(GENERATED)/iotree/$(BASH_COMPLETION)/iotree
 	@programs=$$(ls $(GENERATED)/iotree-classic/man/man8 | sed 's/\.8$$//' | xargs) && \
