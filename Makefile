@@ -22,7 +22,7 @@ make clean               remove build/
 endef
 
 BUILD ?= build
-VERSION := 0.1.0
+VERSION := 0.2.0
 CORES := $(shell nproc)
 export BUILD
 MAKEFLAGS += --no-print-directory --no-builtin-rules

@@ -10,7 +10,7 @@ COLLECTIONS ?= $(ALL_COLLECTIONS)
 
 KSELFTEST := /opt/kselftest
 HARNESS := $(BUILD)/kselftest
-SELFTEST_FLAGS := -O1 -Wall -Werror -D_GNU_SOURCE= -pthread -isystem $(HARNESS) \
+SELFTEST_FLAGS := -O1 -Wall $(WERROR_FLAGS) -D_GNU_SOURCE= -pthread -isystem $(HARNESS) \
 	-Iselftests/lib -Iinclude -Iinclude/uapi -MMD -MP
 
 # The harness allows a test 30 seconds, which a busy host's emulated CPU cannot promise.

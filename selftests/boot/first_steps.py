@@ -22,7 +22,7 @@ def read_until(terminal, wanted):
 
 
 def test_demo(vm):
-    assert doc_blocks.find("README.md", "DISK").text in host.make("demo")
+    assert doc_blocks.find("README.md", "DISK").text in host.run(["make", "-C", host.TOP, "demo"])
 
 
 def test_shell(vm):

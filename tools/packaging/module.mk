@@ -6,8 +6,9 @@ override KDIR := $(shell $(VM) path kdir --kernel $(KERNEL))
 ifeq ($(KDIR),)
 $(error the headers of guest kernel $(KERNEL) could not be had)
 endif
+COMPILERS = $(shell $(VM) compilers --kernel $(KERNEL))
 # Debugging information is a third of the time that a build takes.
-KCFLAGS ?= -g0 -Werror $(KCFLAGS_$(KERNEL))
+KCFLAGS ?= -g0 $(WERROR_FLAGS) $(KCFLAGS_$(KERNEL))
 # The kernels zero the stack, which would hide an uninitialised variable from the tests.
 KCFLAGS_debug := -ftrivial-auto-var-init=pattern
 W ?= 1
@@ -24,8 +25,9 @@ FORCE:
 ifeq ($(KDIR),)
 
 module:
-	@$(call no_headers,Building for the test guests' 6.1 kernel instead.)
-	@$(MAKE) module KERNEL=6.1
+	@$(call no_headers,Building for the test guest's kernel instead.)
+	@$(NEED) guest
+	@$(MAKE) module KERNEL=default
 
 else
 
@@ -56,7 +58,7 @@ endif
 
 $(MODULE): kbuild-tree FORCE
 	@$(call mirror,kmod,$(@D))
-	@$(MAKE) $(call kbuild,$(@D)) IOTREE_INCLUDE=$(CURDIR)/include modules
+	@$(COMPILERS) $(MAKE) $(call kbuild,$(@D)) IOTREE_INCLUDE=$(CURDIR)/include modules
 
 # Kbuild ignores the status of sparse for warnings, so any output fails.
 .PHONY: sparse

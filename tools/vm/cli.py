@@ -12,7 +12,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from . import (debian, demo, hosttests, kernels, kselftests, payload, rootfs, scenarios, stress,
-               suite, terminal)
+               suite, terminal, toolchain)
 from .errors import VmError
 from .guest import TIMEOUT, Guest, State
 from .host import say, step
@@ -33,7 +33,7 @@ def _boot(guest: Guest, args: Arguments) -> None:
 
 def up(args: Arguments) -> None:
     """start a new guest that stays, in place of any of that name"""
-    state = State(args.kernel or "6.1", args.packages.split(), detached=True)
+    state = State(args.kernel or kernels.DEFAULT, args.packages.split(), detached=True)
     _boot(Guest(args.name, state), args)
 
 
@@ -97,7 +97,7 @@ def scenario(args: Arguments) -> int:
     """run scenarios of selftests/boot/, each in a new guest"""
     report = Report(args.verbose)
     for found in [one for selector in args.names for one in scenarios.find(selector)]:
-        found.run(args.kernel or "6.1", payload.build_once, report, args.keep)
+        found.run(args.kernel or kernels.DEFAULT, payload.build_once, report, args.keep)
     return report.finish()
 
 
@@ -123,6 +123,10 @@ def long_runs(args: Arguments) -> int:
     return report.finish()
 
 
+def _kernel(name: str) -> str:
+    return kernels.DEFAULT if name == "default" else name
+
+
 def _count(text: str) -> int:
     if not text.isdecimal() or int(text) >= 10**8:
         raise argparse.ArgumentTypeError(f"'{text}' is not a number from 0 to 99999999")
@@ -131,14 +135,14 @@ def _count(text: str) -> int:
 
 def show_demo(args: Arguments) -> None:
     """show names surviving a reboot"""
-    demo.show(args.kernel or "6.1")
+    demo.show(args.kernel or kernels.DEFAULT)
 
 
 def shell(args: Arguments) -> int:
     """give a root prompt in a guest that is up, or in a new one like the demo's"""
     if args.name:
         return terminal.attach(Guest(args.name))
-    guest = demo.start_for_shell(args.kernel or "6.1")
+    guest = demo.start_for_shell(args.kernel or kernels.DEFAULT)
     try:
         return terminal.attach(guest)
     finally:
@@ -147,10 +151,16 @@ def shell(args: Arguments) -> int:
 
 def path(args: Arguments) -> None:
     """print where the cache has a kernel's build tree, the Linux source or the root image"""
-    if args.what == "kdir":
-        print(kernels.get(args.kernel or "6.1").kdir)
+    if args.what == "source":
+        print(debian.linux_source())
     else:
-        print(debian.linux_source() if args.what == "source" else rootfs.image())
+        kernel = kernels.get(args.kernel or kernels.DEFAULT)
+        print(kernel.kdir if args.what == "kdir" else rootfs.image(kernel))
+
+
+def compilers(args: Arguments) -> None:
+    """print the start of a command that is to run with the compilers of a kernel's system"""
+    print(shlex.join(toolchain.enter(kernels.system_of(args.kernel or kernels.DEFAULT))))
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -164,7 +174,8 @@ def _parser() -> argparse.ArgumentParser:
         if guest:
             sub.add_argument("name", help="the guest")
         if kernel:
-            sub.add_argument("--kernel", choices=kernels.NAMES)
+            sub.add_argument("--kernel", type=_kernel, choices=kernels.NAMES,
+                             help="or 'default', the one of the host's release")
         if verbose:
             sub.add_argument("-v", "--verbose", action="store_true", help="list what passed too")
         return sub
@@ -206,6 +217,7 @@ def _parser() -> argparse.ArgumentParser:
     command("demo", show_demo, kernel=True)
     command("shell", shell, kernel=True).add_argument("name", nargs="?")
     command("path", path, kernel=True).add_argument("what", choices=("kdir", "source", "root"))
+    command("compilers", compilers, kernel=True)
     return parser
 
 

@@ -1,79 +1,104 @@
 # SPDX-License-Identifier: GPL-2.0
-"""Debian packages, downloaded and unpacked without being installed."""
+"""Debian's archive: packages that are downloaded and unpacked without being installed."""
 
+import functools
 import re
 import shutil
-from collections.abc import Callable, Collection
-from contextlib import suppress
+from collections.abc import Collection
 from pathlib import Path
 
 from .cache import CACHE, cached, locked
 from .errors import SetupError
-from .host import as_root, run, say
+from .host import run
+from .systems import DEFAULT, System
+
+KEYRING = "/usr/share/keyrings/debian-archive-keyring.gpg"
 
 
-def fetched(name: str, recipe: object, doing: str, build: Callable[[Path], None]) -> Path:
-    """Like cached(), for a build that fails when apt's lists are missing or out of date."""
-
-    def build_or_update(folder: Path) -> None:
-        try:
-            build(folder)
-        except SetupError:
-            say("    that failed; trying again after apt-get update")
-            with suppress(SetupError):
-                run(as_root(["apt-get", "update"]))
-            shutil.rmtree(folder)
-            folder.mkdir()
-            build(folder)
-
-    return cached(name, recipe, doing, build_or_update)
+def _mirror(label: str, default: str) -> str:
+    """The host's, if it has one that a new root can reach too."""
+    targets = run(["apt-get", "indextargets", "--format", "$(LABEL) $(REPO_URI)"])
+    match = re.search(rf"^{label} (https?://\S+)$", targets, re.MULTILINE)
+    return match[1] if match else f"http://deb.debian.org/{default}"
 
 
-def package_names(prefix: str) -> list[str]:
-    return run(["apt-cache", "pkgnames", prefix]).split()
+def sources(system: System) -> list[str]:
+    """Lines of a sources.list. Backports never replace a package of the release itself."""
+    main, security = _mirror("Debian", "debian"), _mirror("Debian-Security", "debian-security")
+    suites = [(main, system.suite), (security, f"{system.suite}-security")]
+    if system.number > 12:
+        suites.append((main, f"{system.suite}-backports"))
+    return [f"deb [signed-by={KEYRING}] {mirror} {suite} main" for mirror, suite in suites]
 
 
-def newest_kernel(series: str, packages: Collection[str]) -> tuple[str, str]:
-    """The packages of its image and its headers.
+def host_options() -> list[str]:
+    """Those of the host's apt settings without which a mirror may be out of reach."""
+    return [line for line in run(["apt-config", "dump", "Acquire"]).splitlines()
+            if "::Proxy " in line or "::Check-" in line]
+
+
+@functools.cache
+def _apt(system: System) -> list[str]:
+    """The start of a command that gives apt the lists of that system, brought up to date."""
+    folder = CACHE / "apt" / system.name
+    with locked(CACHE / "locks" / f"apt-{system.name}"):
+        for name in ("etc/apt/apt.conf.d", "etc/apt/preferences.d", "var/lib/apt/lists/partial",
+                     "var/cache/apt/archives/partial"):
+            (folder / name).mkdir(parents=True, exist_ok=True)
+        (folder / "etc/apt/sources.list").write_text("\n".join([*sources(system), ""]))
+        (folder / "apt.conf").write_text("\n".join([
+            f'Dir "{folder}";', 'Dir::State::status "/dev/null";', 'Acquire::Languages "none";',
+            'APT::Sandbox::User "root";', f'APT::Architecture "{system.arch}";',
+            f'APT::Architectures {{ "{system.arch}"; "amd64"; }};', *host_options(), ""]))
+        start = ["env", f"APT_CONFIG={folder}/apt.conf", "LC_ALL=C"]
+        run([*start, "apt-get", "--error-on=any", "update"])
+    return start
+
+
+def package_names(system: System, prefix: str) -> list[str]:
+    return run([*_apt(system), "apt-cache", "pkgnames", prefix]).split()
+
+
+def newest_kernel(series: str, arch: str, packages: Collection[str]) -> tuple[str, list[str]]:
+    """The release, and the packages of its image and modules. An empty series is any.
 
     Debian's meta-packages cannot be trusted for this. Until a new kernel is signed, they still
     name the one before, whose headers have already left the archive.
     """
-    pattern = re.compile(rf"linux-headers-({re.escape(series)}\.[^-]+(-\d+)?-amd64)")
+    start = re.escape(series) or r"\d+"
+    pattern = re.compile(rf"linux-headers-({start}\.[^-]+(-\d+)?-{arch})")
     releases = [match[1] for package in packages if (match := pattern.fullmatch(package))]
     releases.sort(key=lambda release: [int(part) for part in re.findall(r"\d+", release)])
     for release in reversed(releases):
-        for image in (f"linux-image-{release}", f"linux-image-{release}-unsigned"):
-            if image in packages:
-                return image, f"linux-headers-{release}"
-    raise SetupError(f"apt knows no Linux {series} with both an image and headers: the host must"
-                     " be Debian 12 on amd64, with bookworm-security among its sources")
+        # Since 6.19 the image is in three parts, and linux-image is empty.
+        parts = [f"linux-modules-{release}", f"linux-base-{release}"]
+        for wanted in ([f"linux-binary-{release}", *parts],
+                       [f"linux-binary-unsigned-{release}", *parts],
+                       [f"linux-image-{release}"], [f"linux-image-{release}-unsigned"]):
+            if all(package in packages for package in wanted):
+                return release, wanted
+    raise SetupError(f"the mirror has no Linux {series} for {arch} with both an image and headers")
 
 
-def dependencies(package: str, prefix: str) -> list[str]:
+def dependencies(system: System, package: str, prefix: str) -> list[str]:
     """The direct dependencies of a package whose names start with prefix."""
-    listing = run(["apt-cache", "depends", package])
+    listing = run([*_apt(system), "apt-cache", "depends", package])
     return re.findall(rf"Depends: ({re.escape(prefix)}\S*)", listing)
 
 
-def download(*packages: str) -> list[Path]:
-    folder = CACHE / "downloads"
-    folder.mkdir(parents=True, exist_ok=True)
-    with locked(CACHE / "locks/downloads"):
-        # apt checks a file that is already there, and fetches only the others.
-        run(["apt-get", "download", *packages], cwd=folder)
-    return [max(folder.glob(f"{package}_*.deb"), key=lambda deb: deb.stat().st_mtime)
-            for package in packages]
-
-
-def unpack(folder: Path, *packages: str) -> None:
-    for deb in download(*packages):
+def unpack(system: System, folder: Path, *packages: str) -> None:
+    downloads = folder / "downloads"
+    downloads.mkdir(parents=True)
+    run([*_apt(system), "apt-get", "download", *packages], cwd=downloads)
+    for deb in downloads.iterdir():
         run(["dpkg-deb", "-x", deb, folder])
+    shutil.rmtree(downloads)
 
 
-def busybox() -> Path:
-    return fetched("busybox", 1, "fetching busybox",
-                   lambda folder: unpack(folder, "busybox-static")) / "bin/busybox"
+def busybox(system: System) -> Path:
+    folder = cached("busybox", system.name, f"fetching the busybox of {system}",
+                    lambda folder: unpack(system, folder, "busybox-static"))
+    return next(folder.glob("**/bin/busybox"))
 
 
 def linux_source() -> Path:
@@ -82,10 +107,10 @@ def linux_source() -> Path:
     unused = ["*/drivers/gpu/drm/amd/include", "*/boot/dts", "*/Documentation/devicetree"]
 
     def build(folder: Path) -> None:
-        unpack(folder / "deb", package)
+        unpack(DEFAULT, folder / "deb", package)
         run(["tar", "-C", folder, "--strip-components=1", "--no-same-owner", "-I", "xz -T0",
              *(f"--exclude={pattern}" for pattern in unused),
              "-xf", folder / f"deb/usr/src/{package}.tar.xz"])
         shutil.rmtree(folder / "deb")
 
-    return fetched("linux-source", (package, unused), f"unpacking {package}", build)
+    return cached("linux-source", (package, unused), f"unpacking {package}", build)

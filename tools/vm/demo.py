@@ -7,7 +7,7 @@ from . import kernels, payload, rootfs
 from .errors import CommandFailed
 from .guest import Guest, State
 from .host import say, step
-from .qemu import has_kvm
+from .machines import has_kvm
 
 DISKS = ("ALPHA", "BRAVO", "CHARLIE")
 SPECS = ("sd(scsi(0),3)", "sd(scsi(0),1)")
@@ -51,12 +51,12 @@ def _with_hw(kernel: kernels.Kernel, packages: Sequence[str],
 
 
 def _start(name: str, kernel: str) -> Guest:
-    rootfs.image()
+    rootfs.image(kernels.get(kernel))
     with step("building iotree (some minutes, the first time)"):
         payload.build_once(kernels.get(kernel), payload.PACKAGES, ())
     guest = Guest(name, State(kernel), _with_hw)
     how = "KVM" if has_kvm() else "an emulated CPU, for want of KVM"
-    with step(f"booting Debian 12 with Linux {kernel} on {how}"):
+    with step(f"booting {guest.system} with Linux {kernels.get(kernel).release} on {how}"):
         guest.boot(_hardware(DISKS))
     return guest
 

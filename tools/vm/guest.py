@@ -13,22 +13,21 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
-from . import agent, console, initramfs, kernels, payload, rootfs
+from . import agent, console, initramfs, kernels, machines, payload, rootfs
 from .errors import BootError, CommandFailed, GuestDied, Hang, KernelReport, SetupError
 from .host import BUILD, run, say
-from .qemu import Qemu, tsc_khz
+from .qemu import Qemu
+from .systems import System
 
 # Generous, since a busy host makes an emulated CPU many times slower.
 TIMEOUT = 600
 
 KERNEL_ARGUMENTS = (
-    f"root=LABEL={rootfs.LABEL} ro console=ttyS0,115200 loglevel=5 panic=-1 oops=panic"
+    f"root=LABEL={rootfs.LABEL} ro loglevel=5 panic=-1 oops=panic"
     " systemd.show_status=error systemd.log_color=0 systemd.default_timeout_start_sec=300"
     # The host's load is not the guest's fault.
     " nosoftlockup no_timer_check tsc=reliable rcupdate.rcu_cpu_stall_timeout=300"
     " workqueue.watchdog_thresh=300"
-    # For the tests' dump device: DUMP_OPTIONS in selftests/lib/machine.h.
-    " memmap=256K$400M"
     # These only save time.
     " mitigations=off nokaslr cryptomgr.notests audit=0 apparmor=0 lsm=capability"
     " init_on_alloc=0 rodata=off"
@@ -48,6 +47,8 @@ class State:
     collections: Sequence[str] = ()
     detached: bool = False
     server: bool = False  # Debian's usual services, in place of the tests' programs
+    root_kernel: str = ""  # the one whose system and modules the root has
+    own_modules: bool = False  # the root has those of every kernel that it boots
     boot: dict[str, Any] = field(default_factory=dict)
     installed: dict[str, str] = field(default_factory=dict)
     console_checked: int = 0
@@ -82,8 +83,13 @@ class Guest:
         return self.state.kernel
 
     @property
+    def system(self) -> System:
+        return kernels.system_of(self.state.root_kernel or self.kernel)
+
+    @property
     def other_kernel(self) -> str:
-        return "6.12" if self.kernel == "6.1" else "6.1"
+        """One that this root can boot too. arm64 has no other."""
+        return {"6.12": "backports", "arm64": "arm64"}.get(self.kernel, "6.12")
 
     @property
     def slowness(self) -> int:
@@ -119,14 +125,20 @@ class Guest:
 
     def create_root(self, image: Path | None = None) -> None:
         """Done by the first boot, unless done before it to start from another image."""
-        usual = rootfs.server_image if self.state.server else rootfs.image
+        self.state.root_kernel = self.kernel
         run(["qemu-img", "create", "-q", "-f", "qcow2", "-F", "raw",
-             "-b", image or usual(), self.folder / "root.qcow2"])
+             "-b", image or rootfs.image(kernels.get(self.kernel), self.state.server),
+             self.folder / "root.qcow2"])
 
     def _changes(self) -> tuple[payload.Payload, list[str]]:
         """The files to install in the guest, and the ones that it should no longer have."""
         state = self.state
-        files = self._builder(kernels.get(state.kernel), state.packages, state.collections)
+        kernel = kernels.get(state.kernel)
+        # Another release's kernel runs this one's programs, and goes without iotree.ko.
+        built_for = kernel if kernel.system == self.system else kernels.get(state.root_kernel)
+        files = self._builder(built_for, state.packages, state.collections)
+        if state.kernel != state.root_kernel and not state.own_modules:
+            files = payload.modules(kernel) | files
         if state.server:
             files = payload.for_server(files)
         changed = {name: entry for name, entry in files.items()
@@ -176,16 +188,17 @@ class Guest:
         if readonly:
             append += " systemd.mask=systemd-remount-fs.service"
         devices = self._with_drives(shlex.split(qemu) if isinstance(qemu, str) else qemu)
-        arguments = f"{KERNEL_ARGUMENTS} tsc_early_khz={tsc_khz(devices)} {append}"
+        machine = machines.describe(self.system.arch, devices, cpus, memory)
         self.save()
-        result = self._start(["-kernel", str(kernels.quick_image(chosen)), "-initrd", str(initrd),
-                              "-append", arguments, *devices], cpus, memory)
+        result = self._start([
+            *machine.command, "-kernel", str(kernels.quick_image(chosen)), "-initrd", str(initrd),
+            "-append", f"{KERNEL_ARGUMENTS} {machine.kernel_arguments} {append}"], devices)
         self._record(changed)
         return result
 
-    def _start(self, arguments: Sequence[str], cpus: int, memory: int, retry: bool = True) -> str:
+    def _start(self, machine: Sequence[str], devices: Sequence[str], retry: bool = True) -> str:
         earlier = len(self.console())
-        self.qemu.start(arguments, cpus, memory, self.state.detached)
+        self.qemu.start(machine, devices, self.state.detached)
         try:
             return self._wait_for_boot()
         except BootError:
@@ -194,7 +207,7 @@ class Guest:
         say(f"{self.folder.name}: QEMU ran a stale breakpoint early in the boot; booting again")
         self.qemu.kill()
         self._unchecked_console()
-        return self._start(arguments, cpus, memory, retry=False)
+        return self._start(machine, devices, retry=False)
 
     def _wait_for_boot(self) -> str:
         script = ("until [ -S /run/systemd/private ]; do sleep 0.2; done; "

@@ -56,11 +56,6 @@ def as_root(command: Command) -> Command:
     return command if os.geteuid() == 0 else ["sudo", *command]
 
 
-def make(*arguments: str | Path) -> str:
-    return run(["make", "-s", f"-j{CORES}", "-C", TOP, f"BUILD={os.path.relpath(BUILD, TOP)}",
-                *arguments])
-
-
 def read_list(name: str) -> list[str]:
     """The words of a file in data/, without its comments."""
     lines = (DATA / name).read_text().splitlines()

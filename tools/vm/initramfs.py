@@ -11,7 +11,7 @@ from .cache import cached
 from .host import DATA, run
 from .kernels import Kernel
 
-MODULES = ("virtio_pci", "virtio_blk", "virtio_console", "crc32c_generic", "ext4")
+MODULES = ("virtio_pci", "virtio_blk", "virtio_console", "ext4")
 
 
 def _pack(tree: Path, output: Path) -> None:
@@ -24,7 +24,7 @@ def _base(kernel: Kernel) -> Path:
         tree = folder / "tree"
         for name in ("bin", "dev", "modules", "root", "sys"):
             (tree / name).mkdir(parents=True)
-        shutil.copy(debian.busybox(), tree / "bin")
+        shutil.copy(debian.busybox(kernel.system), tree / "bin")
         shutil.copy(DATA / "init", tree)
         plan = run(["modprobe", "-C", "/dev/null", "-d", kernel.folder, "-S", kernel.release,
                     "--show-depends", "-a", *MODULES])

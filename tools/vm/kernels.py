@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-"""The guest kernels: Debian's two, and one built with the debugging options."""
+"""The guest kernels: Debian's, and one built with the debugging options."""
 
 import functools
 import re
@@ -8,13 +8,26 @@ import struct
 from dataclasses import dataclass
 from pathlib import Path
 
-from . import debian
+from . import debian, systems, toolchain
 from .cache import cached
 from .errors import SetupError
 from .host import CORES, read_list, run
+from .systems import System
 
-STOCK = ("6.1", "6.12")
-NAMES = (*STOCK, "debug")
+# For each of Debian's, its system and its series. No series stands for the newest.
+PACKAGED = {
+    "6.1": (systems.DEBIAN_12, "6.1"),
+    "6.12": (systems.DEBIAN_13, "6.12"),
+    "backports": (systems.DEBIAN_13, ""),
+    "arm64": (systems.ARM64, "6.12"),
+}
+NAMES = (*PACKAGED, "debug")
+STOCK = ("6.1", "6.12", "backports")
+DEFAULT = "6.1" if systems.DEFAULT == systems.DEBIAN_12 else "6.12"
+
+
+def system_of(name: str) -> System:
+    return systems.DEFAULT if name == "debug" else PACKAGED[name][0]
 
 
 @dataclass(frozen=True)
@@ -23,6 +36,10 @@ class Kernel:
 
     name: str
     folder: Path
+
+    @property
+    def system(self) -> System:
+        return system_of(self.name)
 
     @property
     def modules(self) -> Path:
@@ -35,6 +52,10 @@ class Kernel:
     @property
     def image(self) -> Path:
         return self.folder / f"boot/vmlinuz-{self.release}"
+
+    @property
+    def config(self) -> Path:
+        return self.kdir / ".config"
 
     @property
     def kdir(self) -> Path:
@@ -72,27 +93,35 @@ def _relocate_headers(folder: Path, kdir: Path) -> None:
             link.symlink_to(folder / target)
 
 
-def _stock(name: str) -> Path:
+def _packaged(name: str) -> Path:
+    system, series = PACKAGED[name]
     patterns = read_list("modules.list")
 
     def build(folder: Path) -> None:
-        image, headers = debian.newest_kernel(name, debian.package_names("linux-"))
-        release = headers.removeprefix("linux-headers-")
-        helpers = [package for package in debian.dependencies(headers, "linux-")
-                   if package.startswith(("linux-headers-", "linux-kbuild-"))]
-        debian.unpack(folder, image, headers, *helpers)
+        release, packages = debian.newest_kernel(series, system.arch,
+                                                 debian.package_names(system, "linux-"))
+        headers = f"linux-headers-{release}"
+        packages += [headers, *debian.dependencies(system, headers, "linux-headers-")]
+        # These programs run on the host.
+        kbuild = debian.dependencies(system, headers, "linux-kbuild-")[0]
+        debian.unpack(system, folder, *packages, f"{kbuild}:amd64")
         modules = folder / "lib/modules" / release
         for tree in folder.glob("usr/lib/modules/*"):
+            modules.parent.mkdir(parents=True, exist_ok=True)
             shutil.copytree(tree, modules, symlinks=True, dirs_exist_ok=True)
             shutil.rmtree(tree)
         for link in ("build", "source"):
             (modules / link).unlink(missing_ok=True)
+        for image in modules.glob("vmlinuz*"):
+            (folder / "boot").mkdir(exist_ok=True)
+            image.replace(folder / f"boot/vmlinuz-{release}")
         _prune_modules(modules, patterns)
         run(["depmod", "-b", folder, release])
         _relocate_headers(folder, folder / "usr/src" / headers)
         (folder / "kdir").symlink_to(f"usr/src/{headers}")
 
-    return debian.fetched(f"linux-{name}", patterns, f"fetching Debian's {name} kernel", build)
+    return cached(f"linux-{name}", (system.name, patterns),
+                  f"fetching the {name} kernel of {system}", build)
 
 
 def _debug() -> Path:
@@ -103,7 +132,8 @@ def _debug() -> Path:
         kdir = folder / "kdir"
         kdir.mkdir()
         (folder / "wanted.config").write_text("\n".join(options) + "\n")
-        make = ["make", "-s", f"-j{CORES}", "-C", str(debian.linux_source()), f"O={kdir}"]
+        make = [*toolchain.enter(systems.DEFAULT), "make", "-s", f"-j{CORES}",
+                "-C", str(debian.linux_source()), f"O={kdir}"]
         run([*make, f"KCONFIG_ALLCONFIG={folder}/wanted.config", "allnoconfig"])
         chosen = (kdir / ".config").read_text().splitlines()
         if dropped := [option for option in options if option not in chosen]:
@@ -115,19 +145,20 @@ def _debug() -> Path:
         kernel.image.parent.mkdir()
         shutil.copy(kdir / "arch/x86/boot/bzImage", kernel.image)
 
-    return cached("linux-debug", options, "building the debug kernel (10 minutes or more)", build)
+    return cached("linux-debug", (systems.DEFAULT.name, options),
+                  "building the debug kernel (10 minutes or more)", build)
 
 
 @functools.cache
 def get(name: str) -> Kernel:
     if name not in NAMES:
         raise SetupError(f"there is no kernel '{name}'; choose from {', '.join(NAMES)}")
-    return Kernel(name, _debug() if name == "debug" else _stock(name))
+    return Kernel(name, _debug() if name == "debug" else _packaged(name))
 
 
 def quick_image(kernel: Kernel) -> Path:
     """The kernel unpacked, for QEMU's PVH entry: an emulated CPU takes seconds to unpack it."""
-    if kernel.name == "debug":
+    if kernel.name in ("debug", "arm64"):
         return kernel.image
 
     def build(folder: Path) -> None:

@@ -11,9 +11,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from . import debian, toolchain
 from .cache import cached, locked
-from .host import BUILD, DATA, make, read_list, run
+from .host import DATA, read_list, run
 from .kernels import Kernel
+from .systems import System
 
 PACKAGES = ("iotree", "iotree-classic", "iotree-dev", "iotree-dkms")
 
@@ -48,19 +50,21 @@ def _read_tree(top: Path) -> Payload:
     return payload
 
 
-def _agent() -> Entry:
+def _agent(system: System) -> Entry:
     source = DATA / "agent.c"
 
     def build(folder: Path) -> None:
-        run(["cc", "-O2", "-Wall", "-Werror", "-static", "-s", "-o", folder / "agent", source])
+        run([*toolchain.enter(system), f"{system.cross_compile}gcc", "-O2", "-Wall", "-static",
+             "-s", "-o", folder / "agent", source])
 
-    folder = cached("agent", source.read_text(), "building the guests' agent", build)
+    folder = cached(f"agent-{system.name}", source.read_text(),
+                    f"building the agent for {system}", build)
     return Entry(stat.S_IFREG | 0o755, (folder / "agent").read_bytes())
 
 
-def _harness() -> Payload:
+def _harness(system: System) -> Payload:
     payload = _read_tree(DATA / "overlay")
-    payload["usr/local/sbin/vm-agent"] = _agent()
+    payload["usr/local/sbin/vm-agent"] = _agent(system)
     for target in ("sysinit", "emergency"):
         payload[f"etc/systemd/system/{target}.target.wants/vm-agent.service"] = _link(
             "../vm-agent.service")
@@ -94,16 +98,23 @@ def _index_modules(stage: Path, kernel: Kernel) -> None:
         link.unlink()
 
 
+def modules(kernel: Kernel) -> Payload:
+    """For a root that was made for another kernel."""
+    return {f"usr/lib/modules/{kernel.release}/{name}": entry
+            for name, entry in _read_tree(kernel.modules).items()}
+
+
 def build(kernel: Kernel, packages: Sequence[str], collections: Sequence[str]) -> Payload:
-    payload = _harness()
-    if kernel.name == "debug":
-        payload |= {f"usr/lib/modules/{kernel.release}/{name}": entry
-                    for name, entry in _read_tree(kernel.modules).items()}
+    system = kernel.system
+    payload = _harness(system)
     if not packages:
         return payload
-    with locked(BUILD / "make.lock"), tempfile.TemporaryDirectory(dir=BUILD) as stage:
-        make("install", f"KERNEL={kernel.name}", f"DESTDIR={stage}",
-             f"PACKAGES={' '.join(packages)} selftests", f"COLLECTIONS={' '.join(collections)}")
+    if collections:
+        debian.linux_source()  # a build root could not fetch it
+    with locked(system.build / "make.lock"), tempfile.TemporaryDirectory(dir=system.build) as stage:
+        run([*toolchain.make_command(system), "install", f"KERNEL={kernel.name}",
+             f"DESTDIR={stage}", f"PACKAGES={' '.join(packages)} selftests",
+             f"COLLECTIONS={' '.join(collections)}"])
         _index_modules(Path(stage), kernel)
         return payload | _read_tree(Path(stage))
 

@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 """One QEMU process, known by the folder that holds its disks, sockets and logs."""
 
-import functools
 import json
 import os
 import select
@@ -10,69 +9,19 @@ import socket
 import subprocess
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from . import kernels
-from .cache import cached
 from .errors import BootError, CommandFailed, GuestDied, Hang
-from .host import DATA, run
 
 AGENT_PORTS = 4
-# Under -icount the time stamp counter is the guest's own clock, in nanoseconds.
-COUNTED_TSC_KHZ = 1_000_000
 
 
-def _try_kvm(folder: Path) -> None:
-    """Boot a kernel as far as its panic for want of a root."""
-    command = ["qemu-system-x86_64", "-accel", "kvm", "-nodefaults", "-display", "none",
-               "-m", "256", "-no-reboot", "-serial", "stdio", "-append", "console=ttyS0 panic=-1",
-               "-kernel", str(kernels.quick_image(kernels.get("6.1")))]
-    with suppress(subprocess.TimeoutExpired):
-        if b"Unable to mount root" in subprocess.run(command, input=b"", capture_output=True,
-                                                     timeout=10).stdout:
-            (folder / "works").touch()
-
-
-@functools.cache
-def has_kvm() -> bool:
-    """Some nested hosts offer a /dev/kvm that cannot run Linux, so it is tried once a boot."""
-    if not os.access("/dev/kvm", os.R_OK | os.W_OK) or os.environ.get("IOTREE_KVM") == "no":
-        return False
-    if not {"vmx", "svm"} & set(Path("/proc/cpuinfo").read_text().split()):
-        return False
-    boot = Path("/proc/sys/kernel/random/boot_id").read_text()
-    return (cached("kvm", boot, "trying KVM", _try_kvm) / "works").exists()
-
-
-@functools.cache
-def _host_tsc_khz() -> int:
-    """A guest that measures it on a busy host can be 30 times out, and so then is its clock."""
-    source = DATA / "tsc_khz.c"
-
-    def build(folder: Path) -> None:
-        run(["cc", "-O2", "-Wall", "-Werror", "-o", folder / "tsc_khz", source])
-
-    folder = cached("tsc", source.read_text(), "building a probe of the host's clock", build)
-    return int(run([folder / "tsc_khz"]))
-
-
-def tsc_khz(arguments: Sequence[str]) -> int:
-    return COUNTED_TSC_KHZ if "-icount" in arguments else _host_tsc_khz()
-
-
-def _accelerator(arguments: Sequence[str]) -> str:
-    if "-icount" in arguments:
-        return "tcg,thread=single,tb-size=256"
-    return "kvm" if has_kvm() else "tcg,thread=multi,tb-size=256"
-
-
-def _machine(accelerator: str, cpus: int, memory: int) -> list[str]:
+def _harness() -> list[str]:
+    """The root disk, and the ways in from the host."""
     words = (
-        f"-accel {accelerator} -smp {cpus} -m {memory}"
-        " -machine q35,sata=off,smbus=off,vmport=off,i8042=off"
-        " -nodefaults -no-user-config -display none -no-reboot"
+        "-nodefaults -no-user-config -display none -no-reboot"
         " -qmp unix:qmp.sock,server=on,wait=off"
         " -chardev socket,id=console,path=console.sock,server=on,wait=off,"
         "logfile=console.log,logappend=on -serial chardev:console"
@@ -90,10 +39,9 @@ class Qemu:
         self.folder = folder
         self._child: subprocess.Popen[bytes] | None = None
 
-    def start(self, arguments: Sequence[str], cpus: int, memory: int, detach: bool) -> None:
+    def start(self, machine: Sequence[str], devices: Sequence[str], detach: bool) -> None:
         """Unless detached, QEMU ends with the thread that started it."""
-        command = ["qemu-system-x86_64", *_machine(_accelerator(arguments), cpus, memory),
-                   *arguments]
+        command = [*machine, *_harness(), *devices]
         if not detach:
             command = ["setpriv", "--pdeathsig", "KILL", *command]
         for stale in self.folder.glob("*.sock"):

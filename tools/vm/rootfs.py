@@ -1,63 +1,63 @@
 # SPDX-License-Identifier: GPL-2.0
-"""The root filesystem that every guest starts from: Debian 12, with nothing of iotree."""
+"""The root filesystems that guests start from: Debian, with nothing of iotree."""
 
 import functools
-import shlex
 from collections.abc import Sequence
 from pathlib import Path
 
-from . import kernels
+from . import bootstrap
 from .cache import cached
+from .errors import SetupError
 from .host import as_root, read_list, run
+from .kernels import Kernel
+from .systems import System
 
 LABEL = "iotree-root"
 
 
-def _host_apt_options() -> list[str]:
-    """mmdebstrap ignores the host's apt settings, without which a mirror may be out of reach."""
-    return [f"--aptopt={line}" for line in run(["apt-config", "dump", "Acquire"]).splitlines()
-            if "::Proxy " in line or "::Check-" in line]
-
-
-def build(disk: Path, packages: Sequence[str], hooks: Sequence[str]) -> None:
-    """Make a raw ext4 image. Hooks are mmdebstrap's: shell commands with the tree as $1."""
-    tree = disk.with_suffix(".tree")
+def build(disk: Path, system: System, packages: Sequence[str], hooks: Sequence[str] = ()) -> None:
+    """Make a raw ext4 image."""
     disk.touch()
-    try:
-        run(as_root([
-            "mmdebstrap", "--mode=root", "--variant=apt", f"--include={','.join(packages)}",
-            "--dpkgopt=force-unsafe-io", "--dpkgopt=path-exclude=/usr/share/locale/*",
-            *(f"--customize-hook={hook}" for hook in hooks), *_host_apt_options(),
-            "bookworm", tree]))
-        run(as_root(["mke2fs", "-q", "-t", "ext4", "-O", "^metadata_csum", "-L", LABEL,
-                     "-E", "lazy_itable_init=0", "-d", tree, disk, "6G"]))
-    finally:
-        run(as_root(["rm", "-rf", "--one-file-system", tree]))
+    with bootstrap.tree(disk.with_suffix(".tree"), system, packages, hooks) as tree:
+        # Debian 12's e2fsck does not know orphan_file, which Debian 13's mke2fs turns on.
+        run(as_root(["mke2fs", "-q", "-t", "ext4", "-O", "^metadata_csum,^orphan_file",
+                     "-L", LABEL, "-E", "lazy_itable_init=0", "-d", tree, disk, "6G"]))
     disk.chmod(0o444)
 
 
-def _image(name: str, packages: Sequence[str], doing: str) -> Path:
-    """It holds the modules of both stock kernels."""
-    stock = [kernels.get(name) for name in kernels.STOCK]
-    hooks = ['mkdir -p "$1/usr/lib/modules"']
-    for kernel in stock:
-        config = kernel.folder / f"boot/config-{kernel.release}"
-        hooks += [f'cp -r {shlex.quote(str(kernel.modules))} "$1/usr/lib/modules"',
-                  f'cp {shlex.quote(str(config))} "$1/boot"']
-    recipe = (packages, [kernel.folder.name for kernel in stock])
-    return cached(name, recipe, doing,
-                  lambda folder: build(folder / "root.img", packages, hooks)) / "root.img"
+def _add_kernel(disk: Path, kernel: Kernel) -> None:
+    modules = Path("/usr/lib/modules", kernel.release)
+    commands = [f"mkdir {modules.parent}", f"mkdir {modules}"]
+    for path in sorted(kernel.modules.rglob("*")):
+        inside = modules / path.relative_to(kernel.modules)
+        commands.append(f"mkdir {inside}" if path.is_dir() else f'write "{path}" {inside}')
+    commands.append(f'write "{kernel.config}" /boot/config-{kernel.release}')
+    run(["debugfs", "-w", "-f", "-", disk], stdin="\n".join(commands).encode())
+    # Its status says nothing of its commands.
+    if run(["debugfs", "-R", f"cat /boot/config-{kernel.release}", disk]) != (
+            kernel.config.read_text()):
+        raise SetupError(f"debugfs did not copy Linux {kernel.release} into {disk}")
 
 
 @functools.cache
-def image() -> Path:
-    """The usual one, with the programs that the tests use."""
-    return _image("root", sorted(set(read_list("packages.list"))),
-                  "building the guests' Debian 12 root (about 2 minutes)")
+def plain(system: System, server: bool = False) -> Path:
+    """With the programs that the tests use, or the services that Debian gives a server."""
+    kind = "server" if server else "root"
+    packages = sorted(set(read_list("server.list" if server else "packages.list")))
+    return cached(f"{kind}-{system.name}", packages,
+                  f"making the guests' {kind} image of {system} (some minutes)",
+                  lambda folder: build(folder / "root.img", system, packages)) / "root.img"
 
 
-@functools.cache
-def server_image() -> Path:
-    """The services that Debian's installer gives a server, and the network's other managers."""
-    return _image("server", sorted(set(read_list("server.list"))),
-                  "building a Debian 12 server's root (about a minute)")
+def image(kernel: Kernel, server: bool = False) -> Path:
+    """A copy that has the kernel's modules."""
+    original = plain(kernel.system, server)
+
+    def copy(folder: Path) -> None:
+        disk = folder / "root.img"
+        run(["cp", "--sparse=always", "--no-preserve=mode", original, disk])
+        _add_kernel(disk, kernel)
+        disk.chmod(0o444)
+
+    return cached(f"disk-{kernel.name}", (original.parent.name, kernel.folder.name),
+                  f"adding the {kernel.name} kernel to the image", copy) / "root.img"

@@ -5,7 +5,7 @@ import functools
 import os
 from dataclasses import asdict, dataclass, replace
 
-from . import kselftests, scenarios, suite
+from . import kernels, kselftests, scenarios, suite
 from .guest import TIMEOUT
 from .host import say
 from .payload import build_once
@@ -41,6 +41,6 @@ def jobs(plan: Plan, kernel: str, report: Report) -> list[suite.Job]:
     found = suite.collection_jobs(collections, kernel, report) if collections else []
     if plan.rounds:
         # The two longest go first, side by side.
-        found[1:1] = [functools.partial(scenario.run, "6.1", build_once, report)
+        found[1:1] = [functools.partial(scenario.run, kernels.DEFAULT, build_once, report)
                       for scenario in scenarios.find("kills")]
     return found

@@ -96,8 +96,8 @@ def scenario_jobs(names: Sequence[str], everywhere: bool, report: Report) -> lis
 
 
 def _prepare(kernel: str, collections: Sequence[str]) -> None:
-    rootfs.image()
     chosen = kernels.get(kernel)
+    rootfs.image(chosen)
     with step(f"building iotree and its tests for {kernel}"):
         payload.build_once(chosen, payload.PACKAGES, collections)
 
