@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 # What "make lint" runs: each checker on those of FILES, or of all files, that are its kind.
+# Debian 12's checkers define what passes. Newer ones may find more.
 
 BUILD ?= build
 OUT := $(BUILD)/lint
@@ -17,6 +18,7 @@ cpp := $(filter %.cpp %.hpp,$(files))
 c := $(filter %.c %.h,$(files))
 kernel_c := $(filter-out %/invent.h,$(filter kmod/% include/%,$(c)))
 user_c := $(filter-out $(kernel_c),$(c))
+library_c := $(filter tools/libinvent/%.c,$(c))
 module_c := $(filter-out kmod/sample/%,$(filter kmod/%.c,$(c)))
 shell := $(sort $(filter %.sh %.bash,$(files)) $(call run_by,[\/ ](ba)?sh))
 python := $(sort $(filter %.py,$(files)) $(call run_by,python))
@@ -27,13 +29,22 @@ tidy := $(addprefix tidy/,$(sort $(dir $(filter %.cpp,$(cpp)))))
 checks := $(tidy) $(if $(module_c),sparse) $(if $(kernel_c),checkpatch-kernel kernel-doc) \
 	$(if $(user_c),checkpatch-user) $(if $(cpp),format type-names) \
 	$(if $(cpp)$(kernel_c),layers) $(if $(shell),shellcheck) \
+	$(if $(library_c),library-warnings) \
 	$(if $(python),flake8) $(if $(typed),mypy) $(if $(pages),roff) spdx
 
 .PHONY: all $(checks)
 all: $(checks)
 
+# Its releases lay the same code out differently.
+CLANG_FORMAT = $(shell command -v clang-format-14)
 format:
-	@clang-format --dry-run --Werror $(cpp)
+	@$(if $(CLANG_FORMAT),$(CLANG_FORMAT) --dry-run --Werror $(cpp),\
+		echo "The layout of C++ is not checked: that needs clang-format-14, as on Debian 12." >&2)
+
+# clang-tidy reports the compiler's warnings in C++.
+library-warnings:
+	@$(CC) -fsyntax-only -std=gnu11 -Wall -Wextra -Werror -Iinclude -Iinclude/uapi \
+		-DIOTREE_PROGRAM='""' $(library_c)
 
 # Two types of one name link without complaint, and then share their inline functions.
 type-names:
@@ -70,7 +81,7 @@ kernel-doc:
 
 # Modules for guests are always compiled with W=1 and -Werror.
 sparse:
-	@$(MAKE) -s KERNEL=6.1 sparse SPARSE_FILES='$(module_c:kmod/%.c=%.o)'
+	@$(MAKE) -s KERNEL=default WERROR=yes sparse SPARSE_FILES='$(module_c:kmod/%.c=%.o)'
 
 shellcheck:
 	@shellcheck --external-sources --source-path=SCRIPTDIR --format=gcc $(shell)
