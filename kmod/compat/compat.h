@@ -27,7 +27,7 @@
 #define kthread_run_worker kthread_create_worker
 #endif
 
-/* The qualifier on the device of a uevent callback, and on match's driver. */
+/* The qualifier on the device of a class's dev_uevent, and on match's driver. */
 #ifdef IOT_HAVE_CONST_UEVENT
 #define IOT_UEVENT_CONST const
 #else

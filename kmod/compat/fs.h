@@ -41,10 +41,13 @@ static inline void iot_inode_set_times(struct inode *inode, time64_t seconds)
 #ifdef IOT_HAVE_INODE_TIME_SETTERS
 	inode_set_atime_to_ts(inode, time);
 	inode_set_mtime_to_ts(inode, time);
-	inode_set_ctime_to_ts(inode, time);
 #else
 	inode->i_atime = time;
 	inode->i_mtime = time;
+#endif
+#ifdef IOT_HAVE_INODE_CTIME_SETTER
+	inode_set_ctime_to_ts(inode, time);
+#else
 	inode->i_ctime = time;
 #endif
 }

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The types in the tty layer's callbacks, which changed one by one after 6.1. */
+/* The tty layer's flags and callback types, which changed one by one after 6.1. */
 #ifndef IOT_COMPAT_TTY_H
 #define IOT_COMPAT_TTY_H
 
@@ -23,6 +23,11 @@
 #define IOT_TTY_XCHAR u8
 #else
 #define IOT_TTY_XCHAR char
+#endif
+
+/* Before this flag, no driver had a workqueue of its own. */
+#ifndef IOT_HAVE_TTY_NO_WORKQUEUE
+#define TTY_DRIVER_NO_WORKQUEUE 0
 #endif
 
 #ifdef IOT_HAVE_TTY_BOOL_CARRIER

@@ -265,8 +265,13 @@ static struct tty_driver *make_driver(struct iot_tty *terminal)
 {
 	struct tty_driver *driver;
 
+	/*
+	 * A driver's workqueue is freed when the driver is unregistered, but
+	 * a terminal that is still open then can queue its flip buffer's work.
+	 */
 	driver = tty_alloc_driver(1, TTY_DRIVER_REAL_RAW |
 					     TTY_DRIVER_DYNAMIC_DEV |
+					     TTY_DRIVER_NO_WORKQUEUE |
 					     TTY_DRIVER_UNNUMBERED_NODE);
 	if (IS_ERR(driver))
 		return driver;
