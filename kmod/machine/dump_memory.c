@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The hardware of dump(N): a range that memmap= took away from the kernel. */
+/* The hardware of dump(N): a range of RAM that was kept from the kernel at boot. */
 #include "machine/dump_memory.h"
 
 #include <linux/bitmap.h>
@@ -7,6 +7,8 @@
 #include <linux/ioport.h>
 #include <linux/mm.h>
 #include <linux/module.h>
+#include <linux/of.h>
+#include <linux/of_reserved_mem.h>
 #include <linux/security.h>
 #include <linux/sizes.h>
 
@@ -76,27 +78,53 @@ static void dump_faults_changed(struct iot_device *dev)
 	mutex_unlock(&memory->lock);
 }
 
+#ifdef CONFIG_X86
+#define DUMP_HOW_TO_RESERVE "by booting with memmap=SIZE$ADDRESS"
+
+/* memmap= leaves a range in the firmware's map and takes it from the kernel's. */
+static int dump_check_reserved(u64 start, u64 end)
+{
+	if (e820__mapped_any(start, end, E820_TYPE_RAM))
+		return -ERANGE;
+	return iot_compat_check_firmware_ram(start, end);
+}
+#else
+#define DUMP_COMPATIBLE "iotree,dump"
+#define DUMP_HOW_TO_RESERVE \
+	"with a no-map node in /reserved-memory, compatible with " DUMP_COMPATIBLE
+
+static int dump_check_reserved(u64 start, u64 end)
+{
+	struct device_node *node;
+
+	for_each_compatible_node(node, NULL, DUMP_COMPATIBLE) {
+		const struct reserved_mem *range = of_reserved_mem_lookup(node);
+
+		if (range && range->base <= start &&
+		    end - range->base <= range->size) {
+			of_node_put(node);
+			return 0;
+		}
+	}
+	return -ERANGE;
+}
+#endif
+
 /*
- * What the firmware reserves looks the same in /proc/iomem as what memmap= does,
- * and writing there could wreck the machine. The firmware's own map tells them
- * apart; where there is none, the administrator is trusted.
+ * It is not enough that the kernel does not use the range. The same is true of
+ * the firmware's memory and of devices, and writing there could wreck the machine.
  */
 static int dump_check_range(u64 start, u64 size, struct iot_report *why)
 {
-	int status = 0;
+	int status = -ERANGE;
 
-#ifdef CONFIG_X86
-	status = iot_compat_check_firmware_ram(start, start + size);
-	if (!status && e820__mapped_any(start, start + size, E820_TYPE_RAM))
-		status = -ERANGE;
-#endif
-	if (!status && region_intersects(start, size, IORESOURCE_SYSTEM_RAM,
-					 IORES_DESC_NONE) != REGION_DISJOINT)
-		status = -ERANGE;
+	if (region_intersects(start, size, IORESOURCE_SYSTEM_RAM,
+			      IORES_DESC_NONE) == REGION_DISJOINT)
+		status = dump_check_reserved(start, start + size);
 	if (status == -ERANGE)
 		return iot_fail(why, IOT_EINVAL_BAD_VALUE,
-				"%#llx-%#llx is not reserved memory; reserve a range of System RAM by booting with memmap=SIZE$ADDRESS",
-				start, start + size - 1);
+				"%#llx-%#llx is not reserved memory; reserve a range of System RAM %s",
+				start, start + size - 1, DUMP_HOW_TO_RESERVE);
 	if (status)
 		return iot_fail(why, -status,
 				"cannot read /sys/firmware/memmap to check that %#llx is RAM",
@@ -110,8 +138,8 @@ static int dump_check(struct iot_device *dev, struct iot_report *why)
 
 	if (!memory->address || !memory->size)
 		return iot_fail(why, IOT_EINVAL_BAD_VALUE,
-				"%s needs the address= and size= of memory reserved with memmap=SIZE$ADDRESS",
-				dev->spec);
+				"%s needs the address= and size= of memory reserved %s",
+				dev->spec, DUMP_HOW_TO_RESERVE);
 	if (!PAGE_ALIGNED(memory->address | memory->size))
 		return iot_fail(why, IOT_EINVAL_BAD_VALUE,
 				"address= and size= must be multiples of %lu",
@@ -163,7 +191,7 @@ static void dump_release(struct iot_device *dev)
 static const struct iot_option dump_options[] = {
 	{ DUMP_OPTION("address", SIZE, address), .min = SZ_1M,
 	  .max = PHYS_ADDR_MAX - DUMP_SIZE_MAX,
-	  .help = "where the memory reserved with memmap= starts" },
+	  .help = "where the reserved memory starts" },
 	{ DUMP_OPTION("size", SIZE, size), .min = IOT_DUMP_RECORD_SIZE,
 	  .max = DUMP_SIZE_MAX, .help = "how much of it to use" },
 	{ DUMP_OPTION("volumes", NUMBER, volumes), .preset = "4", .min = 1,

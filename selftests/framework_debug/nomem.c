@@ -178,6 +178,8 @@ TEST_F(machine, the_second_line_of_a_pair_survives_each_failed_allocation)
 
 TEST_F(machine, a_dump_device_survives_each_failed_allocation)
 {
+	if (!HAS_DUMP_MEMORY)
+		SKIP(return, "no memory is reserved for dumps");
 	sweep_device(_metadata, "dump(0)", DUMP_OPTIONS);
 }
 

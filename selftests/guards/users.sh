@@ -26,7 +26,12 @@ build_machine() {
 	mount -t hwgfs hwgfs /hw
 	disk=$(iotree configure 'sd(scsi(0),3)' size=1M)
 	tape=$(iotree configure 'st(scsi(0),4)')
-	iotree configure 'dump(0)' address=400M size=256K 'ser(0)' 'board(0)' >/dev/null
+	iotree configure 'ser(0)' 'board(0)' >/dev/null
+	models=(sd rsd st board)
+	if grep -q memmap= /proc/cmdline; then
+		iotree configure 'dump(0)' address=400M size=256K >/dev/null
+		models+=(dump)
+	fi
 	ioconfig -f /hw
 	iotree export --format json | jq '.records[].instance += 50' >/run/other.json
 	truncate -s 1M /run/blank.img
@@ -116,7 +121,7 @@ test_neither_opens_any_node_in_dev_or_in_hw() {
 	local nodes
 
 	mapfile -t nodes < <(find /hw -type b -o -type c; printf '%s\n' /dev/io/*)
-	for model in sd rsd st board dump; do
+	for model in "${models[@]}"; do
 		assert_contains "$(stat -L -c %t:%T "${nodes[@]}")" "$(stat -c %t:%T "/dev/iot${model}0"* |
 			sed -n 1p)"
 	done

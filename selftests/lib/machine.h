@@ -41,8 +41,13 @@
 			_exit(1);                                         \
 	}
 
-/* Every guest is booted with this memory reserved. */
+/* Every x86 guest is booted with this memory reserved. The others have no memmap=. */
 #define DUMP_OPTIONS "address=400M size=256K"
+#ifdef __x86_64__
+#define HAS_DUMP_MEMORY 1
+#else
+#define HAS_DUMP_MEMORY 0
+#endif
 
 /* Gives up after two minutes, and then is false. */
 #define eventually(condition)                                    \

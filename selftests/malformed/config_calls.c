@@ -229,7 +229,7 @@ TEST_F(machine, options_of_every_model_are_refused_or_read_back)
 {
 	const long calls = begin_generating() / 30;
 
-	for (int model = SCSI; model <= DUMP; model++) {
+	for (int model = SCSI; model <= (HAS_DUMP_MEMORY ? DUMP : CARD); model++) {
 		int iodn = machine_plug(config, models[model].spec, models[model].options);
 		char *keys = strdup(machine_text(config, iodn, Q_HRDW)), options[256];
 		long accepted = 0;

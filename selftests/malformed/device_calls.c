@@ -182,6 +182,8 @@ TEST_F(machine, a_dump_device_takes_any_call)
 {
 	static const struct command commands[] = { GET_CHANNEL, SET_CHANNEL, GET_STATUS };
 
+	if (!HAS_DUMP_MEMORY)
+		SKIP(return, "no memory is reserved for dumps");
 	generate_calls(_metadata, TARGET("dump(0)", DUMP_OPTIONS, "/dev/iotdump0",
 					 commands));
 }
