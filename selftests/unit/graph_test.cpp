@@ -100,6 +100,18 @@ TEST(Hinv, ReadsAnotherArchitecturesProcessorsAndSkipsOfflineOnes) {
     EXPECT_EQ(graph["/cpunum/2"].get("state"), "offline");
 }
 
+TEST(Hinv, NamesAnArmBoardAndItsProcessorsFromTheDeviceTree) {
+    using std::string_literals::operator""s;
+    const ScratchTree tree;
+    tree.write("/proc/cpuinfo", "processor\t: 0\nFeatures\t: fp asimd\nCPU part\t: 0xd08\n");
+    tree.write("/sys/devices/system/cpu/cpu0/of_node/compatible", "arm,cortex-a72\0arm,armv8\0"s);
+    tree.write("/sys/firmware/devicetree/base/model", "Raspberry Pi 4 Model B\0"s);
+    Graph graph;
+    describe_processors(graph, tree.root());
+    EXPECT_EQ(graph["/cpunum/0"].get("description"), "arm,cortex-a72");
+    EXPECT_EQ(graph[""].get("description"), "Raspberry Pi 4 Model B");
+}
+
 TEST(Graph, ShortcutsOfAMultipathDiskLeadToItsMap) {
     GraphMachine machine;
     const auto nodes = [](unsigned path) {

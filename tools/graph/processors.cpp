@@ -67,6 +67,12 @@ std::string first_fact(const CpuFacts& facts, std::initializer_list<std::string_
     return {};
 }
 
+// A property of the device tree is a list of strings, the most exact first.
+std::string first_in_property(const std::string& path) {
+    const std::string strings = read_attribute(path);
+    return strings.substr(0, strings.find('\0'));
+}
+
 std::string machine_name() {
     utsname system{};
     return ::uname(&system) == 0 ? std::data(system.machine) : "unknown";
@@ -133,7 +139,10 @@ void describe_cpus(Graph& graph, const Root& root) {
             continue;
         }
         const CpuFacts& facts = cpuinfo[cpu];
-        const std::string model = first_fact(facts, {"model name", "cpu model", "cpu", "uarch"});
+        std::string model = first_fact(facts, {"model name", "cpu model", "cpu", "uarch"});
+        if (model.empty()) { // as on arm64
+            model = first_in_property(here + "/of_node/compatible");
+        }
         vertex.set("description", model.empty() ? machine : model);
         vertex.set("machine", machine);
         vertex.set("vendor", first_fact(facts, {"vendor_id", "CPU implementer"}));
@@ -195,7 +204,11 @@ void describe_firmware(Graph& graph, const Root& root) {
         vertex.set("date", read_attribute(dmi + "bios_date"));
     }
     graph[""].set("vendor", read_attribute(dmi + "sys_vendor"));
-    graph[""].set("description", read_attribute(dmi + "product_name"));
+    std::string product = read_attribute(dmi + "product_name");
+    if (product.empty()) {
+        product = first_in_property(root.path("/sys/firmware/devicetree/base/model"));
+    }
+    graph[""].set("description", product);
 }
 
 } // namespace
