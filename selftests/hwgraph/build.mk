@@ -15,7 +15,7 @@ $(OUTSIDE)/installed: $(MODULE) $(BUILD)/libinvent/invent.pc \
 		PACKAGES='iotree-dev iotree-dkms'
 	@touch $@
 
-outside_make = -s -C $(@D) KDIR=$(abspath $(KBUILD_TREE)) RELEASE=$(KERNEL_RELEASE) PREFIX=/usr \
+outside_make = -s -C $(@D) KDIR=$(abspath $(KDIR)) RELEASE=$(KERNEL_RELEASE) PREFIX=/usr \
 	DESTDIR=$(OUTSIDE)/root KCFLAGS='$(KCFLAGS)' CONFIG_DEBUG_INFO_BTF_MODULES=
 
 $(OUTSIDE)/mbox/mbox.ko: $(OUTSIDE)/installed

@@ -41,28 +41,17 @@ MODULE := $(MODULE_BUILD)/kmod/iotree.ko
 # $(call mirror,FROM,TO): these kernels write objects beside the sources, so give them links.
 mirror = mkdir -p $(2) && find $(2) -xtype l -delete && cp -rsf $(abspath $(1))/. $(2)
 
-# A guest kernel's tree is entered through links in the build folder. Paths relative to it are
-# then the same in every checkout, and ccache can share the objects.
-KBUILD_TREE := $(if $(KERNEL),$(MODULE_BUILD)/$(KERNEL),$(KDIR))
 # $(MAKE) $(call kbuild,FOLDER) builds the module in FOLDER. BTF would need pahole and vmlinux.
-kbuild = -C $(KBUILD_TREE) M=$(abspath $(1)) KCFLAGS='$(KCFLAGS)' $(if $(W),W=$(W)) \
+kbuild = -C $(KDIR) M=$(abspath $(1)) KCFLAGS='$(KCFLAGS)' $(if $(W),W=$(W)) \
 	CONFIG_DEBUG_INFO_BTF_MODULES=
 
-.PHONY: kbuild-tree
-kbuild-tree:
-ifdef KERNEL
-	@[ "$$(readlink $(KBUILD_TREE)/.config)" = $(KDIR)/.config ] || { \
-		rm -rf $(MODULE_BUILD) && mkdir -p $(KBUILD_TREE) && \
-		ln -s $(KDIR)/* $(KDIR)/.kernel* $(KDIR)/.config $(KBUILD_TREE); }
-endif
-
-$(MODULE): kbuild-tree FORCE
+$(MODULE): FORCE
 	@$(call mirror,kmod,$(@D))
 	@$(COMPILERS) $(MAKE) $(call kbuild,$(@D)) IOTREE_INCLUDE=$(CURDIR)/include modules
 
 # Kbuild ignores the status of sparse for warnings, so any output fails.
 .PHONY: sparse
-sparse: kbuild-tree
+sparse:
 	@$(call mirror,kmod,$(dir $(MODULE)))
 	@! { $(MAKE) -s $(call kbuild,$(dir $(MODULE))) IOTREE_INCLUDE=$(CURDIR)/include C=2 \
 		$(SPARSE_FILES) 2>&1 || echo "sparse failed"; } | grep .
