@@ -7,8 +7,9 @@ TOOLS_DIRS := base numbering store formats discovery kernel pass capture graph a
 # As pkg-config names them. Two are only headers, and the program opens libkmod when it needs it.
 TOOLS_LINKED := fmt libudev libmnl
 TOOLS_PACKAGES := $(TOOLS_LINKED) libkmod CLI11 nlohmann_json
+# fmt 12.2 declares fmt::format in fmt/core.h only on request.
 TOOLS_FLAGS = -std=c++20 -Wall -Wextra $(WERROR_FLAGS) -Itools -Iinclude -Iinclude/uapi \
-	$(shell $(PKG_CONFIG) --cflags $(TOOLS_PACKAGES) 2>/dev/null)
+	-DFMT_DEPRECATED_HEAVY_CORE $(shell $(PKG_CONFIG) --cflags $(TOOLS_PACKAGES) 2>/dev/null)
 TOOLS_LIBS = $(shell $(PKG_CONFIG) --libs $(TOOLS_LINKED) 2>/dev/null)
 TOOLS_LINK_FLAGS := -Wl,--as-needed -Wl,-z,relro
 
