@@ -13,7 +13,7 @@ KDIR ?= /lib/modules/$(RELEASE)/build
 PREFIX ?= /usr
 # From make install, or else from DKMS.
 IOTREE_SYMBOLS ?= $(firstword $(wildcard $(DESTDIR)/usr/lib/modules/$(RELEASE)/extra/iotree.symvers \
-	$(DESTDIR)/var/lib/dkms/iotree/kernel-$(RELEASE)-*/module/Module.symvers))
+	$(DESTDIR)/var/lib/dkms/iotree/kernel-$(RELEASE)-$(shell uname -m)/module/Module.symvers))
 
 .PHONY: modules clean
 
