@@ -43,7 +43,7 @@
 
 /* Every x86 guest is booted with this memory reserved. The others have no memmap=. */
 #define DUMP_OPTIONS "address=400M size=256K"
-#ifdef __x86_64__
+#if defined(__x86_64__) || defined(__i386__)
 #define HAS_DUMP_MEMORY 1
 #else
 #define HAS_DUMP_MEMORY 0
