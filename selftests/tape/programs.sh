@@ -109,7 +109,8 @@ test_the_test_command_of_btape_passes() {
 	cat report
 	assert_equal "$(grep -ci 'test succeeded' report)" 3
 	assert_equal "$(grep -c 'This is correct' report)" 6
-	grep -q 'Total files=4, blocks=7, bytes = 6,720' report
+	# Bacula 15's block header is 8 bytes longer than Bacula 9's.
+	grep -Eq 'Total files=4, blocks=7, bytes = 6,(720|776)' report
 	refute grep -E "NOT correct|[Tt]est failed|ERR=" report
 }
 
