@@ -3,17 +3,19 @@
 define HELP
 make [KDIR=DIR]          the module and the tools, in build/
 make tools               the tools alone, which need no kernel headers
-make module [KERNEL=K]   the module; for a guest kernel if K is 6.1, 6.12 or debug
+make module [KERNEL=K]   the module; K is a guest's: 6.1, 6.12, backports, arm64 or debug
 make install, uninstall  [KDIR=DIR] [PREFIX=/usr] [DESTDIR=DIR] [PACKAGES="iotree ..."]
 make deb                 Debian packages, in build/
 make demo                show names surviving a reboot, in a QEMU guest
 make shell [KERNEL=K]    a root prompt in that guest
-make test                host tests, then kselftests and boot scenarios on both kernels
+make test [KERNEL=K]     host tests, then kselftests and the quick boot scenarios on one guest
+make test-all            every test on every amd64 guest, and the tests of the packages
+make test-arm64          the naming scenarios and the framework's kselftests on arm64
 make test-host           the host tests alone
 make test-sanitize       the host tests under ASan and UBSan
 make test-debug          the kselftests on a kernel with KASAN, lockdep and kmemleak
 make stress              a 30-minute race and bad calls on that kernel; 100 rewirings and kills
-make test-packages       install, upgrade and remove the packages in a guest
+make test-packages       install, upgrade and remove the packages on Debian 12 and 13
 make fuzz                the file parsers under libFuzzer
 make bench [PROFILE=yes] iotree beside its peers, in guests
 make lint [FILES="..."]  style checks and static analysis

@@ -45,7 +45,8 @@ include $(sort $(wildcard selftests/*/build.mk))
 # $(call install_selftests,FOLDER): programs for its C files, and its other files as they are
 install_selftests = $(call install_programs,selftests,$(KSELFTEST)/$1,\
 	$(patsubst %.c,$(BUILD)/%,$(wildcard selftests/$1/*.c)) \
-	$(foreach name,$(SELFTESTS_32),$(if $(filter $1/,$(dir $(name))),$(BUILD)/selftests/$(name)_32))\
+	$(foreach name,$(if $(filter x86_64,$(TARGET_PROCESSOR)),$(SELFTESTS_32)),\
+		$(if $(filter $1/,$(dir $(name))),$(BUILD)/selftests/$(name)_32))\
 	$(filter-out %.c %.h %.mk %/settings %/__pycache__ %/helpers %/data %/module,$(wildcard selftests/$1/*)))
 
 ifneq ($(filter selftests,$(PACKAGES)),)

@@ -3,7 +3,10 @@
 
 SANITIZE := -O0 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS
 
-.PHONY: test test-host test-guests test-sanitize test-debug stress host-programs
+NAMING_SCENARIOS := rewiring evidence hotplug table_survival root_by_name boot_order network
+
+.PHONY: test test-all test-host test-guests test-rest test-packages test-arm64 test-sanitize \
+	test-debug stress host-programs
 
 host-programs: tools $(BUILD)/unit-tests
 
@@ -11,11 +14,26 @@ test test-host:
 	@$(NEED) build guest test
 	@echo "==> building the tools and their unit tests"
 	@$(MAKE) host-programs
-	@$(VM) suite --host $(if $(filter test,$@),--kselftests --scenarios $(TESTS))
+	@$(VM) suite --host $(if $(filter test,$@),\
+		--kselftests --scenarios --part quick --kernel $(or $(KERNEL),default) $(TESTS))
 
-test-guests:
+test-guests test-rest:
 	@$(NEED) build guest test
-	@$(VM) suite --kselftests --scenarios $(TESTS)
+	@$(VM) suite --kselftests --scenarios $(if $(filter test-rest,$@),--part rest) \
+		$(KERNEL:%=--kernel %) $(TESTS)
+
+test-packages:
+	@$(NEED) build guest deb git
+	@$(VM) scenario packages initramfs $(addprefix --kernel ,$(or $(KERNEL),6.1 6.12))
+	@$(VM) scenario first_steps
+
+test-arm64:
+	@$(NEED) guest arm64
+	@$(VM) suite --kselftests --kernel arm64 $(or $(TESTS),framework naming)
+	@$(if $(TESTS),,$(VM) scenario --kernel arm64 $(NAMING_SCENARIOS))
+
+test-all:
+	@$(MAKE) -k -j1 test-host test-guests test-packages
 
 test-sanitize:
 	@$(MAKE) test-host BUILD=$(BUILD)/sanitize UNITY=yes STATIC_CXX=no CXXFLAGS='$(SANITIZE)'

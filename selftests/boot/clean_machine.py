@@ -1,33 +1,32 @@
 # SPDX-License-Identifier: GPL-2.0
-"""A new Debian machine with compilers and kernel headers, for the tests of installing.
+"""A new Debian machine, on which a user with sudo has taken the README's steps.
 
-An emulated CPU compiles some fifteen times slower, so the long builds are done before it boots:
-DKMS's and the clone's module in a chroot of its root, and the clone's C++ on the host.
+An emulated CPU compiles some fifteen times slower, so the long builds are done before it boots,
+in a chroot of its root.
 """
 
 import functools
 import shlex
 import shutil
 
-from vm import host, kernels, rootfs
+from boot import debs, doc_blocks
+from vm import cache, host, kernels, rootfs
 
-CLONE = "/root/iotree"
-PACKAGES = ["systemd-sysv", "udev", "e2fsprogs", "iproute2", "dkms", "make", "libc6-dev",
-            "pkg-config", "libfmt9", "libmnl0"]
+CLONE = "/home/user/iotree"
+PACKAGES = ["systemd-sysv", "udev", "e2fsprogs", "iproute2", "dkms", "sudo"]
 # The guests' own choice of modules stands in for the kernel packages', and they need no initrd.
 LEAN_KERNELS = "".join(f"path-exclude={top}/lib/modules/*/kernel/*\n" for top in ("", "/usr"))
+ADD_USER = """useradd -m user
+    echo 'user ALL=(ALL) NOPASSWD: ALL' >/etc/sudoers.d/user
+    echo 'Defaults !fqdn' >>/etc/sudoers.d/user"""
 
 
-def deb(package):
-    return next(host.BUILD.glob(f"{package}_*.deb"))
+def kernels_of(system):
+    return [kernels.get(name) for name in kernels.STOCK if kernels.system_of(name) == system]
 
 
-def built_clone():
-    clone = host.BUILD / "clone"
-    shutil.rmtree(clone, ignore_errors=True)
-    host.run(["git", "clone", "--quiet", host.TOP.as_uri(), clone])
-    host.run(["make", "-C", clone, "BUILD=build", "tools"])
-    return clone
+def as_user(command):
+    return f"runuser -l user -c {shlex.quote(f'set -e; cd {CLONE}; {command}')}"
 
 
 def copy_in(source, folder):
@@ -38,21 +37,47 @@ def inside(command):
     return f'chroot "$1" env -i PATH=/usr/sbin:/usr/bin INITRD=No sh -ec {shlex.quote(command)}'
 
 
+def add_kernel(kernel):
+    suite = f"-t {kernel.system.suite}-backports" if kernel.name == "backports" else ""
+    return [inside(f"apt-get install -y --no-install-recommends {suite} "
+                   f"linux-headers-{kernel.release}"),
+            copy_in(f"{kernel.modules}/kernel", f"/usr/lib/modules/{kernel.release}"),
+            f'cp {shlex.quote(str(kernel.modules))}/modules.[bo]* '
+            f'"$1/usr/lib/modules/{kernel.release}"',
+            inside(f"depmod {kernel.release}")]
+
+
+def build_steps(kernel):
+    """The README's, up to the installation, for a kernel that the chroot is not running."""
+    block = doc_blocks.find("README.md", "tools/packaging/need-packages")
+    steps = block.text.partition(" && sudo make install")[0]
+    return (f"export KDIR=/lib/modules/{kernel.release}/build\n"
+            + steps.replace("$(uname -r)", kernel.release))
+
+
 @functools.cache
-def image():
-    """It has iotree-dkms installed, a clone that is built for 6.1, and nothing else of iotree."""
-    stock = [kernels.get(name) for name in kernels.STOCK]
-    headers = " ".join(f"linux-headers-{kernel.release}" for kernel in stock)
+def _build(system):
+    first, *later = kernels_of(system)
+    clone = system.build / "clone"
+    shutil.rmtree(clone, ignore_errors=True)
+    host.run(["git", "clone", "--quiet", host.TOP.as_uri(), clone])
     hooks = [
         f'printf {shlex.quote(LEAN_KERNELS)} >"$1/etc/dpkg/dpkg.cfg.d/lean-kernels"',
-        f'INITRD=No chroot "$1" apt-get install -y --no-install-recommends {headers}',
-        *(copy_in(f"{kernel.modules}/.", f"/usr/lib/modules/{kernel.release}") for kernel in stock),
-        copy_in(deb("iotree-dkms"), "/root"),
-        inside("dpkg -i /root/iotree-dkms_*.deb"),
-        copy_in(f"{built_clone()}/.", CLONE),
-        inside(f"make -C {CLONE} KDIR=/lib/modules/{stock[0].release}/build")]
-    path = host.BUILD / "clean.img"
+        *add_kernel(first),
+        copy_in(debs.first_release("iotree-dkms"), "/root/old"),
+        copy_in(debs.current(system, "iotree-dkms"), "/root/new"),
+        inside("dpkg -i /root/old/*.deb; dpkg -i /root/new/*.deb"),
+        *(hook for kernel in later for hook in add_kernel(kernel)),
+        inside(ADD_USER), copy_in(f"{clone}/.", CLONE), inside(f"chown -R user: {CLONE}"),
+        inside(as_user(build_steps(first)))]
+    path = system.build / "clean.img"
     path.unlink(missing_ok=True)
-    with host.step("making a new Debian machine, and running DKMS for both kernels in it"):
-        rootfs.build(path, PACKAGES, hooks)
+    with host.step(f"making a new machine with {system}, and building iotree in it"):
+        rootfs.build(path, system, PACKAGES, hooks)
     return path
+
+
+def image(system):
+    """It has a built clone, and iotree-dkms, which was upgraded before any later kernel came."""
+    with cache.locked(system.build / "clean.lock"):
+        return _build(system)

@@ -75,7 +75,7 @@ def test_cards_are_named_before_the_network(vm):
         places = [line.split(": ")[0] for line in vm.attempt("iotree check").out.splitlines()]
         assert [place.rpartition("/")[2] for place in places] == [
             "nftables.conf:2", "lan3:3", "lan3:6", "lan3:7", "lan.conf:1", "lan2.nmconnection:4"]
-    vm.put("/etc/iotree/iotree.conf", "rename-lan = yes\n")
+    vm.run("echo rename-lan = yes >>/etc/iotree/iotree.conf")
     for case, slots, maker in (("unchanged", there, 2), ("moved", here, 2), ("replaced", here, 3)):
         state = boot(vm, slots, maker)
         with vm.case(f"{case} cards are renamed first, and all those uses work"):

@@ -1,15 +1,12 @@
 # SPDX-License-Identifier: GPL-2.0
-"""Installing and removing, from the packages in build/ and from source: make test-packages."""
+"""Installing and removing, from the packages and from source: make test-packages."""
 
-import tempfile
-from pathlib import Path
-
-from boot import clean_machine, doc_blocks
-from boot.clean_machine import CLONE, deb
-from vm import host, kernels
+from boot import clean_machine, debs, doc_blocks
+from boot.clean_machine import as_user
 
 SLOW = True
 
+TOOLS = ("iotree", "iotree-classic", "iotree-dev")
 TABLE = "cat /etc/iotree/instances /boot/iotree/instances"
 NAMES = ("cd /dev/io; for n in disk[0-2]; do "
          "echo $n $(cat /sys/block/$(basename $(readlink $n))/serial); done")
@@ -17,6 +14,10 @@ EXPECTED = "disk0 root\ndisk1 a\ndisk2 b"
 SPECS = ["sd(scsi(0),3)", "sd(scsi(0),1)"]
 # The harness keeps /hw unmounted, and a user's machine would not.
 UNMASK_HW = "rm /etc/systemd/system/iotree-hw.service"
+
+FUTURE_KERNEL = """mkdir -p /lib/modules/99.0/build/include; cd /lib/modules/99.0/build
+    cp /lib/modules/$(uname -r)/build/.config .
+    echo '$(error an interface has changed)' >Makefile"""
 
 COMPLETE_IN_BASH = """. /usr/share/bash-completion/bash_completion || true; set +e
     __load_completion iotree
@@ -43,24 +44,25 @@ def system_files(vm):
     return set(vm.run("find /usr /etc /boot -xdev -not -type d").splitlines())
 
 
-def next_version(package):
-    with tempfile.TemporaryDirectory() as folder:
-        host.run(["dpkg-deb", "-R", deb(package), f"{folder}/tree"])
-        control = Path(folder, "tree/DEBIAN/control")
-        control.write_text(control.read_text().replace("\nVersion: ", "\nVersion: 1:"))
-        host.run(["dpkg-deb", "--root-owner-group", "-b", f"{folder}/tree", f"{folder}/next.deb"])
-        return Path(folder, "next.deb").read_bytes()
+def check_only_the_table_is_left(vm, before):
+    after = system_files(vm)
+    assert before <= after, before - after
+    left = {name for name in after - before if not name.startswith(
+        ("/etc/iotree/instances", "/etc/iotree/classic/", "/boot/iotree/", "/usr/lib/modules/"))}
+    assert left == {"/etc/.iotree-stamp", "/etc/ioconfig", "/etc/ioconfig.conf",
+                    "/etc/path_to_inst"}, left
 
 
 def bring_packages(vm):
-    for package in ("iotree", "iotree-classic", "iotree-dev"):
-        vm.put(f"/root/{package}.deb", deb(package).read_bytes())
+    for package in TOOLS:
+        vm.put(f"/root/{package}.deb", debs.current(vm.system, package).read_bytes())
 
 
 def boot_clean_machine(vm):
     vm.state.packages = ()
-    vm.create_root(clean_machine.image())
-    assert vm.boot(hardware("a", "b"), kernel="6.1") == "running"
+    vm.state.own_modules = True
+    vm.create_root(clean_machine.image(vm.system))
+    assert vm.boot(hardware("a", "b")) == "running"
     vm.run(UNMASK_HW)
 
 
@@ -78,12 +80,11 @@ def main_job(vm, specs):
     return names
 
 
-def test_install_upgrade_and_removal(vm):
+def test_install_and_removal(vm):
     vm.state.packages = ()
     vm.boot(hardware("a", "b"))
     vm.run(f"rm -f /var/lib/man-db/auto-update; {UNMASK_HW}")
     bring_packages(vm)
-    vm.put("/root/next.deb", next_version("iotree"))
 
     with vm.case("iotree alone names disks at once, and changes no other name or link"):
         before = names_and_links(vm)
@@ -109,19 +110,52 @@ def test_install_upgrade_and_removal(vm):
     with vm.case("zsh completes a command and the name of a device"):
         assert "virtio_net" in vm.run("zsh -f", COMPLETE_IN_ZSH)
 
-    with vm.case("an upgrade keeps the table and the settings"):
-        table = vm.run(TABLE)
-        vm.run("echo '# mine' >>/etc/iotree/iotree.conf; dpkg -P iotree-classic iotree-dev")
-        vm.run("dpkg -i next.deb; grep -q '# mine' /etc/iotree/iotree.conf")
-        assert vm.run(TABLE) == table
-
     with vm.case("a purge keeps the table, and installing again brings the names back"):
-        vm.run("dpkg -P iotree")
+        table = vm.run(TABLE)
+        vm.run(f"dpkg -P {' '.join(TOOLS)}")
         assert vm.run(TABLE) == table
         assert vm.run("find /usr -name '*iotree*'") == ""
         assert vm.boot(hardware("b", "a")) == "running"
         vm.run("[ ! -e /dev/io ]; dpkg -i iotree.deb")
         assert vm.run(NAMES) == EXPECTED
+
+
+def test_upgrade_from_the_first_release(vm):
+    vm.state.packages = ()
+    vm.boot(hardware("a", "b"))
+    vm.run("rm -f /var/lib/man-db/auto-update")
+    stock = system_files(vm)
+    bring_packages(vm)
+    for package in TOOLS:
+        vm.put(f"/root/old/{package}.deb", debs.first_release(package).read_bytes())
+    vm.run("""dpkg -i old/*.deb
+        iotree renumber disk1 7; iotree renumber disk2 1; iotree renumber disk7 2
+        echo '# mine' >>/etc/iotree/iotree.conf
+        mkfs.ext4 -q /dev/io/disk1; echo '/dev/io/disk1 /srv ext4' >>/etc/fstab""")
+    swapped = "disk0 root\ndisk1 b\ndisk2 a"
+    assert vm.boot(hardware("a", "b")) == "running"
+    assert vm.run(NAMES) == swapped
+    old_table = vm.run("cat /etc/iotree/instances")
+
+    with vm.case("an upgrade keeps the names, the mounts, the settings and the old table"):
+        vm.run("apt install -y -o Dpkg::Options::=--force-confold ./iotree*.deb")
+        assert vm.run(NAMES) == swapped
+        vm.run("findmnt /srv; grep -q '# mine' /etc/iotree/iotree.conf")
+        assert vm.run("cat /etc/iotree/instances.v1") == old_table
+    with vm.case("no file is lost where the two releases name it by different paths"):
+        assert vm.run(f"dpkg --verify {' '.join(TOOLS)}").split()[1:] == [
+            "c", "/etc/iotree/iotree.conf"]
+
+    state = vm.boot(hardware("b", "a"), kernel=vm.other_kernel)
+    with vm.case("after it, the names survive a reboot in another order"):
+        assert state == "running", vm.run("systemctl --failed")
+        assert vm.run(NAMES) == swapped
+        assert vm.run("lsblk -dno SERIAL $(findmnt -no SOURCE /srv)") == "b"
+        vm.run("iotree check")
+
+    with vm.case("a purge leaves nothing of either release but the table"):
+        vm.run("sed -i /srv/d /etc/fstab; apt purge -y 'iotree*'")
+        check_only_the_table_is_left(vm, stock)
 
 
 def check_programming(vm):
@@ -147,8 +181,9 @@ def test_all_four_packages(vm):
         assert before < names_and_links(vm)
 
     names = []
-    for kernel, order, specs in zip(kernels.STOCK[::-1], ("ba", "ab"), (SPECS, SPECS[::-1])):
-        state = vm.boot(hardware(*order), kernel=kernel)
+    installed = clean_machine.kernels_of(vm.system)
+    for kernel, order, specs in ((installed[0], "ba", SPECS), (installed[-1], "ab", SPECS[::-1])):
+        state = vm.boot(hardware(*order), kernel=kernel.name)
         with vm.case("after a reboot, the module that DKMS built does the main job"):
             assert state == "running", vm.run("systemctl --failed")
             assert "/dkms/" in vm.run("modinfo -n iotree")
@@ -156,7 +191,16 @@ def test_all_four_packages(vm):
             assert names[0] == names[-1]
     check_programming(vm)
 
-    with vm.case("a purge takes the module from both kernels, and keeps the table"):
+    with vm.case("a kernel that the module cannot be built for is installed all the same"):
+        vm.run(FUTURE_KERNEL)
+        for hooks in ("header_postinst.d", "postinst.d"):
+            said = vm.run("INITRD=No run-parts --exit-on-error --arg=99.0 "
+                          f"/etc/kernel/{hooks} 2>&1", timeout=1800)
+            assert "Linux 99.0 will have no iotree.ko" in said, said
+        assert "an interface has changed" in vm.run("cat /var/log/iotree-dkms/99.0.log")
+        vm.run("rm -r /lib/modules/99.0")
+
+    with vm.case("a purge takes the module from every kernel, and keeps the table"):
         table = vm.run(TABLE)
         vm.run("apt purge -y 'iotree*'", timeout=1800)
         assert vm.run("find /usr /var/lib/dkms -name '*iotree*'") == ""
@@ -171,7 +215,7 @@ def test_make_install(vm):
 
     with vm.case("make install and a scan change no name or link that was there"):
         before = names_and_links(vm)
-        vm.run(f"make -C {CLONE} install; iotree scan", timeout=1800)
+        vm.run(as_user("sudo make install; sudo iotree scan"), timeout=1800)
         assert before < names_and_links(vm)
         assert vm.run(NAMES) == EXPECTED
 
@@ -183,12 +227,8 @@ def test_make_install(vm):
 
     with vm.case("make uninstall leaves only the table and the files that follow it"):
         table = vm.run(TABLE)
-        vm.run(f"make -C {CLONE} uninstall", timeout=1800)
-        after = system_files(vm)
-        assert files <= after, files - after
-        left = {name for name in after - files if not name.startswith(
-            ("/etc/iotree/instances", "/etc/iotree/classic/", "/boot/iotree/"))}
-        assert left == {"/etc/.iotree-stamp", "/etc/ioconfig", "/etc/ioconfig.conf",
-                        "/etc/path_to_inst"}, left
+        vm.run(as_user("sudo make uninstall"), timeout=1800)
+        check_only_the_table_is_left(vm, files)
+        assert vm.run("find /usr -name '*iotree*'") == ""
         assert vm.run(TABLE) == table
         assert vm.attempt("modinfo iotree").status

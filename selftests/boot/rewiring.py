@@ -129,7 +129,7 @@ def test_names_hold_through_rewiring(vm):
         for name, word in ((disks["mover"], "moved"), ("disk21", "new"), ("lan2", "inherited")):
             assert [word in line for line in log if line.startswith(name + " ")] == [True], log
 
-    vm.put("/etc/iotree/iotree.conf", "rename-lan = yes\n")
+    vm.run("echo rename-lan = yes >>/etc/iotree/iotree.conf")
     returned = [device for device in rewired("c3") if "virtio-net" not in device]
     boot(vm, [*returned, *cards("01", "02", "c3"), scsi_disk("away", 8, "AWAY")])
     with vm.case("a disk that was away returns to its name"):

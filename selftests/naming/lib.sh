@@ -20,3 +20,13 @@ forget_scsi_debug() {
 	udevadm settle
 	iotree list | awk '/\/pseudo\/|scsi_debug/ { print $1 }' | xargs -r iotree forget --release
 }
+
+# udevd answers only when it has nothing else to do, since systemd 257 even to "control". With many
+# disks and a busy host, that takes longer than udevadm's own limits.
+udevadm() {
+	if [[ $1 == @(control|settle) ]]; then
+		command udevadm "$1" --timeout=500 "${@:2}"
+	else
+		command udevadm "$@"
+	fi
+}

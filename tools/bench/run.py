@@ -13,6 +13,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
+from vm import kernels
 from vm.errors import VmError
 from vm.guest import Guest, State
 from vm.host import run
@@ -139,7 +140,7 @@ SUITES: dict[str, tuple[Callable[[Method], None], int, str]] = {
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--kernel", action="append", choices=("6.1", "6.12"))
+    parser.add_argument("--kernel", action="append", choices=kernels.STOCK)
     parser.add_argument("--rounds", type=int)
     parser.add_argument("--suite", action="append", choices=SUITES)
     parser.add_argument("--clock", choices=CLOCKS)
@@ -147,7 +148,7 @@ def main() -> int:
     options = parser.parse_args()
     if options.rounds is not None and options.rounds < 1:
         parser.error("--rounds takes a number from 1")
-    for kernel in options.kernel or ("6.1", "6.12"):
+    for kernel in options.kernel or kernels.STOCK:
         print(f"\n| Linux {kernel} | median ±spread | peers | ratios |\n|---|---|---|---|",
               flush=True)
         for name in options.suite or SUITES:

@@ -96,20 +96,23 @@ def test(args: Arguments) -> int:
 def scenario(args: Arguments) -> int:
     """run scenarios of selftests/boot/, each in a new guest"""
     report = Report(args.verbose)
-    for found in [one for selector in args.names for one in scenarios.find(selector)]:
-        found.run(args.kernel or kernels.DEFAULT, payload.build_once, report, args.keep)
+    found = [one for selector in args.names for one in scenarios.find(selector)]
+    suite.run([functools.partial(one.run, kernel, payload.build_once, report, args.keep)
+               for one in found for kernel in args.kernels or [kernels.DEFAULT]])
     return report.finish()
 
 
 def whole_suite(args: Arguments) -> int:
     """run whole kinds of test, on all cores"""
     report = Report(args.verbose)
-    names = [args.kernel] if args.kernel else kernels.STOCK
+    names = args.kernels or kernels.STOCK
     if args.host:
         suite.run([functools.partial(hosttests.run, name, report) for name in hosttests.find()])
-    jobs = suite.kselftest_jobs(names, args.tests, report) if args.kselftests else []
+    jobs: list[suite.Job] = []
     if args.scenarios and not args.tests:
-        jobs += suite.scenario_jobs(names, args.everywhere, report)
+        jobs += suite.scenario_jobs(names, args.part, report)
+    if args.kselftests:
+        jobs += suite.kselftest_jobs(names, args.part, args.tests, report)
     suite.run(jobs)
     return report.finish()
 
@@ -200,13 +203,19 @@ def _parser() -> argparse.ArgumentParser:
     sub.add_argument("tests", nargs="+", metavar="COLLECTION[:TEST]")
     sub.add_argument("-e", "--env", action="append", default=[], metavar="NAME=VALUE")
     sub.add_argument("--leaks", action="store_true", help="ask the debug kernel's kmemleak after")
-    sub = command("scenario", scenario, kernel=True, verbose=True)
+    sub = command("scenario", scenario, verbose=True)
+    sub.add_argument("--kernel", dest="kernels", action="append", type=_kernel,
+                     choices=kernels.NAMES, help="may be repeated")
     sub.add_argument("names", nargs="+", metavar="FILE[:FUNCTION]")
     sub.add_argument("--keep", action="store_true", help="leave the guest running afterwards")
-    sub = command("suite", whole_suite, kernel=True, verbose=True)
+    sub = command("suite", whole_suite, verbose=True)
+    sub.add_argument("--kernel", dest="kernels", action="append", type=_kernel,
+                     choices=kernels.NAMES, help="may be repeated; the three of amd64 by default")
     for kind in ("host", "kselftests", "scenarios"):
         sub.add_argument(f"--{kind}", action="store_true")
-    sub.add_argument("--everywhere", action="store_true", help="each scenario on each kernel")
+    sub.add_argument("--part", choices=("all", "quick", "rest"), default="all",
+                     help="quick leaves out the longer scenarios; rest takes each test once more, "
+                          "unless it is a quick scenario, and gives the kernels turns")
     sub.add_argument("tests", nargs="*", metavar="COLLECTION[:TEST]")
     sub = command("stress", long_runs, kernel=True)
     sub.add_argument("--seed", type=_count, help="a new one by default")

@@ -4,13 +4,14 @@
 import shlex
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from . import kernels, ktap
 from .errors import KernelReport, SetupError, VmError
 from .guest import TIMEOUT, Guest
 from .host import TOP
 from .report import Report, failure
+from .systems import System
 
 SELFTESTS = TOP / "selftests"
 NOT_COLLECTIONS = ("unit", "host", "boot", "fuzz", "lib")
@@ -26,6 +27,11 @@ class Collection:
 
     def runs_on(self, kernel: str) -> bool:
         return kernel in self.settings.get("kernels", " ".join(kernels.NAMES)).split()
+
+    def for_system(self, system: System) -> "Collection":
+        """Only amd64 has a compiler for the 32-bit programs."""
+        return replace(self, tests=[test for test in self.tests
+                                    if system.arch == "amd64" or not test.endswith("_32")])
 
     @property
     def needs_own_boot(self) -> bool:

@@ -98,6 +98,12 @@ def _index_modules(stage: Path, kernel: Kernel) -> None:
         link.unlink()
 
 
+def _allow_for_load(stage: Path) -> None:
+    """On a busy host, a guest's probing can outlast the 30 seconds that suit a real machine."""
+    if (settings := stage / "etc/iotree/iotree.conf").exists():
+        settings.write_text(settings.read_text().replace("#probe-wait = 30", "probe-wait = 120"))
+
+
 def modules(kernel: Kernel) -> Payload:
     """For a root that was made for another kernel."""
     return {f"usr/lib/modules/{kernel.release}/{name}": entry
@@ -116,6 +122,7 @@ def build(kernel: Kernel, packages: Sequence[str], collections: Sequence[str]) -
              f"DESTDIR={stage}", f"PACKAGES={' '.join(packages)} selftests",
              f"COLLECTIONS={' '.join(collections)}"])
         _index_modules(Path(stage), kernel)
+        _allow_for_load(Path(stage))
         return payload | _read_tree(Path(stage))
 
 

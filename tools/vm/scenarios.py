@@ -42,6 +42,7 @@ class Scenario:
     name: str
     function: Callable[[ScenarioGuest], None]
     slow: bool  # run only when asked for by name
+    quick: bool  # part of make test
 
     def run(self, kernel: str, builder: Builder, report: Report, keep: bool = False) -> None:
         title = f"[{kernel}] {self.name}"
@@ -79,7 +80,8 @@ def find(selector: str) -> list[Scenario]:
         if str(folder) not in sys.path:
             sys.path.append(str(folder))
     module = importlib.import_module(f"boot.{name}")
-    found = [Scenario(f"{name}:{key.removeprefix('test_')}", value, getattr(module, "SLOW", False))
+    found = [Scenario(f"{name}:{key.removeprefix('test_')}", value,
+                      getattr(module, "SLOW", False), getattr(module, "QUICK", False))
              for key, value in vars(module).items()
              if key.startswith("test_") and wanted in ("", key, key.removeprefix("test_"))]
     if wanted and not found:

@@ -8,6 +8,7 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from dataclasses import replace
 
 from . import kernels, kselftests, payload, rootfs, scenarios
 from .errors import VmError
@@ -62,15 +63,31 @@ def _drain(name: str, kernel: str, installed: Sequence[str],
             guest.destroy()
 
 
-def kselftest_jobs(names: Sequence[str], selectors: Sequence[str], report: Report) -> list[Job]:
+def _dealt(collections: Sequence[Collection], names: Sequence[str]) -> dict[str, list[Collection]]:
+    """Each program goes to one kernel. The default one has had them all in the quick part."""
+    hands: dict[str, list[Collection]] = {name: [] for name in names}
+    for collection in collections:
+        able = [name for name in names if name != kernels.DEFAULT and collection.runs_on(name)]
+        if collection.needs_own_boot:
+            able = able[-1:]
+        for turn, name in enumerate(able):
+            hands[name].append(replace(collection, tests=collection.tests[turn::len(able)]))
+    return hands
+
+
+def kselftest_jobs(names: Sequence[str], part: str, selectors: Sequence[str],
+                   report: Report) -> list[Job]:
     everything = kselftests.find_all(selectors or kselftests.names())
+    hands = _dealt(everything, names) if part == "rest" else {
+        name: [one for one in everything if one.runs_on(name)] for name in names}
+    hands = {kernel: hand for kernel, hand in hands.items() if hand}
     jobs: list[Job] = []
-    for kernel in names:
-        chosen = [collection for collection in everything if collection.runs_on(kernel)]
+    for kernel, hand in hands.items():
+        chosen = [collection.for_system(kernels.system_of(kernel)) for collection in hand]
         installed = sorted({collection.name for collection in chosen})
         _prepare(kernel, installed)
         shared = deque(collection for collection in chosen if not collection.needs_own_boot)
-        queues = {f"kselftests{number}": shared for number in range(WORKERS // len(names) or 1)}
+        queues = {f"kselftests{number}": shared for number in range(WORKERS // len(hands) or 1)}
         queues |= {collection.name: deque([collection])
                    for collection in chosen if collection.needs_own_boot}
         jobs += [functools.partial(_drain, name, kernel, installed, queue, report)
@@ -86,11 +103,11 @@ def collection_jobs(collections: Sequence[Collection], kernel: str, report: Repo
                               report) for collection in collections]
 
 
-def scenario_jobs(names: Sequence[str], everywhere: bool, report: Report) -> list[Job]:
-    """Scenarios take the kernels in turn, unless each is to run on all of them."""
+def scenario_jobs(names: Sequence[str], part: str, report: Report) -> list[Job]:
     found = [scenario for name in scenarios.names() for scenario in scenarios.find(name)
-             if not scenario.slow]
-    pairs = itertools.product(found, names) if everywhere else zip(found, itertools.cycle(names))
+             if not scenario.slow and part in ("all", "quick" if scenario.quick else "rest")]
+    pairs = (zip(found, itertools.cycle(names)) if part == "rest"
+             else itertools.product(found, names))
     return [functools.partial(scenario.run, kernel, payload.build_once, report)
             for scenario, kernel in pairs]
 

@@ -16,6 +16,7 @@ from .systems import INSIDE, System
 
 # The harness runs in there too, and the kernels' build programs need these libraries.
 HARNESS = ("python3", "git", "libelf-dev", "libdw-dev")
+FOR_THE_TARGET = ("pkgconf", "libudev-dev", "libmnl-dev", "libkmod-dev", "libfmt-dev")
 
 
 def _listed(*groups: str) -> list[str]:
@@ -27,8 +28,7 @@ def root(system: System, *more_groups: str) -> Path:
     packages = [*HARNESS, *_listed("build", *more_groups)]
     if system.cross_compile:
         packages += [f"crossbuild-essential-{system.arch}",
-                     *(f"{name}:{system.arch}" for name in _listed("build")
-                       if name.endswith("-dev") or name == "pkg-config")]
+                     *(f"{name}:{system.arch}" for name in FOR_THE_TARGET)]
     else:
         packages += _listed("test", "debug")
     packages = sorted(set(packages))
