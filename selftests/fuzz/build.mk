@@ -30,7 +30,9 @@ $(BUILD)/fuzz/fuzz: $(FUZZ_OBJECTS)
 		-no-pie -Wl,--unresolved-symbols=ignore-in-object-files
 
 .PHONY: fuzz
-fuzz: $(BUILD)/fuzz/fuzz $(BUILD)/iotree
+fuzz:
+	@$(NEED) build fuzz
+	@$(MAKE) $(BUILD)/fuzz/fuzz $(BUILD)/iotree
 	@selftests/fuzz/run $(BUILD) $(or $(FUZZ_SECONDS),3) $(FUZZ_TARGETS)
 
 -include $(FUZZ_OBJECTS:.o=.d)
