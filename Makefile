@@ -5,7 +5,7 @@ make [KDIR=DIR]          the module and the tools, in build/
 make tools               the tools alone, which need no kernel headers
 make module [KERNEL=K]   the module; K is a guest's: 6.1, 6.12, backports, arm64 or debug
 make install, uninstall  [KDIR=DIR] [PREFIX=/usr] [DESTDIR=DIR] [PACKAGES="iotree ..."]
-make deb                 Debian packages, in build/
+make deb                 Debian packages, in build/; DEB_HOST_ARCH=arm64 cross-builds them
 make demo                show names surviving a reboot, in a QEMU guest
 make shell [KERNEL=K]    a root prompt in that guest
 make test [KERNEL=K]     host tests, then kselftests and the quick boot scenarios on one guest
@@ -21,6 +21,8 @@ make bench [PROFILE=yes] iotree beside its peers, in guests
 make lint [FILES="..."]  style checks and static analysis
 make deps                install the Debian packages that building and booting need
 make clean               remove build/
+
+V=1 shows the compilers' commands, and WERROR=yes fails on their warnings.
 endef
 
 BUILD ?= build

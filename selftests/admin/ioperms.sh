@@ -45,7 +45,7 @@ test_lines_for_absent_devices_apply_at_hotplug_and_outlast_events() {
 		head -c 512 "${disks[0]}" "$unit/3/lun/0/disk/volume/block" >/dev/null
 	udevadm test "/sys/class/block/iotsd0.3.0" >"$scratch/log" 2>&1
 	assert_contains "$(<"$scratch/log")" 'zz-iotree-ioperms.rules'
-	refute grep -E "^run: |Starting '.*iotree" "$scratch/log"
+	refute grep -E "^run: |RUN\{|(Starting|skipping execution of) '.*iotree" "$scratch/log"
 }
 
 test_permissions_follow_a_name_and_end_with_their_line() {

@@ -206,7 +206,7 @@ def reporting(vm, known):
             for drive in ("sata", "whole1", "bay0"):
                 log = vm.run(f"udevadm test -a {action} "
                              f"/sys$(udevadm info -q path /dev/io/{known[drive]}) 2>&1")
-                assert f"IOTREE_NAME={known[drive]}" in log.splitlines(), drive
+                assert f"IOTREE_NAME={known[drive]}" in log.split(), drive
                 ours = [line for line in log.splitlines() if "iotree udev" in line]
                 assert not ours, (drive, ours)
 

@@ -113,7 +113,8 @@ def other_classes(vm):
         first = vm.run("udevadm settle; basename $(readlink /dev/io/serial1)")
         # No emulated card makes a port anew, so their bindings are taken away instead.
         beside_second, alone = [
-            vm.run(f"sed -i '/ {name} /d' {BINDINGS}; udevadm test /sys/class/tty/{first} 2>&1")
+            vm.run(f"sed -i '/ {name} /d' {BINDINGS}; "
+                   f"DEVPATH=$(udevadm info -q path /dev/{first}) iotree udev lookup")
             for name in ("serial1", "serial2")]
         vm.run("iotree scan; iotree check")
         assert "IOTREE_NAME" not in beside_second and "IOTREE_NAME=serial1" in alone
