@@ -29,7 +29,7 @@ test-packages:
 
 test-arm64:
 	@$(NEED) guest arm64
-	@$(VM) suite --kselftests --kernel arm64 $(or $(TESTS),framework naming)
+	@$(VM) suite --kselftests --kernel arm64 $(or $(TESTS),framework)
 	@$(if $(TESTS),,$(VM) scenario --kernel arm64 $(NAMING_SCENARIOS))
 
 test-all:

@@ -3,6 +3,8 @@
 
 import re
 
+QUICK = True
+
 MEMMAP = "memmap=1M$512M"
 SAVED = "'sd(scsi(2),0)'"
 SPECS = ["sd(scsi(0),3)", "sd(scsi(0),1)", "sd(scsi(1),0)", "board(0)", "ser(0)", "st(scsi(0),5)"]

@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0
 """/hw as the classic set-up brings it up at boot, on a machine with many kinds of device."""
 
+QUICK = True
+
 HARDWARE = (
     "-device virtio-scsi-pci,addr=5,id=hba -device scsi-hd,drive=a,serial=A,scsi-id=1,lun=0"
     " -device scsi-cd,scsi-id=4,lun=0 -device nvme,drive=b,serial=B,addr=6 -device e1000,addr=7"

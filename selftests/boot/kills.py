@@ -16,6 +16,8 @@ from boot.real_devices import TAG_OFFSET, boot, plug, scsi_disk
 from vm.errors import GuestDied
 from vm.host import say
 
+QUICK = True
+
 TARGETS = 16
 STAGES = ("first-written", "first-renamed", "second-written", "second-renamed")
 # Slow enough that the host can aim between one step of a commit and the next.

@@ -4,11 +4,12 @@
 from boot.real_devices import refusal
 
 MANAGERS = ("networking", "systemd-networkd", "NetworkManager", "nftables")
+# QEMU answers for addresses in 10.0.2.0/24, which NetworkManager would take for duplicates.
 FILES = {
     # Nothing but our ordering then keeps the managers from starting before the cards are there.
     "/etc/modprobe.d/slow.conf": "install virtio_net sleep 4; modprobe --ignore-install virtio_net",
-    "/etc/network/interfaces.d/lan0": "auto lan0\niface lan0 inet static\naddress 10.0.0.2/24",
-    "/etc/systemd/network/lan1.network": "[Match]\nName=lan1\n[Network]\nAddress=10.0.1.2/24",
+    "/etc/network/interfaces.d/lan0": "auto lan0\niface lan0 inet static\naddress 10.1.0.2/24",
+    "/etc/systemd/network/lan1.network": "[Match]\nName=lan1\n[Network]\nAddress=10.1.1.2/24",
     "/etc/NetworkManager/conf.d/only.conf":
         "[main]\nno-auto-default=*\n[keyfile]\nunmanaged-devices=*,except:interface-name:lan2",
     **{f"/etc/systemd/system/{unit}.service.d/witness.conf":
@@ -21,11 +22,11 @@ RENAMED_FILES = {
                           'oif "lan0" oifname "lan0" icmp type echo-request counter drop\n}\n}',
     "/etc/NetworkManager/system-connections/lan2.nmconnection":
         "[connection]\nid=lan2\ntype=ethernet\ninterface-name=lan2\n"
-        "[ipv4]\nmethod=manual\naddress1=10.0.2.2/24\n[ipv6]\nmethod=disabled",
+        "[ipv4]\nmethod=manual\naddress1=10.1.2.2/24\n[ipv6]\nmethod=disabled",
     "/etc/network/interfaces.d/lan3":
         "auto br0\niface br0 inet manual\nbridge-ports lan3\nbridge-maxwait 0\n"
         "auto lan0.5\niface lan0.5 inet manual\n"
-        "allow-hotplug lan4\niface lan4 inet static\naddress 10.0.4.2/24",
+        "allow-hotplug lan4\niface lan4 inet static\naddress 10.1.4.2/24",
     "/etc/sysctl.d/lan.conf": "net.ipv4.conf.lan0.arp_ignore = 2",
 }
 
@@ -50,7 +51,7 @@ def assert_configured(vm, state, maker, numbers):
     assert vm.run(f"systemctl is-active {' '.join(MANAGERS)}").split() == ["active"] * 4
     assert vm.run(f"systemctl show -P NRestarts {' '.join(MANAGERS)}").split() == ["0"] * 4
     for number in numbers:
-        vm.wait_until(f"ip address show lan{number} | grep -w 10.0.{number}.2", timeout=60)
+        vm.wait_until(f"ip address show lan{number} | grep -w 10.1.{number}.2", timeout=60)
         assert mac(maker, number) in vm.run(f"ip link show lan{number}")
 
 
@@ -80,7 +81,7 @@ def test_cards_are_named_before_the_network(vm):
         state = boot(vm, slots, maker)
         with vm.case(f"{case} cards are renamed first, and all those uses work"):
             assert_configured(vm, state, maker, (0, 1, 2, 4))
-            vm.attempt("ping -c 1 -W 1 10.0.0.1")
+            vm.attempt("ping -c 1 -W 1 10.1.0.1")
             assert "counter packets 1 " in vm.run("nft list ruleset")
             assert vm.run("cat /proc/sys/net/ipv4/conf/lan0/arp_ignore") == "2"
             vm.run("test -e /sys/class/net/br0/brif/lan3; ip link show lan0.5; iotree check")

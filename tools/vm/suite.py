@@ -106,8 +106,9 @@ def collection_jobs(collections: Sequence[Collection], kernel: str, report: Repo
 def scenario_jobs(names: Sequence[str], part: str, report: Report) -> list[Job]:
     found = [scenario for name in scenarios.names() for scenario in scenarios.find(name)
              if not scenario.slow and part in ("all", "quick" if scenario.quick else "rest")]
-    pairs = (zip(found, itertools.cycle(names)) if part == "rest"
-             else itertools.product(found, names))
+    # The first kernel takes two turns, since Debian 12 boots in half the time.
+    turns = itertools.cycle([names[0], *names])
+    pairs = zip(found, turns) if part == "rest" else itertools.product(found, names)
     return [functools.partial(scenario.run, kernel, payload.build_once, report)
             for scenario, kernel in pairs]
 
