@@ -79,7 +79,7 @@ checkpatch-user:
 kernel-doc:
 	@$(LINUX)/scripts/kernel-doc -none -Werror $(kernel_c)
 
-# Modules for guests are always compiled with W=1 and -Werror.
+# Modules for guests are always compiled with W=1.
 sparse:
 	@$(MAKE) -s KERNEL=default WERROR=yes sparse SPARSE_FILES='$(module_c:kmod/%.c=%.o)'
 

@@ -26,7 +26,7 @@ ifeq ($(KDIR),)
 
 module:
 	@$(call no_headers,Building for the test guest's kernel instead.)
-	@$(NEED) guest
+	@$(NEED) python3 kmod xz-utils libelf1
 	@$(MAKE) module KERNEL=default
 
 else
