@@ -13,7 +13,7 @@ from boot import debs, doc_blocks
 from vm import cache, host, kernels, rootfs
 
 CLONE = "/home/user/iotree"
-PACKAGES = ["systemd-sysv", "udev", "e2fsprogs", "iproute2", "dkms", "sudo"]
+PACKAGES = ["systemd-sysv", "udev", "e2fsprogs", "iproute2", "dkms", "passwd", "sudo"]
 # The guests' own choice of modules stands in for the kernel packages', and they need no initrd.
 LEAN_KERNELS = "".join(f"path-exclude={top}/lib/modules/*/kernel/*\n" for top in ("", "/usr"))
 ADD_USER = """useradd -m user
