@@ -4,7 +4,7 @@
 import functools
 import shutil
 
-from vm import cache, host, systems, toolchain
+from vm import cache, debian, host, systems, toolchain
 
 FIRST_RELEASE = "f2e88ce"
 
@@ -22,7 +22,7 @@ def current(system, package):
 
 
 def first_release(package):
-    """It builds on Debian 12 only, so whoever has it on Debian 13 brought it from there."""
+    """It builds on Debian 12 only, so whoever has it on Debian 13 brought it, and libfmt9."""
     def build(folder):
         tree = folder / "tree"
         host.run(["git", "clone", "--quiet", "--no-checkout", host.TOP, tree])
@@ -32,6 +32,7 @@ def first_release(package):
         for deb in tree.glob("build/*.deb"):
             shutil.move(deb, folder)
         shutil.rmtree(tree)
+        debian.download(systems.DEBIAN_12, folder, "libfmt9")
 
     folder = cache.cached("debs", FIRST_RELEASE, f"building the packages of {FIRST_RELEASE}", build)
     return next(folder.glob(f"{package}_*.deb"))

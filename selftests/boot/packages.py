@@ -123,7 +123,8 @@ def test_install_and_removal(vm):
 def test_upgrade_from_the_first_release(vm):
     vm.state.packages = ()
     vm.boot(hardware("a", "b"))
-    vm.run("rm -f /var/lib/man-db/auto-update")
+    vm.put("/root/libfmt9.deb", debs.first_release("libfmt9").read_bytes())
+    vm.run("rm -f /var/lib/man-db/auto-update; dpkg -i libfmt9.deb")
     stock = system_files(vm)
     bring_packages(vm)
     for package in TOOLS:

@@ -86,10 +86,14 @@ def dependencies(system: System, package: str, prefix: str) -> list[str]:
     return re.findall(rf"Depends: ({re.escape(prefix)}\S*)", listing)
 
 
+def download(system: System, folder: Path, *packages: str) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    run([*_apt(system), "apt-get", "download", *packages], cwd=folder)
+
+
 def unpack(system: System, folder: Path, *packages: str) -> None:
     downloads = folder / "downloads"
-    downloads.mkdir(parents=True)
-    run([*_apt(system), "apt-get", "download", *packages], cwd=downloads)
+    download(system, downloads, *packages)
     for deb in downloads.iterdir():
         run(["dpkg-deb", "-x", deb, folder])
     shutil.rmtree(downloads)
