@@ -2,7 +2,7 @@
 SELFTESTS_32 += hwgraph/hwgfs
 
 $(BUILD)/selftests/hwgraph/invent: $(BUILD)/libinvent/libinvent.so.1
-$(BUILD)/selftests/hwgraph/invent: LDLIBS += $(BUILD)/libinvent/libinvent.so.1
+$(BUILD)/selftests/hwgraph/invent: private override LDLIBS += $(BUILD)/libinvent/libinvent.so.1
 
 ifneq ($(KDIR),)
 OUTSIDE := $(abspath $(MODULE_BUILD)/outside)
