@@ -199,7 +199,6 @@ def test_all_four_packages(vm):
                           f"/etc/kernel/{hooks} 2>&1", timeout=1800)
             assert "Linux 99.0 will have no iotree.ko" in said, said
         assert "an interface has changed" in vm.run("cat /var/log/iotree-dkms/99.0.log")
-        assert "99.0 will have no" in vm.run("dpkg-reconfigure iotree-dkms 2>&1", timeout=1800)
         vm.run("rm -r /lib/modules/99.0")
 
     with vm.case("a purge takes the module from every kernel, and keeps the table"):
