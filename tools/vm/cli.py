@@ -166,6 +166,11 @@ def compilers(args: Arguments) -> None:
     print(shlex.join(toolchain.enter(kernels.system_of(args.kernel or kernels.DEFAULT))))
 
 
+def _add_kernels(parser: argparse.ArgumentParser, default: str) -> None:
+    parser.add_argument("--kernel", dest="kernels", action="append", type=_kernel,
+                        choices=kernels.NAMES, help=f"may be repeated; {default} by default")
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="vm", description="Test guests for iotree.")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
@@ -204,18 +209,18 @@ def _parser() -> argparse.ArgumentParser:
     sub.add_argument("-e", "--env", action="append", default=[], metavar="NAME=VALUE")
     sub.add_argument("--leaks", action="store_true", help="ask the debug kernel's kmemleak after")
     sub = command("scenario", scenario, verbose=True)
-    sub.add_argument("--kernel", dest="kernels", action="append", type=_kernel,
-                     choices=kernels.NAMES, help="may be repeated")
+    _add_kernels(sub, "the host release's")
     sub.add_argument("names", nargs="+", metavar="FILE[:FUNCTION]")
     sub.add_argument("--keep", action="store_true", help="leave the guest running afterwards")
     sub = command("suite", whole_suite, verbose=True)
-    sub.add_argument("--kernel", dest="kernels", action="append", type=_kernel,
-                     choices=kernels.NAMES, help="may be repeated; the three of amd64 by default")
+    _add_kernels(sub, "the three of amd64")
     for kind in ("host", "kselftests", "scenarios"):
         sub.add_argument(f"--{kind}", action="store_true")
     sub.add_argument("--part", choices=("all", "quick", "rest"), default="all",
                      help="quick leaves out the longer scenarios; rest takes each test once more, "
                           "unless it is a quick scenario, and gives the kernels turns")
+    sub.add_argument("--everywhere", dest="part", action="store_const", const="all",
+                     help="the same as --part all")
     sub.add_argument("tests", nargs="*", metavar="COLLECTION[:TEST]")
     sub = command("stress", long_runs, kernel=True)
     sub.add_argument("--seed", type=_count, help="a new one by default")
