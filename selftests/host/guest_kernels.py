@@ -34,5 +34,6 @@ CASES = [
 print(f"KTAP version 1\n1..{len(CASES)}")
 for number, (title, series, added, image) in enumerate(CASES, 1):
     release, found = debian.newest_kernel(series, "amd64", OTHERS + added)
-    right = found[0] == image and all(release in package for package in found)
+    right = (found[0] == image and image.removesuffix("-unsigned").endswith(f"-{release}")
+             and all(release in package for package in found))
     print("ok" if right else f"# {release} {found}\nnot ok", number, title)
