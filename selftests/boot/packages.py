@@ -44,11 +44,11 @@ def system_files(vm):
     return set(vm.run("find /usr /etc /boot -xdev -not -type d").splitlines())
 
 
-def check_only_the_table_is_left(vm, before):
+def check_only_the_table_is_left(vm, before, ignored=()):
     after = system_files(vm)
     assert before <= after, before - after
     left = {name for name in after - before if not name.startswith(
-        ("/etc/iotree/instances", "/etc/iotree/classic/", "/boot/iotree/", "/usr/lib/modules/"))}
+        ("/etc/iotree/instances", "/etc/iotree/classic/", "/boot/iotree/", *ignored))}
     assert left == {"/etc/.iotree-stamp", "/etc/ioconfig", "/etc/ioconfig.conf",
                     "/etc/path_to_inst"}, left
 
@@ -156,7 +156,8 @@ def test_upgrade_from_the_first_release(vm):
 
     with vm.case("a purge leaves nothing of either release but the table"):
         vm.run("sed -i /srv/d /etc/fstab; apt purge -y 'iotree*'")
-        check_only_the_table_is_left(vm, stock)
+        # The harness has brought the other kernel's modules.
+        check_only_the_table_is_left(vm, stock, ignored=["/usr/lib/modules/"])
 
 
 def check_programming(vm):
