@@ -7,8 +7,6 @@ DEB_DATE = $(shell $(if $(SOURCE_DATE_EPOCH),date -uR -d @$(SOURCE_DATE_EPOCH),\
 DEB_HOST_ARCH ?= $(if $(CROSS_COMPILE),\
 	$(shell dpkg-architecture -t $(notdir $(CROSS_COMPILE:-=)) -q DEB_HOST_ARCH 2>/dev/null))
 DEB_FOREIGN = $(filter-out $(shell dpkg --print-architecture),$(DEB_HOST_ARCH))
-DEB_CROSS_PACKAGES = crossbuild-essential-$(DEB_FOREIGN) \
-	$(addsuffix :$(DEB_FOREIGN),pkgconf libudev-dev libmnl-dev libkmod-dev libfmt-dev)
 # Its path must still hold in the copy.
 DEB_NATIVE := $(if $(filter-out file,$(origin NATIVE_IOTREE)),$(abspath $(NATIVE_IOTREE)))
 # A lintian newer than ours must not fail a user's build, and it adds errors as well as warnings.
@@ -16,7 +14,7 @@ LINTIAN_FAILS := $(if $(WERROR_FLAGS),--fail-on error --fail-on warning,--fail-o
 
 .PHONY: deb
 deb:
-	@$(NEED) build deb $(if $(DEB_FOREIGN),$(DEB_CROSS_PACKAGES))
+	@$(NEED) build deb $(DEB_FOREIGN:%=cross:%)
 	@echo "==> building the packages"
 	@mkdir -p $(DEB_TREE)
 	@find $(DEB_TREE) -mindepth 1 -maxdepth 1 -not -name build -exec rm -rf {} +

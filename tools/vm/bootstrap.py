@@ -24,7 +24,8 @@ def tree(path: Path, system: System, packages: Sequence[str], hooks: Sequence[st
     architectures = architectures or [system.arch]
     if architectures[0] == "arm64" and not BINFMT.exists():
         raise SetupError(f"an arm64 root is made by running arm64 programs, and {BINFMT} is "
-                         "missing; as root, run 'update-binfmts --enable qemu-aarch64'")
+                         "missing; as root, install binfmt-support and run "
+                         "'update-binfmts --enable qemu-aarch64'")
     try:
         run(as_root([
             # QEMU's default CPU has pointer authentication, which is very slow to emulate.

@@ -16,7 +16,6 @@ from .systems import INSIDE, System
 
 # The harness runs in there too, and the kernels' build programs need these libraries.
 HARNESS = ("python3", "git", "libelf-dev", "libdw-dev")
-FOR_THE_TARGET = ("pkgconf", "libudev-dev", "libmnl-dev", "libkmod-dev", "libfmt-dev")
 
 
 def _listed(*groups: str) -> list[str]:
@@ -27,8 +26,7 @@ def _listed(*groups: str) -> list[str]:
 def root(system: System, *more_groups: str) -> Path:
     packages = [*HARNESS, *_listed("build", *more_groups)]
     if system.cross_compile:
-        packages += [f"crossbuild-essential-{system.arch}",
-                     *(f"{name}:{system.arch}" for name in FOR_THE_TARGET)]
+        packages += _listed(f"cross:{system.arch}")
     else:
         packages += _listed("test", "debug")
     packages = sorted(set(packages))
