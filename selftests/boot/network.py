@@ -3,6 +3,8 @@
 
 from boot.real_devices import refusal
 
+MANY_BOOTS = True
+
 MANAGERS = ("networking", "systemd-networkd", "NetworkManager", "nftables")
 # QEMU answers for addresses in 10.0.2.0/24, which NetworkManager would take for duplicates.
 FILES = {

@@ -4,6 +4,8 @@
 from boot.real_devices import (boot, card_names, disk_names, journal, listed, make_partition,
                                scsi_disk, usb_serial)
 
+MANY_BOOTS = True
+
 TABLE = "/etc/iotree/instances"
 MAC = "52:54:00:00:00:"
 

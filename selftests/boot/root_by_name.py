@@ -6,6 +6,8 @@ import re
 from boot.real_devices import boot, disk_names, journal, listed, refusal
 from vm.errors import BootError
 
+MANY_BOOTS = True
+
 IMAGE = "/boot/initrd.img-$(uname -r)"
 
 

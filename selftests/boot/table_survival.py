@@ -4,6 +4,8 @@
 from boot.real_devices import (boot, card_names, disk_names, journal, listed, make_partition, named,
                                plug, refusal, scsi_disk)
 
+MANY_BOOTS = True
+
 FIRST, SECOND = "/etc/iotree/instances", "/boot/iotree/instances"
 # A loaded host must not make the guest give up on a device.
 PATIENT = "x-systemd.device-timeout=600"

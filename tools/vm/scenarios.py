@@ -43,6 +43,7 @@ class Scenario:
     function: Callable[[ScenarioGuest], None]
     slow: bool  # run only when asked for by name
     quick: bool  # part of make test
+    many_boots: bool  # dealt to the guest that boots quickest
 
     def run(self, kernel: str, builder: Builder, report: Report, keep: bool = False) -> None:
         title = f"[{kernel}] {self.name}"
@@ -81,7 +82,8 @@ def find(selector: str) -> list[Scenario]:
             sys.path.append(str(folder))
     module = importlib.import_module(f"boot.{name}")
     found = [Scenario(f"{name}:{key.removeprefix('test_')}", value,
-                      getattr(module, "SLOW", False), getattr(module, "QUICK", False))
+                      getattr(module, "SLOW", False), getattr(module, "QUICK", False),
+                      getattr(module, "MANY_BOOTS", False))
              for key, value in vars(module).items()
              if key.startswith("test_") and wanted in ("", key, key.removeprefix("test_"))]
     if wanted and not found:

@@ -106,9 +106,14 @@ def collection_jobs(collections: Sequence[Collection], kernel: str, report: Repo
 def scenario_jobs(names: Sequence[str], part: str, report: Report) -> list[Job]:
     found = [scenario for name in scenarios.names() for scenario in scenarios.find(name)
              if not scenario.slow and part in ("all", "quick" if scenario.quick else "rest")]
-    # The first kernel takes two turns, since Debian 12 boots in half the time.
-    turns = itertools.cycle([names[0], *names])
-    pairs = zip(found, turns) if part == "rest" else itertools.product(found, names)
+    # The longest come first, so that no core is left idle at the end.
+    found.sort(key=lambda scenario: not scenario.many_boots)
+    if part == "rest":
+        # The newest kernel has the first turn. Debian 12, the first name, boots in half the time.
+        turns = itertools.cycle([names[-1], *names[:-1]])
+        pairs = [(one, names[0] if one.many_boots else next(turns)) for one in found]
+    else:
+        pairs = list(itertools.product(found, names))
     return [functools.partial(scenario.run, kernel, payload.build_once, report)
             for scenario, kernel in pairs]
 
