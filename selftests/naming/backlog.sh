@@ -4,7 +4,8 @@
 # shellcheck source=selftests/naming/lib.sh
 . ./lib.sh
 
-disks=60
+# More than udevd has workers, which with two CPUs is 20 at most.
+disks=30
 
 named_disks() {
 	find /dev/io -lname '../sd*' | wc -l
