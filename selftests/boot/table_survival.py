@@ -55,9 +55,10 @@ def test_the_table_survives(vm):
         assert "ro" in vm.run("findmnt -no OPTIONS /").split(",")
         assert disk_names(vm) == names and vm.run("findmnt -no LABEL /srv") == data
     with vm.case("a read-only root says why a new device has no name"):
-        unnamed = listed(vm, "disk")[None]["kernel_name"]
+        unnamed, path = (listed(vm, "disk")[None][key] for key in ("kernel_name", "path"))
+        assert path.endswith("/05.0/scsi_ctlr/0/target/1/lun/0")
         assert "Read-only file system" in vm.run(f"iotree show {unnamed}")
-        assert f"{unnamed} at /pci/0000-00/05.0/scsi_ctlr/0/target/1/lun/0 has no" in journal(vm)
+        assert f"{unnamed} at {path} has no name" in journal(vm)
         vm.run("mount -o remount,rw /; iotree scan")
         assert disk_names(vm) == {**names, "unknown": "disk6"}
     with vm.case("once the root is writable a hotplug is named, though udevd began without that"):
