@@ -248,8 +248,9 @@ def test_names_survive_rewiring_and_kills(vm):
     with vm.case(f"seed {seed}: {counts['names']} names were on their disks after {rounds} kills, "
                  f"in {counts['hotplug']} hotplugs, {counts['renumber']} renumbers and "
                  f"{counts['forget']} forgets"):
-        # The shortened coldplug left the serial port out.
-        vm.run("udevadm trigger -c add --settle /sys/class/tty/ttyS0; iotree check")
+        # The shortened coldplug left the console's serial port out.
+        vm.run("cd /sys/class/tty; udevadm trigger -c add --settle $PWD/$(<console/active)")
+        vm.run("iotree check")
     with vm.case(f"{counts['kept']} changes were kept, among them all {counts['committed']} known "
                  f"to be committed, and {counts['dropped']} were dropped whole"):
         assert counts["kept"] + counts["dropped"] == rounds
