@@ -11,12 +11,13 @@
 
 struct iot_store;
 
+/* A quantity's field is an integer of any width, signed or not. */
 enum iot_option_type {
 	IOT_OPTION_BOOL, /* bool: yes, no, on, off, true, false, 1, 0 */
-	IOT_OPTION_NUMBER, /* u64: decimal or 0x */
-	IOT_OPTION_SIZE, /* u64 bytes: 512, 4K, 1.5G, 64MiB */
-	IOT_OPTION_TIME, /* u64 nanoseconds: 0, 50us, 2ms, 1.5s */
-	IOT_OPTION_PERCENT, /* u64 parts per million: 5%, 0.01% */
+	IOT_OPTION_NUMBER, /* decimal or 0x */
+	IOT_OPTION_SIZE, /* bytes: 512, 4K, 1.5G, 64MiB */
+	IOT_OPTION_TIME, /* nanoseconds: 0, 50us, 2ms, 1.5s */
+	IOT_OPTION_PERCENT, /* parts per million: 5%, 0.01% */
 	IOT_OPTION_CHOICE, /* unsigned int: an index into @choices */
 	IOT_OPTION_TEXT, /* char[]: printable, without spaces */
 };
@@ -25,6 +26,7 @@ enum iot_option_type {
 struct iot_option {
 	const char *key;
 	enum iot_option_type type;
+	bool is_signed; /* the field is, so @min and @max may be negative */
 	size_t offset;
 	const char *preset; /* the default, as a user would type it; or NULL */
 	u64 min, max; /* a @max of 0 is no bound */
@@ -33,9 +35,13 @@ struct iot_option {
 	const char *help;
 };
 
-/* { IOT_OPTION("size", SIZE, struct disk, size), .preset = "64M", ... } */
-#define IOT_OPTION(name, kind, state, member)          \
-	.key = name, .type = IOT_OPTION_##kind,        \
+/*
+ * { IOT_OPTION("size", SIZE, struct disk, size), .preset = "64M", ... }
+ * The comma in typeof() makes a pointer of an array, which cannot be cast to.
+ */
+#define IOT_OPTION(name, kind, state, member)                               \
+	.key = name, .type = IOT_OPTION_##kind,                             \
+	.is_signed = is_signed_type(typeof((void)0, ((state *)0)->member)), \
 	.offset = offsetof(state, member), .size = sizeof_field(state, member)
 
 /* A number in a spec. Optional ones come last, and default to 0. */

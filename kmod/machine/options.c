@@ -118,6 +118,57 @@ static void iot_format_quantity(struct seq_buf *out, enum iot_option_type type,
 	seq_buf_printf(out, "%llu.%04llu%%", whole, remainder);
 }
 
+/* Values travel as u64, those of a signed field with the sign extended. */
+static void iot_format_value(struct seq_buf *out,
+			     const struct iot_option *option, u64 value)
+{
+	if (option->is_signed && (s64)value < 0) {
+		seq_buf_printf(out, "-");
+		value = -value;
+	}
+	iot_format_quantity(out, option->type, value);
+}
+
+static u64 iot_field_load(const struct iot_option *option, const void *field)
+{
+	u64 value;
+
+	switch (option->size) {
+	case sizeof(u8):
+		value = *(const u8 *)field;
+		break;
+	case sizeof(u16):
+		value = *(const u16 *)field;
+		break;
+	case sizeof(u32):
+		value = *(const u32 *)field;
+		break;
+	default:
+		value = *(const u64 *)field;
+	}
+	if (option->is_signed)
+		return sign_extend64(value, option->size * BITS_PER_BYTE - 1);
+	return value;
+}
+
+static void iot_field_store(const struct iot_option *option, void *field,
+			    u64 value)
+{
+	switch (option->size) {
+	case sizeof(u8):
+		*(u8 *)field = value;
+		break;
+	case sizeof(u16):
+		*(u16 *)field = value;
+		break;
+	case sizeof(u32):
+		*(u32 *)field = value;
+		break;
+	default:
+		*(u64 *)field = value;
+	}
+}
+
 void iot_option_format(struct seq_buf *out, const struct iot_option *option,
 		       const void *target)
 {
@@ -135,7 +186,7 @@ void iot_option_format(struct seq_buf *out, const struct iot_option *option,
 		seq_buf_printf(out, "%s", (const char *)field);
 		break;
 	default:
-		iot_format_quantity(out, option->type, *(const u64 *)field);
+		iot_format_value(out, option, iot_field_load(option, field));
 	}
 }
 
@@ -151,23 +202,42 @@ void iot_option_format_type(struct seq_buf *out, const struct iot_option *option
 		seq_buf_printf(out, "%s%s", i ? "|" : "", option->choices[i]);
 }
 
+static bool iot_is_below(const struct iot_option *option, u64 a, u64 b)
+{
+	return option->is_signed ? (s64)a < (s64)b : a < b;
+}
+
 /* These four set the field, or say in @wanted what the value should be. */
-static void iot_set_quantity(const struct iot_option *option, u64 *field,
+static void iot_set_quantity(const struct iot_option *option, void *field,
 			     const char *value, struct seq_buf *wanted)
 {
-	u64 number;
-	int err = iot_parse_quantity(option->type, value, &number);
+	bool negative = option->is_signed && *value == '-';
+	u64 most = U64_MAX >> (64 - option->size * BITS_PER_BYTE +
+			       option->is_signed);
+	u64 least = option->is_signed ? ~most : 0;
+	u64 number = 0;
+	int err;
+
+	err = iot_parse_quantity(option->type, value + negative, &number);
+	if (!err && number > most + negative)
+		err = -ERANGE;
+	if (negative)
+		number = -number;
+	if (option->max && iot_is_below(option, option->max, most))
+		most = option->max;
+	if (iot_is_below(option, least, option->min))
+		least = option->min;
 
 	if (err == -EINVAL) {
 		seq_buf_printf(wanted, "%s", iot_types[option->type].wanted);
-	} else if (err || (option->max && number > option->max)) {
+	} else if (err ? !negative : iot_is_below(option, most, number)) {
 		seq_buf_printf(wanted, "at most ");
-		iot_format_quantity(wanted, option->type, option->max ?: U64_MAX);
-	} else if (number < option->min) {
+		iot_format_value(wanted, option, most);
+	} else if (err || iot_is_below(option, number, least)) {
 		seq_buf_printf(wanted, "at least ");
-		iot_format_quantity(wanted, option->type, option->min);
+		iot_format_value(wanted, option, least);
 	} else {
-		*field = number;
+		iot_field_store(option, field, number);
 	}
 }
 
@@ -224,14 +294,12 @@ int iot_option_set(const struct iot_option *option, void *target,
 	seq_buf_init(&wanted, text, sizeof(text));
 	if (option->type == IOT_OPTION_TEXT)
 		iot_set_text(option, field, value, &wanted);
-	else if (option->type == IOT_OPTION_BOOL && option->size == sizeof(bool))
+	else if (option->type == IOT_OPTION_BOOL)
 		iot_set_bool(field, value, &wanted);
-	else if (option->type == IOT_OPTION_CHOICE && option->size == sizeof(int))
+	else if (option->type == IOT_OPTION_CHOICE)
 		iot_set_choice(option, field, value, &wanted);
-	else if (iot_types[option->type].units && option->size == sizeof(u64))
-		iot_set_quantity(option, field, value, &wanted);
 	else
-		seq_buf_printf(&wanted, "declared with a field of its type");
+		iot_set_quantity(option, field, value, &wanted);
 	if (!wanted.len)
 		return 0;
 	return iot_fail(why, IOT_EINVAL_BAD_VALUE, "%s must be %s, not '%.32s'",
