@@ -170,7 +170,7 @@ struct iot_devno {
 struct iot_driver {
 	u16 version; /* IOT_DRIVER_VERSION */
 	u16 flags;
-	const char *name; /* by custom, the mnemonic of its hardware */
+	const char *name; /* by custom, the mnemonic; see iot_register() */
 	struct module *owner;
 	unsigned int minors; /* a device; 0 if it has no nodes */
 
@@ -299,7 +299,10 @@ struct iot_driver {
 
 /*
  * Adds a model, a driver or both; either may be NULL. iot_unregister() removes
- * their devices first.
+ * their devices first. What is refused gets a sentence in the kernel's log.
+ *
+ * A device's major and minor are persistent if its driver was registered with
+ * its model, or is named after the model's mnemonic.
  */
 int iot_register(const struct iot_model *model,
 		 const struct iot_driver *driver);

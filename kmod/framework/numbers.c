@@ -267,6 +267,7 @@ EXPORT_SYMBOL_GPL(iot_device_to_name);
 int iot_name_to_device(const struct iot_driver *self, const char *name,
 		       struct iot_devno *devno)
 {
+	struct iot_driver_entry *own;
 	struct iot_device *dev;
 	struct iot_node *node;
 	struct iot_spec spec;
@@ -274,10 +275,12 @@ int iot_name_to_device(const struct iot_driver *self, const char *name,
 	if (iot_spec_parse(&spec, name, NULL))
 		return -IOT_ENXIO_NAME_NOT_RECOGNIZED;
 	dev = iot_device_at(&spec);
-	if (!dev || dev->driver != self)
-		return strcmp(spec.entry->model->mnemonic, self->name) ?
-			       -IOT_ENXIO_NAME_NOT_RECOGNIZED :
-			       -IOT_ENXIO_NOT_CONFIGURED;
+	if (!dev || dev->driver != self) {
+		own = iot_driver_find(spec.entry->model->mnemonic);
+		if (own && own->driver == self)
+			return -IOT_ENXIO_NOT_CONFIGURED;
+		return -IOT_ENXIO_NAME_NOT_RECOGNIZED;
+	}
 	list_for_each_entry(node, &dev->nodes, link) {
 		if (node->published && node->devno.block == devno->block) {
 			*devno = node->devno;

@@ -1,12 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The tables of hardware models and drivers. */
-#include <linux/ctype.h>
 #include <linux/slab.h>
 #include <linux/wait_bit.h>
 
+#include "framework/vet.h"
 #include "machine/machine.h"
 
-#define IOT_MNEMONIC_MAX 11
+struct iot_registration {
+	struct iot_driver_entry entry;
+	char mnemonic[CF_NAME_MAX]; /* of the model that came with it, if any */
+};
+
+#define to_iot_registration(e) container_of(e, struct iot_registration, entry)
 
 DEFINE_MUTEX(iot_config_mutex);
 LIST_HEAD(iot_models);
@@ -23,7 +28,7 @@ struct iot_model_entry *iot_model_find(const char *mnemonic)
 	return NULL;
 }
 
-struct iot_driver_entry *iot_driver_find(const char *name)
+static struct iot_driver_entry *iot_driver_called(const char *name)
 {
 	struct iot_driver_entry *entry;
 
@@ -34,25 +39,27 @@ struct iot_driver_entry *iot_driver_find(const char *name)
 	return NULL;
 }
 
-/* A last digit would make "a1(0)" and "a(10)" the same kernel name. */
-static bool iot_mnemonic_valid(const char *name)
+/* The driver named after a model, or else the one that was registered with it. */
+struct iot_driver_entry *iot_driver_find(const char *name)
 {
-	size_t length = name ? strlen(name) : 0;
+	struct iot_driver_entry *entry = iot_driver_called(name);
 
-	return length && length <= IOT_MNEMONIC_MAX &&
-	       strspn(name, "abcdefghijklmnopqrstuvwxyz0123456789_") == length &&
-	       islower(name[0]) && !isdigit(name[length - 1]);
+	if (entry)
+		return entry;
+	list_for_each_entry(entry, &iot_drivers, link)
+		if (!strcmp(to_iot_registration(entry)->mnemonic, name))
+			return entry;
+	return NULL;
 }
 
 static int iot_model_add(const struct iot_model *model)
 {
 	struct iot_model_entry *entry;
+	int err;
 
-	if (!iot_mnemonic_valid(model->mnemonic) || !model->io_class ||
-	    !model->description || (model->parent && !model->parameters[0].name)) {
-		pr_err("a model needs a valid mnemonic, a class, a description and, under a parent, parameters\n");
-		return -EINVAL;
-	}
+	err = iot_model_vet(model);
+	if (err)
+		return err;
 	if (iot_model_find(model->mnemonic)) {
 		pr_err("there is already a model called %s\n", model->mnemonic);
 		return -EEXIST;
@@ -65,38 +72,27 @@ static int iot_model_add(const struct iot_model *model)
 	return 0;
 }
 
-static int iot_driver_check(const struct iot_driver *driver)
+static int iot_driver_add(const struct iot_driver *driver,
+			  const struct iot_model *model)
 {
-	if (driver->version != IOT_DRIVER_VERSION) {
-		pr_err("a driver has version %u of the routines vector, not %u: rebuild it\n",
-		       driver->version, IOT_DRIVER_VERSION);
-		return -EPROTO;
-	}
-	if (!iot_mnemonic_valid(driver->name) || !driver->configure ||
-	    (driver->flags & ~(IOT_DRIVER_BLOCK | IOT_DRIVER_CHAR)) ||
-	    (driver->flags && !driver->minors) || driver->minors > MINORMASK ||
-	    ((driver->flags & IOT_DRIVER_BLOCK) && !driver->start_io)) {
-		pr_err("a driver needs a valid name, configure, minors for its nodes and start_io for a block node\n");
-		return -EINVAL;
-	}
-	if (iot_driver_find(driver->name)) {
-		pr_err("there is already a driver called %s\n", driver->name);
-		return -EEXIST;
-	}
-	return 0;
-}
-
-static int iot_driver_add(const struct iot_driver *driver)
-{
+	struct iot_registration *registration;
 	struct iot_driver_entry *entry;
 	int err;
 
-	err = iot_driver_check(driver);
+	err = iot_driver_vet(driver);
 	if (err)
 		return err;
-	entry = kzalloc(sizeof(*entry), GFP_KERNEL);
-	if (!entry)
+	if (iot_driver_called(driver->name)) {
+		pr_err("there is already a driver called %s\n", driver->name);
+		return -EEXIST;
+	}
+	registration = kzalloc(sizeof(*registration), GFP_KERNEL);
+	if (!registration)
 		return -ENOMEM;
+	if (model)
+		strscpy(registration->mnemonic, model->mnemonic,
+			sizeof(registration->mnemonic));
+	entry = &registration->entry;
 	entry->driver = driver;
 	entry->bus_driver.name = driver->name;
 	entry->bus_driver.bus = &iot_bus;
@@ -104,7 +100,7 @@ static int iot_driver_add(const struct iot_driver *driver)
 	entry->bus_driver.suppress_bind_attrs = true;
 	err = driver_register(&entry->bus_driver);
 	if (err) {
-		kfree(entry);
+		kfree(registration);
 		return err;
 	}
 	if (driver->init)
@@ -122,7 +118,7 @@ int iot_register(const struct iot_model *model, const struct iot_driver *driver)
 	if (model)
 		err = iot_model_add(model);
 	if (!err && driver) {
-		err = iot_driver_add(driver);
+		err = iot_driver_add(driver, model);
 		if (err && model) {
 			entry = iot_model_find(model->mnemonic);
 			list_del(&entry->link);
@@ -157,15 +153,15 @@ static void iot_remove_devices_of(const struct iot_model *model,
 void iot_unregister(const struct iot_model *model,
 		    const struct iot_driver *driver)
 {
-	struct iot_driver_entry *driver_entry = NULL;
+	struct iot_registration *registration = NULL;
 	struct iot_model_entry *model_entry = NULL;
 
 	iot_config_lock();
 	iot_remove_devices_of(model, driver);
 	if (driver) {
-		driver_entry = iot_driver_find(driver->name);
-		list_del(&driver_entry->link);
-		driver_unregister(&driver_entry->bus_driver);
+		registration = to_iot_registration(iot_driver_called(driver->name));
+		list_del(&registration->entry.link);
+		driver_unregister(&registration->entry.bus_driver);
 	}
 	if (model) {
 		model_entry = iot_model_find(model->mnemonic);
@@ -178,6 +174,6 @@ void iot_unregister(const struct iot_model *model,
 		wait_var_event(&model_entry->population,
 			       !atomic_read_acquire(&model_entry->population));
 	kfree(model_entry);
-	kfree(driver_entry);
+	kfree(registration);
 }
 EXPORT_SYMBOL_GPL(iot_unregister);
