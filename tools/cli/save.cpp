@@ -14,8 +14,6 @@
 namespace iotree {
 namespace {
 
-constexpr const char* saved_machine = "/etc/iotree/machine";
-
 // An option may have overridden its profile's.
 std::vector<std::string> last_of_each_key(const std::vector<std::string>& options) {
     std::vector<std::string> kept;

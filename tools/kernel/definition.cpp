@@ -2,6 +2,7 @@
 #include "kernel/definition.hpp"
 
 #include <algorithm>
+#include <cctype>
 
 #include <unistd.h>
 
@@ -109,6 +110,12 @@ void read_definition_line(const Line& line, MachineDefinition& machine) {
 bool is_option_word(std::string_view word) {
     const size_t end = word.find_first_of("=(");
     return end != std::string_view::npos && end > 0 && word[end] == '=';
+}
+
+bool is_bare_mnemonic(std::string_view word) {
+    return !word.empty() && std::ranges::all_of(word, [](unsigned char c) {
+        return std::isalnum(c) != 0 || c == '_';
+    });
 }
 
 MachineDefinition parse_definition(const std::string& name, std::string_view bytes) {

@@ -10,6 +10,7 @@
 namespace iotree {
 
 inline constexpr size_t max_definition_size = size_t{64} << 20;
+inline constexpr const char* saved_machine = "/etc/iotree/machine";
 
 // An `origin` is "FILE:LINE", and starts each error about the thing; it may be empty.
 struct FaultDefinition {
@@ -18,7 +19,7 @@ struct FaultDefinition {
 };
 
 struct DeviceDefinition {
-    std::string spec;
+    std::string spec;                   // or a mnemonic alone, for any free address
     std::vector<std::string> options{}; // key=value words; profile= is one of them
     std::vector<FaultDefinition> faults{};
     std::string origin{};
@@ -39,5 +40,7 @@ std::string format_definition(const MachineDefinition& machine);
 
 // Whether the word is key=value.
 bool is_option_word(std::string_view word);
+// Whether the word could be a model's name, with no address after it.
+bool is_bare_mnemonic(std::string_view word);
 
 } // namespace iotree

@@ -36,6 +36,7 @@ Hardware describe_hardware(const Control& control, uint32_t iodn, uint32_t flags
                       .spec_with_code = text_of(device.spec),
                       .mnemonic = text_of(device.mnemonic),
                       .class_name = text_of(device.io_class),
+                      .hardware_path = text_of(device.hw_path),
                       .syspath = std::string(bus_devices) + text_of(device.name),
                       .configured = (device.flags & CF_DEV_CONFIGURED) != 0,
                       .unpowered = (device.flags & CF_DEV_UNPOWERED) != 0,
@@ -68,6 +69,7 @@ ParsedSpec parse_spec(const Control& control, const std::string& spec) {
     return {.spec = text_of(call.spec),
             .parent = text_of(call.parent),
             .mnemonic = text_of(call.mnemonic),
+            .hardware_path = text_of(call.hw_path),
             .syspath = std::string(bus_devices) + text_of(call.name),
             .iodn = call.iodn};
 }
@@ -95,13 +97,14 @@ uint32_t plug_hardware(const Control& control, const std::string& spec,
     return call.iodn;
 }
 
-void bind_driver(const Control& control, uint32_t iodn, uint32_t major, uint32_t instance) {
+uint32_t bind_driver(const Control& control, uint32_t iodn, uint32_t major, uint32_t instance) {
     cf_unxdrv call{};
     call.iodn = iodn;
     call.opts = CF_BIND;
     call.major = major;
     call.instance = instance;
     control.call(CFUDRV, &call);
+    return call.major;
 }
 
 void unbind_driver(const Control& control, uint32_t iodn) {

@@ -16,6 +16,7 @@ struct ParsedSpec {
     std::string spec;   // canonical
     std::string parent; // empty at the top
     std::string mnemonic;
+    std::string hardware_path;
     std::string syspath; // where it is, or would be, in /sys/bus
     uint32_t iodn = 0;   // 0 if it is not plugged in
 };
@@ -28,6 +29,7 @@ struct Hardware {
     std::string spec_with_code; // with its @code, if it was given one
     std::string mnemonic;
     std::string class_name;
+    std::string hardware_path;
     std::string syspath;
     bool configured = false;
     bool unpowered = false;
@@ -42,8 +44,9 @@ ParsedSpec parse_spec(const Control& control, const std::string& spec);
 // Returns the IODN. `options` are key=value words, and an `iocn` of 0 is no profile.
 uint32_t plug_hardware(const Control& control, const std::string& spec,
                        const std::vector<std::string>& options, uint32_t iocn);
-// A major of 0 asks for numbers that are not persistent.
-void bind_driver(const Control& control, uint32_t iodn, uint32_t major, uint32_t instance);
+// A major of 0 asks for numbers that are not persistent. Returns the major of the device's first
+// node, or 0 if it has none.
+uint32_t bind_driver(const Control& control, uint32_t iodn, uint32_t major, uint32_t instance);
 void unbind_driver(const Control& control, uint32_t iodn);
 
 enum class Removal {

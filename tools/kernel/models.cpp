@@ -21,10 +21,12 @@ Model query_model(const Control& control, uint32_t index) {
         return query.length;
     });
     Model model{.mnemonic = text_of(query.mnemonic),
+                .parent = text_of(query.parent),
                 .class_name = text_of(query.io_class),
                 .description = text_of(query.description),
                 .usage = text_of(query.usage),
                 .faults = text_of(query.faults),
+                .has_driver = !text_of(query.driver).empty(),
                 .block = (query.flags & CF_DRV_BLOCK) != 0,
                 .character = (query.flags & CF_DRV_CHAR) != 0,
                 .has_media = (query.flags & CF_DRV_MEDIA) != 0,

@@ -18,10 +18,12 @@ struct ModelOption {
 // A kind of emulated hardware, and its driver.
 struct Model {
     std::string mnemonic;
+    std::string parent; // its controller's mnemonic, if it has one
     std::string class_name;
     std::string description;
     std::string usage;  // sd(scsi(N),target[,lun])
     std::string faults; // the kinds of rule that it obeys
+    bool has_driver = false;
     bool block = false;
     bool character = false;
     bool has_media = false;

@@ -14,6 +14,7 @@
 #include "kernel/models.hpp"
 #include "kernel/module.hpp"
 #include "pass/boot.hpp"
+#include "pass/free_addresses.hpp"
 #include "pass/plugging.hpp"
 #include "pass/runtime.hpp"
 #include "pass/session.hpp"
@@ -76,6 +77,7 @@ public:
         const Interruption interruption;
         try {
             plug(machine, interruption);
+            plug_at_free_addresses(machine, session.table(), interruption);
             number(session);
             bind(session, interruption);
         } catch (const Error&) {
@@ -85,6 +87,7 @@ public:
         }
         // The nodes exist only now.
         session.number();
+        keep_addresses_asked_for(machine, session);
         session.commit();
         session.publish();
         collect(session.snapshot());
@@ -127,6 +130,8 @@ private:
         };
         std::vector<size_t> order(machine.devices.size());
         std::iota(order.begin(), order.end(), 0);
+        std::erase_if(order,
+                      [&](size_t index) { return is_bare_mnemonic(machine.devices[index].spec); });
         std::stable_sort(order.begin(), order.end(),
                          [&](size_t a, size_t b) { return depth(a) < depth(b); });
         // A device may name another that comes later, as a serial line does its peer.
@@ -149,6 +154,35 @@ private:
         }
     }
 
+    // After the others, so as to take no address that one of them asks for.
+    void plug_at_free_addresses(const MachineDefinition& machine, const Table& table,
+                                const Interruption& interruption) {
+        for (size_t index = 0; index < machine.devices.size(); ++index) {
+            if (!is_bare_mnemonic(machine.devices[index].spec)) {
+                continue;
+            }
+            interruption.check();
+            attempt([&] {
+                if (!free_addresses_) {
+                    free_addresses_.emplace(*control_, table);
+                }
+                DeviceDefinition device = machine.devices[index];
+                device.spec = free_addresses_->take(device.spec);
+                item_of_request_[index] = plugging_.plug(device);
+            });
+        }
+    }
+
+    void keep_addresses_asked_for(const MachineDefinition& machine, Session& session) {
+        for (const auto& [request, index] : item_of_request_) {
+            const Record* record = session.record_of(plugging_.items()[index].parsed.syspath);
+            if (record != nullptr && is_lent(*record) &&
+                !is_bare_mnemonic(machine.devices[request].spec)) {
+                end_lending(*session.table().find(record->name()));
+            }
+        }
+    }
+
     void number(Session& session) {
         const std::vector<Model> models = list_models(*control_);
         for (Plugging::Item& item : plugging_.items()) {
@@ -158,6 +192,9 @@ private:
             }
         }
         session.number();
+        if (free_addresses_) {
+            free_addresses_->mark_as_lent(session.table());
+        }
         for (const Plugging::Item& item : plugging_.items()) {
             const Model& model = find_model(models, item.parsed.mnemonic);
             if (item.needs_binding && model.needs_major && !majors_.contains(model.mnemonic)) {
@@ -199,8 +236,14 @@ private:
             }
             has_stale_link_ = has_stale_link_ || path_exists(Node().link(record->name()));
             const uint32_t major = majors_[item.parsed.mnemonic];
-            bind_driver(*control_, item.parsed.iodn, major, major != 0 ? record->instance : 0);
+            const uint32_t in_use =
+                bind_driver(*control_, item.parsed.iodn, major, major != 0 ? record->instance : 0);
             item.bound_here = true;
+            if (major == 0 && in_use != 0) {
+                log_warning(fmt::format("the major and minor of {} are not persistent: its driver "
+                                        "is neither called {} nor registered with the model",
+                                        item.parsed.spec, item.parsed.mnemonic));
+            }
         } catch (const Error& error) {
             throw Error(with_origin(item.origin, error.what()));
         }
@@ -244,6 +287,7 @@ private:
     const Control* control_;
     ConfigureOptions options_;
     Plugging plugging_;
+    std::optional<FreeAddresses> free_addresses_;
     std::map<size_t, size_t> item_of_request_;
     std::map<std::string, uint32_t> majors_;
     bool has_numbered_ = false;
