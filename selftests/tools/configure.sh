@@ -86,6 +86,56 @@ test_a_file_of_specs_takes_one_commit() {
 	assert_equal "$(generation)" $((first + 1))
 }
 
+spec_of() {
+	cat "/sys/class/block/$(basename "$(realpath "$1")")/device/spec"
+}
+
+test_a_model_alone_takes_a_free_address_and_the_table_does_not_grow() {
+	mapfile -t paths < <(iotree configure sd sd size=1M st ser board scsi)
+	assert_matches "${paths[*]}" \
+		'^(/dev/io/disk[0-9]+ ){2}/dev/io/tape[0-9]+ /dev/io/serial[0-9]+ /dev/io/board[0-9]+ ctlr'
+	assert_equal "$(blockdev --getsize64 "${paths[1]}")" $((1 << 20))
+	first=$(generation)
+	iotree deconfigure "${paths[@]}"
+	assert_equal "$(iotree configure sd sd size=1M st ser board scsi | xargs)" "${paths[*]}"
+	assert_equal "$(generation)" "$first"
+
+	before=$(state)
+	refused 1 "did you mean 'sd'" iotree configure disk
+	refused 1 'huge' iotree configure sd size=1M board size=huge
+	refused 2 "not 'sd' alone" iotree configure --keep-existing sd
+	assert_equal "$(state)" "$before"
+}
+
+test_parallel_jobs_get_a_disk_each() {
+	for job in 1 2 3; do
+		for _ in 1 2; do
+			dev=$(iotree configure sd size=${job}M)
+			echo "$job $(($(blockdev --getsize64 "$dev") >> 20)) $dev"
+			iotree deconfigure "$dev"
+		done >"$scratch/job$job" &
+		jobs+=($!)
+	done
+	for job in "${jobs[@]}"; do wait "$job"; done
+	assert_equal "$(awk '$1 == $2' "$scratch"/job? | wc -l)" 6
+	(($(awk '{ print $3 }' "$scratch"/job? | sort -u | wc -l) <= 3))
+}
+
+test_a_free_address_is_none_that_was_saved_or_asked_for() {
+	defer rm -f /etc/iotree/machine
+	mapfile -t lent < <(iotree configure sd sd)
+	spec_of "${lent[0]}" >/etc/iotree/machine
+	iotree configure --keep-existing "$(spec_of "${lent[1]}")"
+	iotree deconfigure --all
+
+	own=$(iotree configure scsi)
+	dev=$(iotree configure sd)
+	[[ $dev != "${lent[0]}" && $dev != "${lent[1]}" ]] || fail "$dev is taken over"
+	iotree deconfigure "$own"
+	rm /etc/iotree/machine
+	assert_equal "$(iotree configure sd)" "${lent[0]}"
+}
+
 test_a_driver_that_cannot_bind_has_its_record_withdrawn() {
 	iotree configure 'sd(scsi(0),3)'
 	iotree deconfigure --recursive 'scsi(0)'

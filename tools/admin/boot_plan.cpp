@@ -10,22 +10,6 @@
 namespace iotree {
 namespace {
 
-// Why the module cannot be had; empty if it can.
-std::string exclusion_of(const BootPlan& plan, const std::string& name) {
-    std::vector<std::string> needed{name};
-    if (const auto master = plan.masters.find(name); master != plan.masters.end()) {
-        for (const Master* dependency : with_dependencies(plan.masters, master->second)) {
-            needed.push_back(dependency->name);
-        }
-    }
-    for (const std::string& need : needed) {
-        if (const auto found = plan.excluded.find(need); found != plan.excluded.end()) {
-            return fmt::format("{} is excluded at {}", need, found->second);
-        }
-    }
-    return {};
-}
-
 void plan_modules(BootPlan& plan, std::vector<ModuleChoice> choices, Findings& findings) {
     std::map<std::string, std::string> indispensable; // and to which required driver
     for (const auto& [name, master] : plan.masters) {
@@ -122,6 +106,21 @@ void drop_shielded_targets(BootPlan& plan, Findings& findings) {
 }
 
 } // namespace
+
+std::string exclusion_of(const BootPlan& plan, const std::string& name) {
+    std::vector<std::string> needed{name};
+    if (const auto master = plan.masters.find(name); master != plan.masters.end()) {
+        for (const Master* dependency : with_dependencies(plan.masters, master->second)) {
+            needed.push_back(dependency->name);
+        }
+    }
+    for (const std::string& need : needed) {
+        if (const auto found = plan.excluded.find(need); found != plan.excluded.end()) {
+            return fmt::format("{} is excluded at {}", need, found->second);
+        }
+    }
+    return {};
+}
 
 std::vector<std::string> mnemonics_in(std::string_view spec) {
     auto parts = split(spec, '(');

@@ -23,6 +23,9 @@ struct BootPlan {
 BootPlan make_boot_plan(Masters masters, SystemFile system, Findings& findings);
 BootPlan load_boot_plan(const Root& root, Findings& findings);
 
+// Why the driver or module cannot be had; empty if it can.
+std::string exclusion_of(const BootPlan& plan, const std::string& name);
+
 // The drivers that a spec needs: sd and scsi for sd(scsi(0),3).
 std::vector<std::string> mnemonics_in(std::string_view spec);
 

@@ -2,13 +2,14 @@
 #include "admin/drivers.hpp"
 
 #include <algorithm>
+#include <set>
 
 #include "admin/links.hpp"
 #include "admin/tuning.hpp"
 #include "base/file.hpp"
 #include "base/strings.hpp"
 #include "graph/describe.hpp"
-#include "kernel/models.hpp"
+#include "kernel/definition.hpp"
 #include "kernel/module.hpp"
 #include "pass/session.hpp"
 
@@ -79,6 +80,25 @@ bool bus_has_device(const std::string& probe) {
     });
 }
 
+// Mistakes in other drivers' files are for lboot to report.
+void load_if_described(const std::string& name) {
+    Findings findings;
+    const BootPlan plan = load_boot_plan(Root(), findings);
+    const auto master = plan.masters.find(name);
+    if (master == plan.masters.end()) {
+        for (const std::string& mistake : findings.mistakes) {
+            if (mistake.starts_with(fmt::format("/etc/iotree/master.d/{}:", name))) {
+                throw Error(mistake);
+            }
+        }
+    } else if (master->second.loadable) {
+        if (const std::string exclusion = exclusion_of(plan, name); !exclusion.empty()) {
+            fail("the driver {} cannot be loaded: {}", name, exclusion);
+        }
+        load_driver(plan, name);
+    }
+}
+
 } // namespace
 
 bool driver_exists(const BootPlan& plan, const std::string& name) {
@@ -98,6 +118,30 @@ void load_driver(const BootPlan& plan, const std::string& name) {
     for (const Master* needed : with_dependencies(plan.masters, master->second)) {
         load_module(module_of(plan, needed->name));
     }
+}
+
+std::vector<Model> load_drivers_for(const std::vector<std::string>& specs) {
+    const Control control = Control::open_loading_module();
+    std::vector<Model> models = list_models(control);
+    const auto model_called = [&](const std::string& name) {
+        const auto found = std::ranges::find(models, name, &Model::mnemonic);
+        return found == models.end() ? nullptr : &*found;
+    };
+    std::set<std::string> seen{""};
+    for (const std::string& spec : specs) {
+        for (std::string name : is_bare_mnemonic(spec) ? std::vector{spec} : mnemonics_in(spec)) {
+            while (seen.insert(name).second) {
+                const Model* model = model_called(name);
+                if (model == nullptr || !model->has_driver) {
+                    load_if_described(name);
+                    models = list_models(control);
+                    model = model_called(name);
+                }
+                name = model == nullptr ? "" : model->parent;
+            }
+        }
+    }
+    return models;
 }
 
 void write_exclusions(const Root& root, const BootPlan& plan) {

@@ -2,8 +2,10 @@
 #pragma once
 
 #include <string>
+#include <vector>
 
 #include "admin/boot_plan.hpp"
+#include "kernel/models.hpp"
 
 // The modules and majors of a boot plan.
 namespace iotree {
@@ -13,6 +15,9 @@ bool driver_exists(const BootPlan& plan, const std::string& name);
 bool driver_is_loaded(const BootPlan& plan, const std::string& name);
 // Loads it after its dependencies.
 void load_driver(const BootPlan& plan, const std::string& name);
+// Loads iotree.ko, and then each driver that these specs or mnemonics need, that is not loaded and
+// that master.d calls loadable. Returns the models that there are then.
+std::vector<Model> load_drivers_for(const std::vector<std::string>& specs);
 // Keeps modprobe and udev from loading the excluded modules.
 void write_exclusions(const Root& root, const BootPlan& plan);
 

@@ -1,12 +1,20 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "pass/configure.hpp"
 
+#include <algorithm>
+
+#include "admin/drivers.hpp"
 #include "base/error.hpp"
 #include "base/log.hpp"
 #include "cli/command.hpp"
 
 namespace iotree {
 namespace {
+
+bool names_a_model(const std::string& word) {
+    return is_bare_mnemonic(word) &&
+           std::ranges::count(load_drivers_for({word}), word, &Model::mnemonic) != 0;
+}
 
 // Options belong to the run of specs before them.
 std::vector<DeviceDefinition> devices_of_words(const std::vector<std::string>& words) {
@@ -20,13 +28,14 @@ std::vector<DeviceDefinition> devices_of_words(const std::vector<std::string>& w
             for (size_t index = run; index < devices.size(); ++index) {
                 devices[index].options.push_back(word);
             }
-        } else if (devices.empty() || word.find('(') != std::string::npos) {
+        } else if (devices.empty() || word.find('(') != std::string::npos ||
+                   word == devices.back().spec || names_a_model(word)) {
             if (!devices.empty() && !devices.back().options.empty()) {
                 run = devices.size();
             }
             devices.push_back({word});
         } else {
-            fail_usage("'{}' is not an option; write key=value, without blanks", word);
+            fail_usage("'{}' is not an option or a model; write key=value, without blanks", word);
         }
     }
     return devices;
@@ -48,7 +57,15 @@ int run_configure(const Arguments& arguments) {
     } else {
         machine.devices = devices_of_words(arguments.values("SPEC"));
     }
+    std::vector<std::string> specs;
+    for (const DeviceDefinition& device : machine.devices) {
+        if (arguments.has("--keep-existing") && is_bare_mnemonic(device.spec)) {
+            fail_usage("--keep-existing needs a spec with an address, not '{}' alone", device.spec);
+        }
+        specs.push_back(device.spec);
+    }
     set_journal(true);
+    load_drivers_for(specs);
     const ConfigureOptions options{.keep_existing = arguments.has("--keep-existing"),
                                    .wait = !arguments.has("--no-wait")};
     for (const ConfiguredDevice& device : configure_devices(machine, options)) {
@@ -64,12 +81,14 @@ const CommandRegistration configure_command({
         "Loads the module if need be, plugs each device in with its missing controller, binds its "
         "driver, waits for its name and prints its path; a controller has no node, so its name is "
         "printed. A spec is scsi(N), sd(scsi(N),target[,lun]), st(scsi(N),target[,lun]), ser(N), "
-        "board(N) or dump(N); quote it for the shell. Options are key=value words, and apply to "
-        "the specs "
-        "just before them. 'iotree models' lists them, and profile=NAME starts from a profile. "
+        "board(N) or dump(N); quote it for the shell. A model alone, such as sd, takes a free "
+        "address, and jobs may do so side by side. Options are key=value words, and apply to the "
+        "specs just before them. 'iotree models' lists them, and profile=NAME starts from a "
+        "profile. A driver whose file in master.d has the flag d is loaded if need be. "
         "All the devices are made or none is. They last until the next boot, or beyond it after "
-        "'iotree save'; their names and device numbers last either way.",
-    .operands = {{"SPEC", "specs, followed by their key=value options", Count::any}},
+        "'iotree save'; their names and device numbers last either way. A free address and its "
+        "name are lent: once the device is gone, the next one may get them.",
+    .operands = {{"SPEC", "specs or models, followed by their key=value options", Count::any}},
     .options = {{"-f,--file",
                  "FILE",
                  "read a spec and its options from each line; - is stdin",
@@ -78,6 +97,7 @@ const CommandRegistration configure_command({
                 {"--keep-existing", "", "accept a device that is configured already, as it is"},
                 {"--no-wait", "", "do not wait for udev to make the names"}},
     .examples = {"dev=$(iotree configure 'sd(scsi(0),3)' size=64M)",
+                 "scratch=$(iotree configure sd size=1G)",
                  "iotree configure 'sd(scsi(1),'{0..7}')' size=1T profile=hdd",
                  "iotree configure 'ser(0)' 'board(0)'", "iotree configure --file lab.machine"},
     .run = run_configure,

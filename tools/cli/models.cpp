@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "kernel/models.hpp"
 
+#include "admin/drivers.hpp"
 #include "base/columns.hpp"
 #include "base/strings.hpp"
 #include "cli/command.hpp"
@@ -22,7 +23,7 @@ void print_model(const Model& model) {
 }
 
 int run_models(const Arguments& arguments) {
-    const std::vector<Model> models = list_models(Control::open_loading_module());
+    const std::vector<Model> models = load_drivers_for(arguments.values("MODEL"));
     if (arguments.has("MODEL")) {
         print_model(find_model(models, arguments.value("MODEL")));
         return 0;
@@ -40,7 +41,8 @@ const CommandRegistration models_command({
     .summary = "list the kinds of emulated device, or the options of one",
     .description = "Asks the module, which it loads if need be, what it can emulate. Given a "
                    "model, it lists the options that 'iotree configure' takes for it and the "
-                   "kinds of fault rule that it obeys.",
+                   "kinds of fault rule that it obeys. A model whose file in master.d has the "
+                   "flag d is loaded when it is named.",
     .operands = {{"MODEL", "a mnemonic, such as sd", Count::optional}},
     .examples = {"iotree models", "iotree models sd"},
     .run = run_models,
