@@ -1,9 +1,10 @@
 # SPDX-License-Identifier: GPL-2.0
-# Builds mbox.ko against an installed iotree. Kbuild reads the first half.
+# Builds a module of each C file here, against an installed iotree.
+# Kbuild reads the first half.
 
 ifneq ($(KERNELRELEASE),)
 
-obj-m := mbox.o
+obj-m := $(patsubst $(M)/%.c,%.o,$(filter-out %.mod.c,$(wildcard $(M)/*.c)))
 ccflags-y := -I$(M)/include
 
 else

@@ -1,10 +1,16 @@
 # SPDX-License-Identifier: GPL-2.0
 ifneq ($(KDIR),)
-PARROT := $(abspath $(MODULE_BUILD)/outside)/parrot/iotree_parrot.ko
-SELFTEST_FILES_admin += $(PARROT)
+ADMIN_OUTSIDE := $(abspath $(MODULE_BUILD)/outside)
+PARROT := $(ADMIN_OUTSIDE)/admin/iotree_parrot.ko
+GAUGE := $(ADMIN_OUTSIDE)/admin/iotree_gauge.ko
+SELFTEST_FILES_admin += $(PARROT) $(GAUGE) $(addprefix $(ADMIN_OUTSIDE)/mbox/,drum.ko mbox.ko)
 
 # Built as the modules of ../hwgraph are, against what is installed.
-$(PARROT): selftests/admin/module/iotree_parrot.c $(abspath $(MODULE_BUILD)/outside)/installed
-	@mkdir -p $(@D) && cp -u $< $(@D) && sed s/mbox/iotree_parrot/ kmod/sample/Makefile >$(@D)/Makefile
+$(PARROT): $(wildcard selftests/admin/module/*.c) $(ADMIN_OUTSIDE)/installed
+	@mkdir -p $(@D) && cp -u $(filter %.c,$^) kmod/sample/Makefile $(@D)
 	@$(MAKE) $(outside_make)
+	@touch $@
+
+$(GAUGE): $(PARROT) ;
+$(ADMIN_OUTSIDE)/mbox/drum.ko: $(ADMIN_OUTSIDE)/mbox/mbox.ko ;
 endif

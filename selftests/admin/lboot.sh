@@ -94,6 +94,31 @@ test_a_loadable_driver_gets_its_major_and_its_attributes() {
 
 	echo 'bd pa_ - -' >/etc/iotree/master.d/parrot
 	assert_fails 1 'parrot:1: the driver parrot has no block nodes and character nodes' lboot -n
+
+	rmmod iotree_parrot
+	echo 'cdq - - -' >/etc/iotree/master.d/parrot
+	assert_fails 1 "parrot:1: unknown flag 'q'" iotree configure parrot
+	echo 'cd - - -' >/etc/iotree/master.d/parrot
+	system_file 'EXCLUDE: parrot'
+	assert_fails 1 'parrot is excluded at' iotree configure 'parrot(1)'
+	refute test -e /sys/module/iotree_parrot
+	system_file
+	assert_contains "$(iotree models parrot)" 'parrot(N): Repeats'
+	rmmod iotree_parrot
+	assert_equal "$(iotree configure 'parrot(1)')" "$node"
+}
+
+test_the_unit_tells_a_driver_its_number_before_hw_is_mounted() {
+	modprobe iotree
+	insmod helpers/mbox.ko
+	defer rm /etc/iotree/ioconfig/mbox.ioconfig
+	defer iotree forget --release 'mbox(0)'
+	defer rmmod mbox
+	cp /usr/share/iotree/sample/mbox.ioconfig /etc/iotree/ioconfig
+	system_file 'DEVICE: mbox(0)'
+	refute mountpoint -q /hw
+	systemctl restart iotree-lboot
+	assert_contains "$(</run/iotree/told)" /emul/mbox/0/
 }
 
 test_the_nearest_queue_depth_counts_and_may_come_before_its_device() {

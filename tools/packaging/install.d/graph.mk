@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-# The hardware graph: /hw, IRIX's commands, libinvent and the sample driver's source.
+# The hardware graph: /hw, IRIX's commands, libinvent and the sample drivers' source.
 
 $(call install_data,iotree,$(RULESDIR),udev/rules/64-iotree-graph.rules)
 
@@ -15,7 +15,7 @@ $(call install_data,iotree-dev,$(LIBDIR)/pkgconfig,$(BUILD)/libinvent/invent.pc)
 $(foreach name,setinvent endinvent setinvent_r getinvent_r endinvent_r,\
 	$(call install_link,iotree-dev,$(MANDIR)/man3/$(name).3,getinvent.3))
 $(call install_data,iotree-dev,$(DATADIR)/iotree/sample,\
-	$(addprefix kmod/sample/,Makefile mbox.c mbox.ioconfig))
+	$(addprefix kmod/sample/,Makefile drum.c mbox.c mbox.ioconfig))
 
 # Other modules are linked against these.
 ifneq ($(KDIR),)
