@@ -121,6 +121,22 @@ test_the_unit_tells_a_driver_its_number_before_hw_is_mounted() {
 	assert_contains "$(</run/iotree/told)" /emul/mbox/0/
 }
 
+test_each_unit_that_publishes_names_may_open_the_graph() {
+	local filter
+
+	for unit in iotree{,-early,-network,-second-copy,-machine,-lboot}; do
+		filter=$(systemctl show -P SystemCallFilter "$unit")
+		# A list that starts with ~ is of the calls that are refused.
+		for call in fsopen fsconfig fsmount; do
+			if [[ $filter == '~'* ]]; then
+				refute grep -qw "$call" <<<"$filter"
+			else
+				assert_contains "$unit $filter" "$call"
+			fi
+		done
+	done
+}
+
 test_the_nearest_queue_depth_counts_and_may_come_before_its_device() {
 	local disks
 
