@@ -62,9 +62,24 @@ int iot_st_refuse(struct iot_st *st, int status, int linux_errno);
 
 int iot_st_set_density(struct iot_st *st, u32 code);
 
+/*
+ * What st does before any MTIOCTOP operation: it writes the filemark that is
+ * owed, keeps owing it or forgets it. @count grows by a mark that must be crossed.
+ */
+int iot_st_linux_prepare(struct iot_channel *channel, int op, s64 *count);
+
+/* Makes a transfer of each buffer of a vector, until one fails or is short. */
+int iot_st_linux_each_buffer(struct iot_request *request,
+			     int (*transfer)(struct iot_request *request));
+
 int iot_st_read_write(struct iot_request *request);
 long iot_st_ioctl(struct iot_channel *channel, unsigned int command,
 		  unsigned long arg);
+
+static inline bool iot_st_follows_linux(const struct iot_st *st)
+{
+	return iot_tape_switches(st->dev)->errors == IOT_TAPE_ERRORS_LINUX;
+}
 
 static inline u32 iot_st_block_size(const struct iot_channel *channel)
 {

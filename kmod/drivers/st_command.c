@@ -148,9 +148,7 @@ int iot_st_write_filemarks(struct iot_channel *channel, int count,
 
 int iot_st_refuse(struct iot_st *st, int status, int linux_errno)
 {
-	if (iot_tape_switches(st->dev)->errors == IOT_TAPE_ERRORS_LINUX)
-		return -linux_errno;
-	return -status;
+	return iot_st_follows_linux(st) ? -linux_errno : -status;
 }
 
 int iot_st_set_density(struct iot_st *st, u32 code)

@@ -110,6 +110,11 @@ static int st_write(struct iot_channel *channel, struct iov_iter *iter,
 
 	do {
 		status = iot_st_run(channel, &command);
+		/* st owes a filemark even for a record that the drive refused. */
+		if ((status == -IOT_EIO_HARD_IO_ERROR ||
+		     command.stop != IOT_TAPE_DONE) &&
+		    iot_st_follows_linux(st))
+			st->stream.writing = true;
 		if (status)
 			return status;
 		if (command.stop == IOT_TAPE_FULL) {
@@ -123,6 +128,14 @@ static int st_write(struct iot_channel *channel, struct iov_iter *iter,
 		cond_resched();
 	} while (iov_iter_count(iter) && !fatal_signal_pending(current));
 	return 0;
+}
+
+static int st_transfer(struct iot_request *request)
+{
+	if (request->op == IOT_OP_READ)
+		return st_read(request->channel, request->iter);
+	return st_write(request->channel, request->iter,
+			request->flags & IOT_CHANNEL_SYNC);
 }
 
 int iot_st_read_write(struct iot_request *request)
@@ -141,11 +154,10 @@ int iot_st_read_write(struct iot_request *request)
 		return status;
 	if (st->position_lost)
 		status = -IOT_EIO_POWER_FAILED;
-	else if (request->op == IOT_OP_READ)
-		status = st_read(request->channel, request->iter);
+	else if (iter_is_iovec(request->iter) && iot_st_follows_linux(st))
+		status = iot_st_linux_each_buffer(request, st_transfer);
 	else
-		status = st_write(request->channel, request->iter,
-				  request->flags & IOT_CHANNEL_SYNC);
+		status = st_transfer(request);
 	mutex_unlock(&st->lock);
 	return status;
 }

@@ -150,20 +150,28 @@ static int st_position(struct iot_channel *channel, enum iot_tape_code code,
 	return 0;
 }
 
-/* With @near_side, it ends by crossing the last filemark again. */
-static int st_space_files(struct iot_channel *channel, s64 count,
-			  bool near_side)
+/* The step by which MTFSFM and MTBSFM cross their last filemark again. */
+static int st_step_back(struct iot_st *st, int op, s64 count)
 {
+	if (op != MTFSFM && op != MTBSFM)
+		return 0;
+	if (iot_st_follows_linux(st))
+		return op == MTFSFM ? -1 : 1;
+	return (count < 0) - (count > 0);
+}
+
+static int st_space_files(struct iot_channel *channel, int op, s64 count)
+{
+	int step = st_step_back(channel->handle, op, count);
 	int status = count < 0 ? st_leave_file(channel) : 0;
 
 	if (status < 0)
 		return status;
 	status = iot_st_control(channel, IOT_TAPE_SPACE_FILEMARKS,
 				count - status);
-	if (status || !near_side || !count)
+	if (status || !step)
 		return status;
-	return iot_st_control(channel, IOT_TAPE_SPACE_FILEMARKS,
-			      count < 0 ? 1 : -1);
+	return iot_st_control(channel, IOT_TAPE_SPACE_FILEMARKS, step);
 }
 
 static int st_move(struct iot_channel *channel, int op, s64 count)
@@ -183,8 +191,7 @@ static int st_move(struct iot_channel *channel, int op, s64 count)
 	case MTBSS:
 		return iot_st_control(channel, IOT_TAPE_SPACE_SETMARKS, count);
 	default:
-		return st_space_files(channel, count,
-				      op == MTFSFM || op == MTBSFM);
+		return st_space_files(channel, op, count);
 	}
 }
 
@@ -196,6 +203,9 @@ static int st_modify(struct iot_channel *channel, int op, int count)
 
 	if (!(channel->flags & IOT_CHANNEL_WRITE))
 		return -EACCES;
+	/* After a cut that is the whole tape, as the drive is at its start. */
+	if (op == MTERASE && iot_st_follows_linux(st))
+		return st_position(channel, IOT_TAPE_ERASE, 0);
 	if (st->position_lost)
 		return -IOT_EIO_POWER_FAILED;
 	if (op == MTERASE)
@@ -218,6 +228,15 @@ static int st_modify(struct iot_channel *channel, int op, int count)
 
 static int st_operate(struct iot_channel *channel, const struct mtop *op)
 {
+	s64 count = op->mt_count;
+
+	if (iot_st_follows_linux(channel->handle)) {
+		int status = iot_st_linux_prepare(channel, op->mt_op, &count);
+
+		if (status)
+			return status;
+	}
+
 	switch (op->mt_op) {
 	case MTFSF:
 	case MTBSF:
@@ -227,7 +246,7 @@ static int st_operate(struct iot_channel *channel, const struct mtop *op)
 	case MTBSR:
 	case MTFSS:
 	case MTBSS:
-		return st_move(channel, op->mt_op, op->mt_count);
+		return st_move(channel, op->mt_op, count);
 	case MTWEOF:
 	case MTWEOFI:
 	case MTWSM:

@@ -319,7 +319,7 @@ static const struct iot_option tape_options[] = {
 	  .max = 100, .help = "how often a soft error is tried again" },
 	{ TAPE_OPTION("errors", CHOICE, switches.errors), .preset = "dgux",
 	  .choices = error_styles,
-	  .help = "whose errno a refused open gives: dgux (ENXIO) or linux (EBUSY, EROFS, ENOMEDIUM)" },
+	  .help = "dgux, or linux for the errnos, filemarks and writev of Linux's st" },
 	{}
 };
 

@@ -34,7 +34,7 @@ TEST_F(tape, the_longest_record_is_taken_and_one_more_byte_is_not)
 	ASSERT_EQ(IOT_TAPE_MAX_RECORD, read(fd, data, IOT_TAPE_MAX_RECORD + 1));
 }
 
-TEST_F(tape, a_vector_is_one_record)
+TEST_F(tape, by_default_a_vector_is_one_record)
 {
 	struct iovec parts[] = { { "abc", 3 }, { "de", 2 } };
 	int fd = DRIVE("");
