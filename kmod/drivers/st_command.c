@@ -98,6 +98,11 @@ int iot_st_run(struct iot_channel *channel, struct iot_tape_command *command)
 		iot_count(st->dev, IOT_COUNT_RETRIES);
 		st->soft_errors++;
 	}
+	if (!status && command->stop == IOT_TAPE_WOULD_OVERWRITE) {
+		dev_notice_ratelimited(&st->dev->dev,
+				       "refused to overwrite a WORM tape\n");
+		return iot_st_refuse(st, EACCES, EIO);
+	}
 	return status;
 }
 

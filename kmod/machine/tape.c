@@ -41,7 +41,8 @@ void iot_tape_get_status(struct iot_device *dev, struct iot_tape_status *status)
 	status->medium.used = reel->end.bytes;
 	status->medium.objects = reel->end.object;
 	status->medium.flags = (drive->loaded ? IOT_TAPE_LOADED : 0) |
-			       (drive->protect ? IOT_TAPE_PROTECTED : 0);
+			       (drive->protect ? IOT_TAPE_PROTECTED : 0) |
+			       (drive->worm ? IOT_TAPE_WORM : 0);
 	status->object = reel->head.object;
 	status->block = reel->head.block;
 	status->file = reel->head.file;
@@ -310,6 +311,8 @@ static const struct iot_option tape_options[] = {
 	  .help = "SCSI density code; 1, 2 and 3 are 800, 1600 and 6250 bpi" },
 	{ TAPE_OPTION("readonly", BOOL, protect), .preset = "no",
 	  .help = "the tape has no write ring" },
+	{ TAPE_OPTION("worm", BOOL, worm), .preset = "no",
+	  .help = "the tape is write-once: it can be added to, but not overwritten or erased" },
 	{ TAPE_OPTION("loaded", BOOL, loaded), .preset = "yes",
 	  .help = "the tape is in the drive" },
 	{ TAPE_OPTION("cache_size", SIZE, buffer_size), .preset = "1M",

@@ -39,6 +39,7 @@ enum iot_tape_stop {
 	IOT_TAPE_FULL,
 	IOT_TAPE_TOO_LONG, /* for the buffer; the record has been crossed */
 	IOT_TAPE_WRONG_LENGTH, /* for a fixed block; it has not */
+	IOT_TAPE_WOULD_OVERWRITE, /* what a write-once tape must keep */
 };
 
 /**

@@ -177,6 +177,24 @@ static int locate(struct iot_reel *reel, struct iot_tape_command *command)
 	return status;
 }
 
+/*
+ * A write-once tape gives up only the spare filemarks at its end, so that a
+ * recording closed with two can be added to. Writing no marks is a mere flush.
+ */
+static bool worm_allows(struct iot_reel *reel,
+			const struct iot_tape_command *command)
+{
+	bool marks = command->code == IOT_TAPE_WRITE_FILEMARKS ||
+		     command->code == IOT_TAPE_WRITE_SETMARKS;
+
+	if (iot_reel_at_end(reel) || (marks && !command->count))
+		return true;
+	return !iot_reel_at_start(reel) &&
+	       iot_reel_previous(reel) == IOT_REEL_FILEMARK &&
+	       reel->end.object - reel->head.object ==
+		       reel->end.file - reel->head.file;
+}
+
 static int run_writing(struct iot_tape_drive *drive,
 		       struct iot_tape_command *command)
 {
@@ -185,6 +203,8 @@ static int run_writing(struct iot_tape_drive *drive,
 
 	if (drive->protect)
 		return -EACCES;
+	if (drive->worm && !worm_allows(reel, command))
+		return stop_at(command, IOT_TAPE_WOULD_OVERWRITE);
 
 	drive->synced = min(drive->synced, reel->head.offset);
 	if (command->code == IOT_TAPE_WRITE) {

@@ -28,6 +28,7 @@ struct iot_tape_drive {
 	bool loaded;
 	bool locked;
 	bool protect;
+	bool worm;
 	bool buffered;
 };
 

@@ -21,13 +21,14 @@
 
 #define IOT_TAPE_LOADED		0x1
 #define IOT_TAPE_PROTECTED	0x2
+#define IOT_TAPE_WORM		0x4
 
 /**
  * struct iot_tape_medium - the cartridge
  * @capacity: bytes of records that it can hold
  * @used: bytes of records that it holds
  * @objects: records, filemarks and setmarks that it holds
- * @flags: IOT_TAPE_LOADED and IOT_TAPE_PROTECTED
+ * @flags: IOT_TAPE_LOADED, IOT_TAPE_PROTECTED and IOT_TAPE_WORM
  * @reserved: zero
  */
 struct iot_tape_medium {
