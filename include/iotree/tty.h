@@ -28,7 +28,7 @@ enum iot_parity {
 
 /**
  * struct iot_tty_settings - all that the terminal asks of the line
- * @baud: never 0
+ * @baud: never 0; setserial's spd_ flags have been applied
  * @data_bits: 5 to 8
  * @stop_bits: 1 or 2
  * @parity: of each character

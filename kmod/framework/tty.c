@@ -10,7 +10,6 @@
 
 #define DEFAULT_BAUD 9600
 #define INPUT_LIMIT SZ_64K
-#define CENTISECOND_MS 10
 
 /*
  * Terminals without persistent numbers share a major, which is kept by holding
@@ -134,56 +133,6 @@ static long terminal_compat_ioctl(struct tty_struct *tty, unsigned int command,
 			    (unsigned long)compat_ptr(arg));
 }
 
-static unsigned int to_centiseconds(unsigned int wait)
-{
-	if (wait == ASYNC_CLOSING_WAIT_NONE)
-		return wait;
-	return min(jiffies_to_msecs(wait) / CENTISECOND_MS,
-		   ASYNC_CLOSING_WAIT_NONE - 1U);
-}
-
-static unsigned int from_centiseconds(unsigned int wait)
-{
-	if (wait == ASYNC_CLOSING_WAIT_NONE)
-		return wait;
-	return msecs_to_jiffies(wait * CENTISECOND_MS);
-}
-
-static int terminal_get_serial(struct tty_struct *tty,
-			       struct serial_struct *serial)
-{
-	struct tty_port *port = tty->port;
-
-	mutex_lock(&port->mutex);
-	serial->line = tty->driver->minor_start;
-	serial->baud_base = to_iot_tty(port)->ops->max_baud;
-	serial->close_delay = to_centiseconds(port->close_delay);
-	serial->closing_wait = to_centiseconds(port->closing_wait);
-	mutex_unlock(&port->mutex);
-	return 0;
-}
-
-static int terminal_set_serial(struct tty_struct *tty,
-			       struct serial_struct *serial)
-{
-	struct tty_port *port = tty->port;
-	int error = 0;
-
-	mutex_lock(&port->mutex);
-	if (serial->close_delay == to_centiseconds(port->close_delay) &&
-	    serial->closing_wait == to_centiseconds(port->closing_wait))
-		goto unlock;
-	if (!capable(CAP_SYS_ADMIN)) {
-		error = -EPERM;
-		goto unlock;
-	}
-	port->close_delay = from_centiseconds(serial->close_delay);
-	port->closing_wait = from_centiseconds(serial->closing_wait);
-unlock:
-	mutex_unlock(&port->mutex);
-	return error;
-}
-
 static const struct tty_operations terminal_ops = {
 	.install = terminal_install,
 	.cleanup = terminal_cleanup,
@@ -192,8 +141,8 @@ static const struct tty_operations terminal_ops = {
 	.hangup = terminal_hangup,
 	.ioctl = terminal_ioctl,
 	.compat_ioctl = terminal_compat_ioctl,
-	.get_serial = terminal_get_serial,
-	.set_serial = terminal_set_serial,
+	.get_serial = iot_tty_get_serial,
+	.set_serial = iot_tty_set_serial,
 	.write = iot_tty_write,
 	.write_room = iot_tty_write_room,
 	.chars_in_buffer = iot_tty_chars_in_buffer,
@@ -378,6 +327,7 @@ struct iot_tty *iot_add_tty_node(struct iot_device *dev,
 	spin_lock_init(&terminal->line_lock);
 	INIT_DELAYED_WORK(&terminal->retry, iot_tty_retry_input);
 	terminal->ops = ops;
+	terminal->baud_base = ops->max_baud;
 	terminal->settings.baud = DEFAULT_BAUD;
 	snprintf(terminal->name, sizeof(terminal->name), IOT_TTY_PREFIX "%s",
 		 dev_name(&dev->dev));

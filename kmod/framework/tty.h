@@ -46,6 +46,11 @@ struct iot_tty {
 	bool throttled;
 	int carrier_changes; /* the driver's count, as last seen */
 	bool carrier;
+
+	/* From TIOCSSERIAL. Changed under port.mutex too. */
+	unsigned int serial_flags;
+	unsigned int baud_base;
+	unsigned int divisor;
 };
 
 #define to_iot_tty(tty_port) container_of(tty_port, struct iot_tty, port)
@@ -98,5 +103,10 @@ int iot_tty_get_icount(struct tty_struct *tty,
 		       struct serial_icounter_struct *counts);
 IOT_TTY_BOOL iot_tty_carrier_raised(struct tty_port *port);
 void iot_tty_dtr_rts(struct tty_port *port, IOT_TTY_BOOL on);
+
+/* tty_serial.c */
+unsigned int iot_tty_line_speed(const struct iot_tty *terminal);
+int iot_tty_get_serial(struct tty_struct *tty, struct serial_struct *serial);
+int iot_tty_set_serial(struct tty_struct *tty, struct serial_struct *serial);
 
 #endif

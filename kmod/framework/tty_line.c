@@ -19,6 +19,7 @@ static void apply(struct iot_tty *terminal)
 
 	settings.modem = modem_outputs(terminal);
 	if (terminal->ops->set && iot_tty_enter(terminal)) {
+		settings.baud = iot_tty_line_speed(terminal);
 		terminal->ops->set(&terminal->channel, &settings);
 		iot_tty_leave();
 	}

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-SELFTESTS_32 += serial/modem
+SELFTESTS_32 += serial/modem serial/like_8250
 
 # OUTSIDE and outside_make come from hwgraph/build.mk, which is read first.
 ifneq ($(KDIR),)
