@@ -7,7 +7,8 @@
  * routines see the first and the last. Characters go through read_write, on
  * kernel buffers and with IOT_CHANNEL_NO_WAIT. As line disciplines write from
  * any context, read_write must not sleep; it moves what it can and returns 0.
- * Ioctls that are not the terminal's own reach the ioctl routine.
+ * Ioctls that are not the terminal's own reach the ioctl routine, and so do
+ * TIOCSERGETLSR, TIOCGRS485 and TIOCSRS485.
  */
 #ifndef IOTREE_TTY_H
 #define IOTREE_TTY_H

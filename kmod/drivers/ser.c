@@ -2,8 +2,13 @@
 /* The serial line's driver. Its handle is its terminal. */
 #include <iotree/hwgraph.h>
 #include <iotree/tty.h>
+#include <linux/uaccess.h>
 
 #include "machine/uart.h"
+
+#define RS485_LEVELS (SER_RS485_RTS_ON_SEND | SER_RS485_RTS_AFTER_SEND)
+#define RS485_FLAGS (SER_RS485_ENABLED | RS485_LEVELS | SER_RS485_RX_DURING_TX)
+#define RS485_MAX_DELAY_MS 100U
 
 static unsigned int ser_input(struct iot_channel *channel, u8 *flag)
 {
@@ -71,6 +76,7 @@ static int ser_configure(struct iot_device *dev, struct iot_report *why)
 
 	/* The power may have come back while the line had no driver. */
 	iot_uart_self_test(dev);
+	iot_uart_set_rs485(dev, &(struct serial_rs485){});
 	iot_uart_acknowledge(dev);
 	iot_uart_end_interrupt(dev);
 	return 0;
@@ -102,6 +108,53 @@ static int ser_read_write(struct iot_request *request)
 	return status;
 }
 
+/* As in serial_core, an older flag that cannot be had is dropped, not refused. */
+static int ser_set_rs485(struct iot_device *dev, void __user *user)
+{
+	struct serial_rs485 asked, config = {};
+
+	if (copy_from_user(&asked, user, sizeof(asked)))
+		return -EFAULT;
+	if ((asked.flags & ~(RS485_FLAGS | SER_RS485_TERMINATE_BUS)) ||
+	    asked.addr_recv || asked.addr_dest)
+		return -EINVAL;
+
+	if (asked.flags & SER_RS485_ENABLED) {
+		config.flags = asked.flags & RS485_FLAGS;
+		if ((config.flags & RS485_LEVELS) != SER_RS485_RTS_AFTER_SEND)
+			config.flags = (config.flags & ~RS485_LEVELS) |
+				       SER_RS485_RTS_ON_SEND;
+		config.delay_rts_before_send =
+			min(asked.delay_rts_before_send, RS485_MAX_DELAY_MS);
+		config.delay_rts_after_send =
+			min(asked.delay_rts_after_send, RS485_MAX_DELAY_MS);
+	}
+	iot_uart_set_rs485(dev, &config);
+	return copy_to_user(user, &config, sizeof(config)) ? -EFAULT : 0;
+}
+
+static long ser_ioctl(struct iot_channel *channel, unsigned int command,
+		      unsigned long arg)
+{
+	struct iot_device *dev = channel->dev;
+	void __user *user = (void __user *)arg;
+	struct serial_rs485 config;
+	unsigned int lsr;
+
+	switch (command) {
+	case TIOCSERGETLSR:
+		lsr = iot_uart_transmitter_empty(dev) ? TIOCSER_TEMT : 0;
+		return put_user(lsr, (unsigned int __user *)user);
+	case TIOCGRS485:
+		iot_uart_get_rs485(dev, &config);
+		return copy_to_user(user, &config, sizeof(config)) ? -EFAULT : 0;
+	case TIOCSRS485:
+		return ser_set_rs485(dev, user);
+	default:
+		return -IOT_EINVAL_COMMAND_NOT_SUPPORTED;
+	}
+}
+
 static void ser_service_interrupt(struct iot_device *dev)
 {
 	unsigned int causes = iot_uart_acknowledge(dev);
@@ -129,5 +182,6 @@ const struct iot_driver iot_ser_driver = {
 	.close = ser_close,
 	.service_interrupt = ser_service_interrupt,
 	.read_write = ser_read_write,
+	.ioctl = ser_ioctl,
 	.powerfail = ser_powerfail,
 };

@@ -94,6 +94,13 @@ static void terminal_hangup(struct tty_struct *tty)
 	tty_port_hangup(tty->port);
 }
 
+/* Of the terminal ioctls, these are about hardware that only the driver knows. */
+static bool is_for_uart(unsigned int command)
+{
+	return command == TIOCSERGETLSR || command == TIOCGRS485 ||
+	       command == TIOCSRS485;
+}
+
 /* What the driver does not know may yet be the line discipline's. */
 static long driver_ioctl(struct iot_tty *terminal, unsigned int command,
 			 unsigned long arg)
@@ -101,7 +108,7 @@ static long driver_ioctl(struct iot_tty *terminal, unsigned int command,
 	struct iot_channel *channel = &terminal->channel;
 	long result = -IOT_EINVAL_COMMAND_NOT_SUPPORTED;
 
-	if (_IOC_TYPE(command) == _IOC_TYPE(TCGETS))
+	if (_IOC_TYPE(command) == _IOC_TYPE(TCGETS) && !is_for_uart(command))
 		return -ENOIOCTLCMD;
 	if (mutex_lock_interruptible(&terminal->port.mutex))
 		return -ERESTARTSYS;

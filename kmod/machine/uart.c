@@ -33,11 +33,7 @@ void iot_uart_set(struct iot_device *dev,
 	unsigned long flags;
 
 	spin_lock_irqsave(&uart->cable->lock, flags);
-	/* What was due before the change goes by the old settings. */
-	iot_wire_run(uart);
-	if (uart->peer && uart->peer != uart)
-		iot_wire_run(uart->peer);
-
+	iot_wire_catch_up(uart);
 	if (settings->breaking && !uart->settings.breaking)
 		iot_wire_send_break(uart);
 	uart->settings = *settings;
@@ -126,6 +122,19 @@ unsigned int iot_uart_room(struct iot_device *dev)
 unsigned int iot_uart_unsent(struct iot_device *dev)
 {
 	return IOT_FIFO_SIZE - iot_uart_room(dev);
+}
+
+bool iot_uart_transmitter_empty(struct iot_device *dev)
+{
+	struct iot_uart *uart = dev->hw;
+	unsigned long flags;
+	bool empty;
+
+	spin_lock_irqsave(&uart->cable->lock, flags);
+	empty = uart->first < 0 &&
+		(!iot_fifo_used(&uart->tx) || iot_wire_is_held(uart));
+	spin_unlock_irqrestore(&uart->cable->lock, flags);
+	return empty;
 }
 
 unsigned int iot_uart_received(struct iot_device *dev, u8 *flag)

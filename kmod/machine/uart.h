@@ -46,6 +46,14 @@ unsigned int iot_uart_received(struct iot_device *dev, u8 *flag);
 unsigned int iot_uart_room(struct iot_device *dev);
 unsigned int iot_uart_unsent(struct iot_device *dev);
 
+/* Nothing is on its way out. What flow control holds back does not count. */
+bool iot_uart_transmitter_empty(struct iot_device *dev);
+
+/* The driver checks @config. It is kept through a power cut. */
+void iot_uart_set_rs485(struct iot_device *dev,
+			const struct serial_rs485 *config);
+void iot_uart_get_rs485(struct iot_device *dev, struct serial_rs485 *config);
+
 void iot_uart_discard(struct iot_device *dev, enum iot_operation op);
 
 #endif

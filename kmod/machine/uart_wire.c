@@ -24,7 +24,8 @@ static bool connected(const struct iot_uart *uart)
 
 static bool heard(const struct iot_uart *uart)
 {
-	return connected(uart) && uart->peer->settings.receive;
+	return connected(uart) && uart->peer->settings.receive &&
+	       !iot_rs485_deaf(uart->peer);
 }
 
 static bool same_speed(const struct iot_tty_settings *a,
@@ -47,10 +48,14 @@ static bool transparent(const struct iot_uart *uart)
 
 static bool may_send_fifo(const struct iot_uart *uart)
 {
-	const struct iot_tty_settings *settings = &uart->settings;
+	return !uart->settings.breaking && !iot_wire_is_held(uart);
+}
 
-	return !settings->stopped && !settings->breaking &&
-	       (!settings->obey_cts || (uart->inputs & TIOCM_CTS));
+static bool is_busy(const struct iot_uart *uart)
+{
+	if (uart->first >= 0)
+		return !uart->settings.breaking;
+	return iot_fifo_used(&uart->tx) && may_send_fifo(uart);
 }
 
 static bool may_send(const struct iot_uart *uart)
@@ -58,15 +63,14 @@ static bool may_send(const struct iot_uart *uart)
 	/* A line without a speed waits for its reader, as a pty does. */
 	if (!uart->paced && heard(uart) && !iot_fifo_room(&uart->peer->rx))
 		return false;
-	if (uart->first >= 0)
-		return !uart->settings.breaking;
-	return iot_fifo_used(&uart->tx) && may_send_fifo(uart);
+	return is_busy(uart);
 }
 
 bool iot_wire_is_clear(const struct iot_uart *uart)
 {
 	return !uart->paced && !iot_fifo_used(&uart->tx) && uart->first < 0 &&
-	       may_send_fifo(uart) && heard(uart) && transparent(uart);
+	       !iot_rs485_enabled(uart) && may_send_fifo(uart) && heard(uart) &&
+	       transparent(uart);
 }
 
 static unsigned int parity_bit(enum iot_parity parity, u8 data)
@@ -253,8 +257,10 @@ static ktime_t send_due(struct iot_uart *uart, ktime_t now)
 		ktime_t due;
 
 		if (!uart->sending)
-			uart->clock = now;
+			uart->clock = max(now, uart->rs485.start);
 		uart->sending = true;
+		if (uart->clock > now)
+			return uart->clock + each;
 		if (receiver_is_owed_service(uart, arrived))
 			return now + BURST_NS;
 
@@ -283,14 +289,19 @@ static ktime_t send_due(struct iot_uart *uart, ktime_t now)
 	return KTIME_MAX;
 }
 
-void iot_wire_run(struct iot_uart *uart)
+void iot_wire_run_by(struct iot_uart *uart, ktime_t due)
+{
+	if (!hrtimer_is_queued(&uart->timer) ||
+	    due < hrtimer_get_expires(&uart->timer))
+		hrtimer_start(&uart->timer, due, HRTIMER_MODE_ABS);
+}
+
+static void run_transmitter(struct iot_uart *uart)
 {
 	struct iot_uart *peer = uart->peer;
 	unsigned int queued = iot_fifo_used(&uart->tx), left;
 	unsigned int arrived = peer ? peer->rx.in : 0;
 	ktime_t due;
-
-	lockdep_assert_held(&uart->cable->lock);
 
 	if (!may_send(uart)) {
 		uart->sending = false;
@@ -309,15 +320,43 @@ void iot_wire_run(struct iot_uart *uart)
 	due = max_t(ktime_t, due,
 		    uart->clock + min_t(u64, left * uart->character_ns,
 					BURST_NS));
-	if (!hrtimer_is_queued(&uart->timer) ||
-	    due < hrtimer_get_expires(&uart->timer))
-		hrtimer_start(&uart->timer, due, HRTIMER_MODE_ABS);
+	iot_wire_run_by(uart, due);
+}
+
+static void steer(struct iot_uart *uart)
+{
+	if (uart && unlikely(iot_rs485_enabled(uart)))
+		iot_rs485_steer(uart, is_busy(uart));
+}
+
+void iot_wire_run(struct iot_uart *uart)
+{
+	lockdep_assert_held(&uart->cable->lock);
+
+	/* A late timer must not keep the peer deaf beyond its time. */
+	steer(uart->peer);
+	steer(uart);
+	run_transmitter(uart);
+	steer(uart);
+}
+
+void iot_wire_catch_up(struct iot_uart *uart)
+{
+	iot_wire_run(uart);
+	if (uart->peer && uart->peer != uart)
+		iot_wire_run(uart->peer);
+}
+
+static unsigned int outputs(const struct iot_uart *uart)
+{
+	return iot_rs485_enabled(uart) ? iot_rs485_outputs(uart) :
+					 uart->settings.modem;
 }
 
 /* Both the plug and the null modem cross RTS to CTS, and DTR to DSR and CD. */
 static void sense_modem(struct iot_uart *uart)
 {
-	unsigned int far = connected(uart) ? uart->peer->settings.modem : 0;
+	unsigned int far = connected(uart) ? outputs(uart->peer) : 0;
 	unsigned int inputs = (far & TIOCM_RTS ? TIOCM_CTS : 0) |
 			      (far & TIOCM_DTR ? TIOCM_DSR | TIOCM_CD : 0) |
 			      (far & TIOCM_OUT1 ? TIOCM_RI : 0);
@@ -331,6 +370,16 @@ static void sense_modem(struct iot_uart *uart)
 	uart->counts.dcd += !!(changed & TIOCM_CD);
 	uart->counts.rng += !!(changed & TIOCM_RI);
 	iot_wire_interrupt(uart, IOT_UART_MODEM);
+}
+
+void iot_wire_outputs_changed(struct iot_uart *uart)
+{
+	struct iot_uart *peer = uart->peer;
+
+	sense_modem(peer);
+	/* Not at once: two ends that obey each other's RTS could go on for ever. */
+	if (peer->settings.obey_cts && iot_fifo_used(&peer->tx))
+		iot_wire_run_by(peer, ktime_get() + BURST_NS);
 }
 
 void iot_wire_settle(struct iot_uart *uart)

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The inside of the serial line, shared by uart.c and uart_wire.c. */
+/* The inside of the serial line, shared by its files. */
 #ifndef IOT_MACHINE_UART_WIRE_H
 #define IOT_MACHINE_UART_WIRE_H
 
@@ -43,6 +43,14 @@ struct iot_cable {
 	spinlock_t lock; /* taken with interrupts off; guards both ends */
 };
 
+struct iot_rs485 {
+	struct serial_rs485 config;
+	unsigned int frozen; /* the modem outputs when the mode was entered */
+	bool driving; /* RTS is at its level for sending */
+	ktime_t start; /* no character starts sooner */
+	ktime_t release; /* when driving ends; KTIME_MAX while it is busy */
+};
+
 struct iot_uart {
 	struct iot_device *dev;
 	struct iot_cable *cable;
@@ -75,6 +83,7 @@ struct iot_uart {
 	ktime_t clock; /* while sending: when the current character started */
 	bool judged; /* @verdict is the current character's */
 	struct iot_verdict verdict;
+	struct iot_rs485 rs485;
 };
 
 /* All of these need the cable's lock. */
@@ -84,6 +93,15 @@ void iot_wire_interrupt(struct iot_uart *uart, unsigned int cause);
 /* Sends what is due, and sets the timer for the rest. */
 void iot_wire_run(struct iot_uart *uart);
 
+/* The same for both ends, before a change that must not act on the past. */
+void iot_wire_catch_up(struct iot_uart *uart);
+
+/* Has the timer call iot_wire_run() at @due, if not sooner. */
+void iot_wire_run_by(struct iot_uart *uart, ktime_t due);
+
+/* Tells the peer, from inside iot_wire_run(). */
+void iot_wire_outputs_changed(struct iot_uart *uart);
+
 /* Brings both ends up to date after a change of settings, power or cabling. */
 void iot_wire_settle(struct iot_uart *uart);
 
@@ -91,5 +109,29 @@ void iot_wire_settle(struct iot_uart *uart);
 bool iot_wire_is_clear(const struct iot_uart *uart);
 
 void iot_wire_send_break(struct iot_uart *uart);
+
+/* By XOFF, or for want of CTS. */
+static inline bool iot_wire_is_held(const struct iot_uart *uart)
+{
+	return uart->settings.stopped ||
+	       (uart->settings.obey_cts && !(uart->inputs & TIOCM_CTS));
+}
+
+static inline bool iot_rs485_enabled(const struct iot_uart *uart)
+{
+	return uart->rs485.config.flags & SER_RS485_ENABLED;
+}
+
+static inline bool iot_rs485_deaf(const struct iot_uart *uart)
+{
+	return uart->rs485.driving &&
+	       !(uart->rs485.config.flags & SER_RS485_RX_DURING_TX);
+}
+
+/* These two are only for a line in RS-485 mode. */
+unsigned int iot_rs485_outputs(const struct iot_uart *uart);
+
+/* Turns RTS round when it is time. @busy: there is something to send. */
+void iot_rs485_steer(struct iot_uart *uart, bool busy);
 
 #endif

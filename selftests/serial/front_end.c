@@ -16,6 +16,7 @@ TEST_F(serial, a_driver_with_only_the_required_routines_is_a_terminal)
 	SEND_AND_DRAIN(fd, "more than its sixteen bytes, twice over");
 	RECEIVE(fd, "MORE THAN ITS SIXTEEN BYTES, TWICE OVER");
 	ASSERT_EQ(42, ioctl(fd, SHOUT_ANSWER));
+	ASSERT_EQ(ENOTTY, error_of(ask(fd, TIOCSERGETLSR)));
 	ASSERT_TRUE(ask(fd, TIOCMGET) & TIOCM_CD);
 
 	ASSERT_EQ(0, tcflow(fd, TCOOFF));

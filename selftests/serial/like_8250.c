@@ -88,6 +88,39 @@ TEST_F(uart, the_base_and_the_other_flags_are_for_root)
 	EXPECT_EQ(230400, kept.baud_base);
 }
 
+TEST_F(uart, the_transmitter_is_empty_when_drained_or_stopped)
+{
+	ASSERT_TRUE(eventually(ask(self->fd, TIOCSERGETLSR) == TIOCSER_TEMT));
+	ASSERT_EQ(0, tcflow(self->fd, TCOOFF));
+	SEND(self->fd, "held");
+	EXPECT_EQ(4, ask(self->fd, TIOCOUTQ));
+	EXPECT_TRUE(eventually(ask(self->fd, TIOCSERGETLSR) == TIOCSER_TEMT));
+	ASSERT_EQ(0, tcflush(self->fd, TCOFLUSH));
+	EXPECT_EQ(EFAULT, error_of(ioctl(self->fd, TIOCSERGETLSR, NULL)));
+}
+
+TEST_F(uart, rs485_is_off_at_first)
+{
+	struct serial_rs485 config, off = {};
+
+	ASSERT_EQ(0, ioctl(self->fd, TIOCGRS485, memset(&config, 0xff, sizeof(config))));
+	EXPECT_EQ(0, memcmp(&config, &off, sizeof(off)));
+	EXPECT_EQ(EFAULT, error_of(ioctl(self->fd, TIOCGRS485, NULL)));
+}
+
+/* QEMU's 16550 sends at once, so it is never seen busy. */
+TEST_F(serial, the_transmitter_is_not_empty_until_the_last_character_has_arrived)
+{
+	PAIR("");
+	FAULT(0, "hang start=2");
+	SEND(self->a, "abc");
+	RECEIVE(self->b, "ab");
+	ASSERT_EQ(0, ask(self->a, TIOCSERGETLSR));
+	HEAL(0);
+	ASSERT_TRUE(eventually(ask(self->a, TIOCSERGETLSR) == TIOCSER_TEMT));
+	ASSERT_EQ(3, counts(self->b).rx);
+}
+
 /* Whether @fd sends at the speed that @listener is set to. */
 static bool in_step(int fd, int listener)
 {

@@ -56,6 +56,29 @@ test_pyserial_has_data_speeds_modem_lines_and_break() {
 	END
 }
 
+test_pyserial_switches_rs485_mode_on() {
+	python3 - "$a" "$b" <<-'END'
+		import fcntl
+		import sys
+		import time
+		import serial
+		import serial.rs485
+
+		a, b = (serial.Serial(path, 115200, timeout=120) for path in sys.argv[1:])
+		assert b.cts
+		a.rs485_mode = serial.rs485.RS485Settings(delay_before_tx=0.05)
+		assert not b.cts
+		start = time.monotonic()
+		a.write(b"poll")
+		assert b.read(4) == b"poll"
+		assert time.monotonic() - start >= 0.05
+
+		# pyserial has no call that switches it off.
+		fcntl.ioctl(a, serial.serialposix.TIOCSRS485, bytes(32))
+		assert b.cts
+	END
+}
+
 # transfer BYTES: sends a file of that size from one line to the other by ZMODEM
 transfer() {
 	head -c "$1" /dev/urandom >file

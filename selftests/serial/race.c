@@ -13,7 +13,7 @@ static void use_once(int fd, unsigned int *seed)
 	static const tcflag_t controls[] = { CS8, CS8 | CRTSCTS, CS7 | PARENB };
 	static char buffer[6000];
 
-	switch (rand_r(seed) % 10) {
+	switch (rand_r(seed) % 11) {
 	case 0:
 		set_line(fd, rand_r(seed) % 8 ? B4000000 : B0,
 			 controls[rand_r(seed) % ARRAY_SIZE(controls)],
@@ -31,7 +31,12 @@ static void use_once(int fd, unsigned int *seed)
 	case 4:
 		clear_control(fd, CLOCAL);
 		break;
-	case 5 ... 7:
+	case 5:
+		ioctl(fd, TIOCSRS485,
+		      &(struct serial_rs485){ rand_r(seed) & 0x1f, rand_r(seed) % 2,
+					      rand_r(seed) % 3 });
+		break;
+	case 6 ... 8:
 		if (write(fd, buffer, rand_r(seed) % sizeof(buffer)) < 0)
 			usleep(1000);
 		break;
