@@ -56,6 +56,19 @@ test_pyserial_has_data_speeds_modem_lines_and_break() {
 	END
 }
 
+test_pyserial_lists_each_line_once_until_it_is_removed() {
+	local listed
+
+	iotree configure 'ser(7)'
+	udevadm settle
+	listed=$(python3 -m serial.tools.list_ports -q ttyIOT | xargs)
+	assert_equal "$listed" "$(echo /dev/ttyS-iotree-ser{0,1,7})"
+	assert_equal "$(realpath /dev/ttyS-iotree-ser1)" "$(realpath "$b")"
+	iotree deconfigure 'ser(7)'
+	udevadm settle
+	refute test -L /dev/ttyS-iotree-ser7
+}
+
 test_pyserial_switches_rs485_mode_on() {
 	python3 - "$a" "$b" <<-'END'
 		import fcntl
