@@ -162,6 +162,9 @@ TEST_F(machine, a_serial_line_takes_any_call)
 		{ TIOCGSERIAL, sizeof(struct serial_struct) },
 		{ TIOCSSERIAL, sizeof(struct serial_struct) },
 		{ TIOCGICOUNT, sizeof(struct serial_icounter_struct) },
+		{ TIOCSERGETLSR, 4 },
+		{ TIOCGRS485, sizeof(struct serial_rs485) },
+		{ TIOCSRS485, sizeof(struct serial_rs485) },
 	};
 
 	generate_calls(_metadata, TARGET("ser(0)", "timeout=20ms paced=no",
