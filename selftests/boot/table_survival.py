@@ -7,8 +7,6 @@ from boot.real_devices import (boot, card_names, disk_names, journal, listed, ma
 MANY_BOOTS = True
 
 FIRST, SECOND = "/etc/iotree/instances", "/boot/iotree/instances"
-# A loaded host must not make the guest give up on a device.
-PATIENT = "x-systemd.device-timeout=600"
 
 
 def machine(*disks, mac="01"):
@@ -25,11 +23,11 @@ def test_the_table_survives(vm):
         make_partition(vm, disk, "16M")
         vm.run(f"mkfs.ext4 -q -L {disk} /dev/io/{disk}p1")
     vm.run(f"""mount /dev/io/{names['boot']}p1 /mnt; mv /boot/iotree /mnt; umount /mnt
-        echo '/dev/io/{names['boot']}p1 /boot ext4 {PATIENT}' >>/etc/fstab""")
+        echo '/dev/io/{names['boot']}p1 /boot ext4 defaults' >>/etc/fstab""")
     with vm.case("check says that /boot must not be mounted by our name"):
         assert "use UUID= for it" in vm.attempt("iotree check").out
     vm.run(f"""sed -i 's|^/dev/io/[^ ]* /boot|LABEL={names['boot']} /boot|' /etc/fstab
-        echo '/dev/io/{data}p1 /srv ext4 {PATIENT}' >>/etc/fstab
+        echo '/dev/io/{data}p1 /srv ext4 defaults' >>/etc/fstab
         dd if=/dev/zero of={FIRST} bs=1 seek=300 count=64 conv=notrunc status=none""")
 
     state = boot(vm, machine("new", "other", "data"))
