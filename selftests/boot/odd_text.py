@@ -38,7 +38,8 @@ def option(text):
 def boot(vm, order):
     devices = ["virtio-scsi-pci,addr=4,id=hba", "qemu-xhci,addr=5",
                f"nvme,addr=6,drive=nvme,serial={option(SERIALS['liner'])}",
-               f"usb-storage,drive=usb,serial={option(LONG_TEXT)}"]
+               # Debian 13's QEMU refuses a longer one.
+               f"usb-storage,drive=usb,serial={option(LONG_TEXT[:36])}"]
     for place, drive in enumerate(order):
         serial = option(SERIALS[drive])
         devices += [f"virtio-blk-pci,addr={8 + place:#x},drive={drive},serial={serial}",
