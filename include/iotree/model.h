@@ -208,13 +208,14 @@ static inline void iot_fault_corrupt(void *data, size_t length, u32 noise)
 
 /*
  * Counts memory that holds a device's data against its limit and the machine's;
- * a store does so by itself. Gives 0 or -IOT_EIO_MEMORY_LIMIT. Any context.
- * Allocate it with IOT_GFP_DATA, which fails before the OOM killer would run.
+ * a store does so by itself. Gives 0, -IOT_EIO_MEMORY_LIMIT or, if the system
+ * cannot spare it, -IOT_EIO_OUT_OF_MEMORY. Any context. Allocate it with
+ * IOT_GFP_DATA, which never calls the OOM killer. That does not wait for swap,
+ * so try again after a failure, as a store does.
  */
 int iot_memory_charge(struct iot_device *dev, size_t bytes);
 void iot_memory_uncharge(struct iot_device *dev, size_t bytes);
 
-#define IOT_GFP_DATA \
-	(GFP_NOIO | __GFP_RETRY_MAYFAIL | __GFP_NOMEMALLOC | __GFP_NOWARN)
+#define IOT_GFP_DATA (GFP_NOIO | __GFP_RETRY_MAYFAIL | __GFP_NOWARN)
 
 #endif

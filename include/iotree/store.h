@@ -30,7 +30,7 @@ void iot_store_destroy(struct iot_store *store);
 void iot_store_read(struct iot_store *store, u64 offset, void *buffer,
 		    size_t length);
 
-/* 0, -IOT_EIO_MEMORY_LIMIT or, only with @nowait, -EAGAIN. */
+/* 0, a status of iot_memory_charge() or, only with @nowait, -EAGAIN. */
 int iot_store_write(struct iot_store *store, u64 offset, const void *buffer,
 		    size_t length, bool nowait);
 

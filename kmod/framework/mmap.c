@@ -57,8 +57,14 @@ static vm_fault_t iot_vma_fault(struct vm_fault *vmf)
 	int err = -EIO;
 
 	page = iot_store_get_page(vmf->vma->vm_private_data, vmf->pgoff);
-	if (IS_ERR(page))
+	if (IS_ERR(page)) {
+		iot_log_error(dev,
+			      vmf->flags & FAULT_FLAG_WRITE ? IOT_OP_WRITE :
+							      IOT_OP_READ,
+			      (u64)vmf->pgoff << PAGE_SHIFT, PAGE_SIZE,
+			      PTR_ERR(page));
 		return VM_FAULT_SIGBUS;
+	}
 	down_read(&dev->map_lock);
 	if (!iot_device_gone(dev))
 		err = vm_insert_page(vmf->vma, vmf->address, page);

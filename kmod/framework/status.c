@@ -19,6 +19,7 @@ static const struct {
 	{ IOT_EIO_HARD_IO_ERROR, "the hardware reported an I/O error" },
 	{ IOT_EIO_SOFT_IO_ERROR, "the hardware reported a passing error" },
 	{ IOT_EIO_MEMORY_LIMIT, "its memory limit or the machine's is reached" },
+	{ IOT_EIO_OUT_OF_MEMORY, "the system has no memory to spare" },
 	{ IOT_EIO_POWER_FAILED, "its power is off" },
 	{ IOT_EIO_HARDWARE_REMOVED, "the hardware was removed" },
 	{ IOT_EINVAL_COMMAND_NOT_SUPPORTED, "its driver has no such command" },

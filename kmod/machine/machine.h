@@ -120,6 +120,8 @@ void iot_profile_exit(void);
 
 /* memory.c and store.c */
 u64 iot_memory_default_limit(void);
+/* Uncharges a page of data now, and frees it once its readers have gone. */
+void iot_memory_free_page_rcu(struct iot_device *dev, struct page *page);
 void iot_store_exit(void);
 
 /* trace.c. @owner is the descriptor that a ring belongs to. */

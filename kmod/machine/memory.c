@@ -2,10 +2,17 @@
 /* Limits on the memory that holds devices' data. */
 #include <linux/mm.h>
 #include <linux/moduleparam.h>
+#include <linux/sizes.h>
+#include <linux/swap.h>
 
 #include "machine/machine.h"
 
+/* The rest of the system is left this share of RAM, up to the maximum. */
+#define IOT_HEADROOM_DIVISOR 16
+#define IOT_HEADROOM_MAX SZ_256M
+
 static atomic64_t iot_memory_used;
+static atomic_long_t iot_pages_leaving; /* uncharged, and waiting for RCU */
 static atomic64_t memory_limit;
 static atomic64_t device_memory_limit;
 
@@ -61,17 +68,62 @@ void iot_memory_uncharge(struct iot_device *dev, size_t bytes)
 }
 EXPORT_SYMBOL_GPL(iot_memory_uncharge);
 
+static void iot_memory_page_left(struct rcu_head *head)
+{
+	put_page(container_of(head, struct page, rcu_head));
+	atomic_long_dec(&iot_pages_leaving);
+}
+
+void iot_memory_free_page_rcu(struct iot_device *dev, struct page *page)
+{
+	atomic_long_inc(&iot_pages_leaving);
+	call_rcu(&page->rcu_head, iot_memory_page_left);
+	iot_memory_uncharge(dev, PAGE_SIZE);
+}
+
+static long iot_swappable_pages(void)
+{
+	long anonymous = global_node_page_state(NR_ACTIVE_ANON) +
+			 global_node_page_state(NR_INACTIVE_ANON);
+
+	return min(anonymous, get_nr_swap_pages());
+}
+
+/*
+ * An allocation that merely fails is too late: it has taken the last of the
+ * page cache, and the next program to want a page calls the OOM killer.
+ */
+static bool iot_system_can_spare(size_t bytes)
+{
+	unsigned long ram = totalram_pages();
+	long pages = DIV_ROUND_UP(bytes, PAGE_SIZE);
+	long headroom;
+
+	/* The estimate below walks every zone. */
+	if (likely(global_zone_page_state(NR_FREE_PAGES) > ram / 4 + pages))
+		return true;
+	headroom = min_t(unsigned long, ram / IOT_HEADROOM_DIVISOR,
+			 IOT_HEADROOM_MAX >> PAGE_SHIFT);
+	return si_mem_available() + iot_swappable_pages() +
+	       atomic_long_read(&iot_pages_leaving) >= headroom + pages;
+}
+
 int iot_memory_charge(struct iot_device *dev, size_t bytes)
 {
 	s64 limit = atomic64_read(&memory_limit) ?: iot_half_of_ram();
 	s64 all = atomic64_add_return(bytes, &iot_memory_used);
 	u64 own = atomic64_add_return(bytes, &dev->memory_used);
+	int status;
 
-	if (all <= limit &&
-	    (!dev->memory_limit ||
-	     own <= dev->memory_limit + READ_ONCE(dev->memory_credit)))
+	if (all > limit ||
+	    (dev->memory_limit &&
+	     own > dev->memory_limit + READ_ONCE(dev->memory_credit)))
+		status = -IOT_EIO_MEMORY_LIMIT;
+	else if (!iot_system_can_spare(bytes))
+		status = -IOT_EIO_OUT_OF_MEMORY;
+	else
 		return 0;
 	iot_memory_uncharge(dev, bytes);
-	return -IOT_EIO_MEMORY_LIMIT;
+	return status;
 }
 EXPORT_SYMBOL_GPL(iot_memory_charge);

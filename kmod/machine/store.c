@@ -2,9 +2,13 @@
 /* Sparse memory. A page is found and copied under RCU, with no lock. */
 #include <iotree/store.h>
 #include <linux/highmem.h>
+#include <linux/sched/mm.h>
 #include <linux/slab.h>
 
 #include "machine/machine.h"
+
+/* How long a write waits for one page that reclaim should be able to find. */
+#define IOT_RECLAIM_PATIENCE (10 * HZ)
 
 /* How much of @length bytes at @offset lies in the first page. */
 static size_t iot_in_page(u64 offset, u64 length)
@@ -89,11 +93,9 @@ EXPORT_SYMBOL_GPL(iot_store_read);
  * The page is filled before anyone can find it, so it never shows what it held
  * before. Gives -EEXIST if another writer added one first.
  */
-static int iot_store_add(struct iot_store *store, u64 offset, const void *data,
-			 size_t length, bool nowait)
+static int iot_store_try_add(struct iot_store *store, u64 offset,
+			     const void *data, size_t length, gfp_t gfp)
 {
-	gfp_t gfp = nowait ? GFP_NOWAIT | __GFP_NOMEMALLOC | __GFP_NOWARN :
-			     IOT_GFP_DATA;
 	struct page *page;
 	int err;
 
@@ -114,9 +116,30 @@ static int iot_store_add(struct iot_store *store, u64 offset, const void *data,
 		put_page(page);
 	}
 	iot_memory_uncharge(store->dev, PAGE_SIZE);
-	if (err == -EBUSY)
-		return -EEXIST;
-	return nowait ? -EAGAIN : -IOT_EIO_MEMORY_LIMIT;
+	return err == -EBUSY ? -EEXIST : -EAGAIN;
+}
+
+/*
+ * Reclaim from the I/O path cannot swap or clean pages, so it waits for kswapd
+ * to. Not for ever, as plain GFP_NOIO would: kswapd may be writing to this disk.
+ */
+static int iot_store_add(struct iot_store *store, u64 offset, const void *data,
+			 size_t length, bool nowait)
+{
+	unsigned long deadline = jiffies + IOT_RECLAIM_PATIENCE;
+	gfp_t gfp = nowait ? GFP_NOWAIT | __GFP_NOMEMALLOC | __GFP_NOWARN :
+			     IOT_GFP_DATA;
+	int err;
+
+	for (;;) {
+		err = iot_store_try_add(store, offset, data, length, gfp);
+		if (likely(err != -EAGAIN) || nowait)
+			return err;
+		if ((current->flags & PF_MEMALLOC) ||
+		    time_after(jiffies, deadline))
+			return -IOT_EIO_OUT_OF_MEMORY;
+		memalloc_retry_wait(gfp);
+	}
 }
 
 int iot_store_write(struct iot_store *store, u64 offset, const void *buffer,
@@ -240,11 +263,6 @@ u64 iot_store_next(struct iot_store *store, u64 offset)
 }
 EXPORT_SYMBOL_GPL(iot_store_next);
 
-static void iot_store_free_page(struct rcu_head *head)
-{
-	put_page(container_of(head, struct page, rcu_head));
-}
-
 void iot_store_discard(struct iot_store *store, u64 offset, u64 length)
 {
 	u64 end = offset + min(length, U64_MAX - offset);
@@ -255,10 +273,8 @@ void iot_store_discard(struct iot_store *store, u64 offset, u64 length)
 
 		if (piece == PAGE_SIZE) {
 			page = xa_erase(store->pages, offset >> PAGE_SHIFT);
-			if (page) {
-				call_rcu(&page->rcu_head, iot_store_free_page);
-				iot_memory_uncharge(store->dev, PAGE_SIZE);
-			}
+			if (page)
+				iot_memory_free_page_rcu(store->dev, page);
 		} else {
 			rcu_read_lock();
 			page = iot_store_lookup(store, offset);

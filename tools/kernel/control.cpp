@@ -107,6 +107,8 @@ std::string describe_status(uint32_t status) {
         return "self-id mismatch";
     case IOT_EIO_MEMORY_LIMIT:
         return "memory limit reached";
+    case IOT_EIO_OUT_OF_MEMORY:
+        return "the system has no memory to spare";
     case IOT_EIO_POWER_FAILED:
         return "power failed";
     case IOT_EIO_HARDWARE_REMOVED:
