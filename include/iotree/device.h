@@ -119,6 +119,7 @@ struct iot_device {
 
 	/* Under the configuration lock. */
 	bool configured;
+	bool in_cut; /* changed under @lock too */
 	u32 iocn;
 	char *options;
 	struct hlist_node by_path;

@@ -73,6 +73,29 @@ char *iot_session_text(struct iot_session *session, u64 pointer, size_t length,
 				"the text has a NUL byte in it"));
 }
 
+u32 *iot_session_iodns(struct iot_session *session, u64 pointer, u32 count)
+{
+	if (count > IOT_DEVICES_MAX)
+		return ERR_PTR(iot_session_bad_call(session));
+	return vmemdup_user(u64_to_user_ptr(pointer), count * sizeof(u32));
+}
+
+int iot_session_choose(struct iot_session *session, struct xarray *chosen,
+		       const u32 *iodns, u32 count)
+{
+	struct iot_device *dev;
+	int err = 0;
+	u32 i;
+
+	for (i = 0; i < count && !err; i++) {
+		dev = iot_device_by_iodn(iodns[i], &session->why);
+		if (IS_ERR(dev))
+			return PTR_ERR(dev);
+		err = xa_err(xa_store(chosen, dev->iodn, dev, GFP_KERNEL));
+	}
+	return err;
+}
+
 int iot_session_reply(struct iot_session *session, u64 pointer, u32 *length,
 		      const void *data, size_t size)
 {

@@ -42,45 +42,64 @@ int iot_call_fault(struct iot_session *session, void *arg)
 	return status;
 }
 
-static int iot_power(struct iot_session *session, struct cf_power *call)
+static int iot_power_choose(struct iot_session *session, struct xarray *chosen,
+			    const struct cf_power *call, const u32 *iodns)
+{
+	struct iot_device *dev;
+	int status = 0;
+
+	if (call->count)
+		return iot_session_choose(session, chosen, iodns, call->count);
+	if (call->iodn)
+		return iot_session_choose(session, chosen, &call->iodn, 1);
+	iot_for_each_device(dev)
+		if (!dev->parent && !status)
+			status = iot_session_choose(session, chosen, &dev->iodn, 1);
+	return status;
+}
+
+static void iot_power(struct xarray *chosen, struct cf_power *call)
 {
 	struct iot_power_cut cut = {
 		.tear = call->flags & CF_POWER_TEAR,
 		.seed = call->seed,
 	};
-	struct iot_device *dev = NULL;
 
-	if (call->iodn) {
-		dev = iot_device_by_iodn(call->iodn, &session->why);
-		if (IS_ERR(dev))
-			return PTR_ERR(dev);
-		if ((call->flags & CF_POWER_RESTORE) && dev->parent &&
-		    dev->parent->unpowered)
-			return iot_fail(&session->why, IOT_EIO_POWER_FAILED,
-					"%s cannot have power while %s has none",
-					dev->spec, dev->parent->spec);
-	}
 	if (call->flags & CF_POWER_CUT)
-		call->devices = iot_power_cut(dev, &cut);
+		call->devices = iot_power_cut(chosen, &cut);
 	if (call->flags & CF_POWER_RESTORE)
-		call->devices = iot_power_restore(dev);
+		call->devices = iot_power_restore(chosen);
 	call->sectors_lost = cut.sectors_lost;
 	call->sectors_kept = cut.sectors_kept;
-	return 0;
 }
 
 int iot_call_power(struct iot_session *session, void *arg)
 {
 	const u32 actions = CF_POWER_CUT | CF_POWER_RESTORE;
 	struct cf_power *call = arg;
+	struct xarray chosen;
+	u32 *iodns;
 	int status;
 
 	if (iot_reserved_used(call) || !(call->flags & actions) ||
-	    (call->flags & ~(actions | CF_POWER_TEAR)))
+	    (call->flags & ~(actions | CF_POWER_TEAR)) ||
+	    (call->count ? call->iodn : call->iodns))
 		return iot_session_bad_call(session);
+	iodns = iot_session_iodns(session, call->iodns, call->count);
+	if (IS_ERR(iodns))
+		return PTR_ERR(iodns);
+	xa_init(&chosen);
+
 	iot_config_lock();
-	status = iot_power(session, call);
+	status = iot_power_choose(session, &chosen, call, iodns);
+	if (!status && (call->flags & CF_POWER_RESTORE))
+		status = iot_power_check_restore(&chosen, &session->why);
+	if (!status)
+		iot_power(&chosen, call);
 	iot_config_unlock();
+
+	xa_destroy(&chosen);
+	kvfree(iodns);
 	return status;
 }
 

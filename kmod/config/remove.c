@@ -1,30 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
 /* CFREMOVE: removing many devices, all or none. */
 #include <linux/async.h>
-#include <linux/uaccess.h>
 #include <linux/xarray.h>
 
 #include "config/session.h"
 #include "machine/machine.h"
 
 static ASYNC_DOMAIN_EXCLUSIVE(iot_removal_domain);
-
-/* @chosen maps IODNs to their devices. */
-static int iot_removal_choose(struct xarray *chosen, const u32 *iodns, u32 count,
-			      struct iot_report *why)
-{
-	struct iot_device *dev;
-	int err = 0;
-	u32 i;
-
-	for (i = 0; i < count && !err; i++) {
-		dev = iot_device_by_iodn(iodns[i], why);
-		if (IS_ERR(dev))
-			return PTR_ERR(dev);
-		err = xa_err(xa_store(chosen, dev->iodn, dev, GFP_KERNEL));
-	}
-	return err;
-}
 
 static int iot_removal_seal_one(struct xarray *chosen, struct iot_device *dev,
 				struct iot_report *why)
@@ -104,17 +86,15 @@ int iot_call_remove(struct iot_session *session, void *arg)
 	u32 *iodns;
 	int status;
 
-	if (iot_reserved_used(call) || (call->flags & ~CF_DEL_IF_IDLE) ||
-	    call->count > IOT_DEVICES_MAX)
+	if (iot_reserved_used(call) || (call->flags & ~CF_DEL_IF_IDLE))
 		return iot_session_bad_call(session);
-	iodns = vmemdup_user(u64_to_user_ptr(call->iodns),
-			     call->count * sizeof(*iodns));
+	iodns = iot_session_iodns(session, call->iodns, call->count);
 	if (IS_ERR(iodns))
 		return PTR_ERR(iodns);
 	xa_init(&chosen);
 
 	iot_config_lock();
-	status = iot_removal_choose(&chosen, iodns, call->count, &session->why);
+	status = iot_session_choose(session, &chosen, iodns, call->count);
 	if (!status && (call->flags & CF_DEL_IF_IDLE))
 		status = iot_removal_seal(&chosen, &session->why);
 	if (!status) {

@@ -58,6 +58,12 @@ int iot_session_bad_call(struct iot_session *session);
 char *iot_session_text(struct iot_session *session, u64 pointer, size_t length,
 		       size_t limit);
 
+/* A copy, for kvfree(), of a call's array of IODNs; or an ERR_PTR(). */
+u32 *iot_session_iodns(struct iot_session *session, u64 pointer, u32 count);
+/* Maps them to their devices in @chosen. Under the configuration lock. */
+int iot_session_choose(struct iot_session *session, struct xarray *chosen,
+		       const u32 *iodns, u32 count);
+
 /*
  * Answers with as much as *@length has room for, and sets that to @size. It is
  * copied out after the call, for the buffer may be on one of our disks, and a

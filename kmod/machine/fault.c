@@ -15,7 +15,8 @@ struct iot_access {
 void iot_faults_rearm(struct iot_device *dev)
 {
 	lockdep_assert_held(&dev->lock);
-	WRITE_ONCE(dev->faulty, dev->gone || dev->unpowered || dev->rule_count);
+	WRITE_ONCE(dev->faulty, dev->gone || dev->unpowered || dev->in_cut ||
+					dev->rule_count);
 }
 
 static u64 iot_rule_end(const struct iot_rule *rule)
@@ -179,7 +180,7 @@ int iot_fault_offline(struct iot_device *dev)
 		list_for_each_entry(rule, &dev->rules, link)
 			if (rule->kind == IOT_FAULT_OFFLINE)
 				status = -IOT_EIO_PHYSICAL_UNIT_FAILURE;
-		if (dev->unpowered)
+		if (iot_power_is_off(dev))
 			status = -IOT_EIO_POWER_FAILED;
 		if (dev->gone)
 			status = -IOT_EIO_HARDWARE_REMOVED;

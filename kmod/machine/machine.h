@@ -99,9 +99,12 @@ void iot_faults_format(struct seq_buf *out, struct iot_device *dev);
 void iot_faults_format_kinds(struct seq_buf *out, unsigned int kinds);
 void iot_faults_rearm(struct iot_device *dev);
 
-/* power.c; under the configuration lock. @top is NULL for the machine. */
-unsigned int iot_power_cut(struct iot_device *top, struct iot_power_cut *cut);
-unsigned int iot_power_restore(struct iot_device *top);
+/* power.c; under the configuration lock. @chosen maps IODNs to their devices. */
+unsigned int iot_power_cut(struct xarray *chosen, struct iot_power_cut *cut);
+int iot_power_check_restore(struct xarray *chosen, struct iot_report *why);
+unsigned int iot_power_restore(struct xarray *chosen);
+/* Under dev->lock instead. */
+bool iot_power_is_off(struct iot_device *dev);
 
 /* profile.c; under the configuration lock */
 struct iot_profile {

@@ -2,10 +2,31 @@
 /* Power cuts. */
 #include "machine/machine.h"
 
+/*
+ * The one switch for all the devices that are in_cut. Were they turned off in
+ * turn, a RAID set could see one member fail and record that on the next.
+ */
+static bool iot_switch_thrown;
+
+bool iot_power_is_off(struct iot_device *dev)
+{
+	lockdep_assert_held(&dev->lock);
+	return dev->unpowered || (dev->in_cut && READ_ONCE(iot_switch_thrown));
+}
+
 static void iot_power_set(struct iot_device *dev, bool on)
 {
 	spin_lock_irq(&dev->lock);
 	dev->unpowered = !on;
+	dev->in_cut = false;
+	iot_faults_rearm(dev);
+	spin_unlock_irq(&dev->lock);
+}
+
+static void iot_power_enlist(struct iot_device *dev, struct iot_power_cut *cut)
+{
+	spin_lock_irq(&dev->lock);
+	dev->in_cut = !dev->unpowered;
 	iot_faults_rearm(dev);
 	spin_unlock_irq(&dev->lock);
 }
@@ -35,33 +56,69 @@ static void iot_power_lose(struct iot_device *dev, struct iot_power_cut *cut)
 			node->ops->after_power_cut(node);
 }
 
-/* Takes @step on @top and all below it, or on every device; and counts them. */
+/* Whether a chosen device is not also reached from a controller above it. */
+static bool iot_power_is_top(struct xarray *chosen, struct iot_device *dev)
+{
+	while ((dev = dev->parent))
+		if (xa_load(chosen, dev->iodn))
+			return false;
+	return true;
+}
+
 static unsigned int
-iot_power_walk(struct iot_device *top, struct iot_power_cut *cut,
-	       void (*step)(struct iot_device *dev, struct iot_power_cut *cut))
+iot_power_descend(struct iot_device *top, struct iot_power_cut *cut,
+		  void (*step)(struct iot_device *dev, struct iot_power_cut *cut))
 {
 	struct iot_device *dev;
-	unsigned int count = 0;
+	unsigned int count = 1;
 
-	if (!top) {
-		iot_for_each_device(dev)
-			if (!dev->parent)
-				count += iot_power_walk(dev, cut, step);
-		return count;
-	}
 	step(top, cut);
 	cond_resched();
 	list_for_each_entry(dev, &top->children, sibling)
-		count += iot_power_walk(dev, cut, step);
-	return count + 1;
+		count += iot_power_descend(dev, cut, step);
+	return count;
 }
 
-/* Nothing is lost until every device is off: a RAID set fails as one. */
-unsigned int iot_power_cut(struct iot_device *top, struct iot_power_cut *cut)
+/* Takes @step once on each chosen device and all below it, and counts them. */
+static unsigned int
+iot_power_walk(struct xarray *chosen, struct iot_power_cut *cut,
+	       void (*step)(struct iot_device *dev, struct iot_power_cut *cut))
+{
+	unsigned int count = 0;
+	struct iot_device *dev;
+	unsigned long iodn;
+
+	xa_for_each(chosen, iodn, dev)
+		if (iot_power_is_top(chosen, dev))
+			count += iot_power_descend(dev, cut, step);
+	return count;
+}
+
+unsigned int iot_power_cut(struct xarray *chosen, struct iot_power_cut *cut)
 {
 	lockdep_assert_held(&iot_config_mutex);
-	iot_power_walk(top, cut, iot_power_off);
-	return iot_power_walk(top, cut, iot_power_lose);
+	iot_power_walk(chosen, cut, iot_power_enlist);
+	/* Whoever gets an error from one device must find the others enlisted. */
+	smp_mb();
+	/* Likewise before the errors that iot_power_off() causes. */
+	smp_store_mb(iot_switch_thrown, true);
+	iot_power_walk(chosen, cut, iot_power_off);
+	WRITE_ONCE(iot_switch_thrown, false);
+	return iot_power_walk(chosen, cut, iot_power_lose);
+}
+
+int iot_power_check_restore(struct xarray *chosen, struct iot_report *why)
+{
+	struct iot_device *dev;
+	unsigned long iodn;
+
+	xa_for_each(chosen, iodn, dev)
+		if (dev->parent && dev->parent->unpowered &&
+		    iot_power_is_top(chosen, dev))
+			return iot_fail(why, IOT_EIO_POWER_FAILED,
+					"%s cannot have power while %s has none",
+					dev->spec, dev->parent->spec);
+	return 0;
 }
 
 /* A unit plugged in while its controller was off restarts with it. */
@@ -79,16 +136,15 @@ static unsigned int iot_power_on(struct iot_device *dev, bool was_off)
 	return count;
 }
 
-unsigned int iot_power_restore(struct iot_device *top)
+unsigned int iot_power_restore(struct xarray *chosen)
 {
-	struct iot_device *dev;
 	unsigned int count = 0;
+	struct iot_device *dev;
+	unsigned long iodn;
 
 	lockdep_assert_held(&iot_config_mutex);
-	if (top)
-		return iot_power_on(top, false);
-	iot_for_each_device(dev)
-		if (!dev->parent)
+	xa_for_each(chosen, iodn, dev)
+		if (iot_power_is_top(chosen, dev))
 			count += iot_power_on(dev, false);
 	return count;
 }

@@ -278,6 +278,63 @@ TEST_F(machine, a_disk_without_power_fails_until_its_driver_restarts_it)
 	EXPECT_EQ(1, content(fd, 0, PAGE));
 }
 
+static int power_many(const int *iodns, int count, uint32_t flags)
+{
+	struct cf_power call = { .flags = flags, .count = count, .iodns = (uintptr_t)iodns };
+
+	return ioctl(config, CFPOWER, &call) ?: (int)call.devices;
+}
+
+TEST_F(machine, a_list_of_devices_is_cut_once_each_or_not_at_all)
+{
+	int scsi = configure("scsi(0)", ""), sd = configure(SD, "");
+	int board = configure("board(0)", "");
+	int all[] = { sd, board, scsi, sd }, stale[] = { sd, board + 1 };
+
+	EXPECT_EQ(ENODEV, error_of(power_many(stale, 2, CYCLE)));
+	EXPECT_EQ(EFAULT, error_of(power_many(NULL, 2, CYCLE)));
+	EXPECT_EQ(EINVAL, error_of(power_many(all, 1 << 30, CYCLE)));
+	EXPECT_EQ(EINVAL, error_of(power_many(all, 0, CYCLE)));
+	EXPECT_EQ(3, power_many(all, 4, CF_POWER_CUT));
+	EXPECT_EQ(1, machine_ras(config, sd).power_failures);
+	EXPECT_EQ(IOT_EIO_POWER_FAILED, refusal(power_many(all, 2, CF_POWER_RESTORE)));
+	EXPECT_TRUE(machine_device(config, board).flags & CF_DEV_UNPOWERED);
+	EXPECT_EQ(3, power_many(all, 4, CF_POWER_RESTORE));
+}
+
+/* As a mirror would: once @first fails, tries to note that on @second. */
+static int note_failure(int first, int second)
+{
+	while (!fill(first, 0, 512, 1))
+		;
+	return fill(second, 0, 512, 1);
+}
+
+TEST_F(machine, no_device_of_a_cut_outlives_another)
+{
+	int iodns[66], count = 0, first, second;
+	char spec[32];
+
+	/* The boards between the disks make the cut take a while. */
+	iodns[count++] = configure(SD, "cache=yes");
+	while (count < (int)ARRAY_SIZE(iodns) - 1) {
+		snprintf(spec, sizeof(spec), "board(%d)", count);
+		iodns[count++] = machine_plug(config, spec, "");
+	}
+	iodns[count++] = configure("sd(scsi(1),0)", "cache=yes");
+	first = must_open(BLOCK, DIRECT);
+	second = must_open("/dev/iotsd1.0.0", DIRECT);
+	for (int round = 0; round < 20; round++) {
+		uint64_t writes = machine_ras(config, iodns[0]).writes;
+		pid_t mirror = in_child(note_failure(first, second));
+
+		ASSERT_TRUE(eventually(machine_ras(config, iodns[0]).writes > writes));
+		ASSERT_EQ(count, power_many(iodns, count, CF_POWER_CUT));
+		ASSERT_EQ(EIO, outcome(mirror));
+		ASSERT_EQ(count, power_many(iodns, count, CF_POWER_RESTORE));
+	}
+}
+
 TEST_F(machine, whoever_had_claimed_the_disk_is_cut_off_with_it)
 {
 	int sd = configure(SD, "cache=yes"), fd = must_open(BLOCK, DIRECT | O_EXCL);

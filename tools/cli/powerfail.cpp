@@ -33,21 +33,18 @@ int run_powerfail(const Arguments& arguments) {
     for (const std::string& name : arguments.values("NAME")) {
         iodns.push_back(finder.find(name).iodn);
     }
-    if (iodns.empty()) {
-        iodns.push_back(0);
-    }
 
     cf_power total{};
-    for (const uint32_t iodn : iodns) {
-        cf_power call{};
-        call.iodn = iodn;
-        call.flags = flags;
-        call.seed = seed;
-        control.call(CFPOWER, &call);
-        total.devices += call.devices;
-        total.sectors_lost += call.sectors_lost;
-        total.sectors_kept += call.sectors_kept;
+    total.flags = flags;
+    total.seed = seed;
+    // A module from before the list, still loaded after an upgrade, takes one device.
+    if (iodns.size() == 1) {
+        total.iodn = iodns[0];
+    } else if (!iodns.empty()) {
+        total.count = static_cast<uint32_t>(iodns.size());
+        total.iodns = address_of(iodns.data());
     }
+    control.call(CFPOWER, &total);
     if (arguments.has("--json")) {
         fmt::print(R"({{"version":1,"devices":{},"sectors_lost":{},"sectors_kept":{},"seed":{}}})"
                    "\n",
@@ -66,8 +63,9 @@ const CommandRegistration powerfail_command({
     .name = "powerfail",
     .summary = "cut the power of emulated devices, and restore it",
     .description =
-        "Cuts the power of the named devices and their units, or of every emulated device, and "
-        "restores it; the drivers then restart them. A disk configured with cache=yes loses what "
+        "Cuts the power of the named devices and their units, or of every emulated device, at "
+        "one instant, and restores it; the drivers then restart them. "
+        "A disk configured with cache=yes loses what "
         "was written and not flushed. With --tear some of those sectors reach the medium and "
         "some do not, and the same seed picks the same ones. Such a disk that is mounted at the "
         "cut gives I/O errors until it is unmounted, so that the filesystem cannot cover the "

@@ -325,7 +325,10 @@ struct cf_fault {
 	__u32 reserved[4];
 };
 
-/* CFPOWER: cut the power of a device and its children, restore it, or both. */
+/*
+ * CFPOWER: cut the power of devices and their children, restore it, or both.
+ * All the devices of one call lose it at the same instant.
+ */
 #define CF_POWER_CUT 0x1
 #define CF_POWER_RESTORE 0x2
 #define CF_POWER_TEAR 0x4 /* keep some unflushed sectors, chosen by @seed */
@@ -337,7 +340,9 @@ struct cf_power {
 	__aligned_u64 sectors_lost; /* out: unflushed, and now as they were */
 	__aligned_u64 sectors_kept; /* out: unflushed, and written anyway */
 	__u32 devices; /* out */
-	__u32 reserved[5];
+	__u32 count; /* if not 0, @iodns names the devices, and @iodn is 0 */
+	__aligned_u64 iodns; /* an array of __u32 */
+	__u32 reserved[2];
 };
 
 /*
