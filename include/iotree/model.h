@@ -88,6 +88,12 @@ struct iot_power_cut {
 	u64 sectors_kept;
 };
 
+/*
+ * From a disk's power_cut routine: a range no longer holds what was written. The
+ * block node then keeps whoever wrote it from reading it or building on it.
+ */
+void iot_power_data_lost(struct iot_device *dev, u64 offset, u64 length);
+
 /* A medium as an image of bytes. These may run at the same time as I/O. */
 struct iot_media_ops {
 	u64 (*size)(struct iot_device *dev);

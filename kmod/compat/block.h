@@ -15,7 +15,13 @@ int iot_compat_block_open(struct block_device *bdev, fmode_t mode);
 void iot_compat_block_release(struct gendisk *disk, fmode_t mode);
 #endif
 
-/* What those two call, in the block front end. */
+#ifdef IOT_HAVE_BD_MAPPING
+#define iot_bdev_mapping(bdev) ((bdev)->bd_mapping)
+#else
+#define iot_bdev_mapping(bdev) ((bdev)->bd_inode->i_mapping)
+#endif
+
+/* What the open and the release call, in the block front end. */
 int iot_block_open(struct gendisk *disk, bool write, bool exclusive);
 void iot_block_release(struct gendisk *disk);
 

@@ -7,6 +7,7 @@
 #include <linux/slab.h>
 
 #include "compat/block.h"
+#include "framework/fence.h"
 #include "framework/framework.h"
 
 #define IOT_RESERVED_OPS 64
@@ -16,16 +17,11 @@ struct iot_block {
 	struct gendisk *disk;
 	u32 max_transfer;
 	bool write_cache;
-
-	/*
-	 * A filesystem that ran on after the disk lost its cache would commit
-	 * on top of writes that are not there. It gets errors until it lets go,
-	 * as if its machine had lost power too.
-	 */
-	bool fenced;
+	struct iot_fence fence;
 
 	/* Under disk->open_mutex. Linux does not say which open a bio is from. */
-	unsigned int opens;
+	struct iot_openers openers;
+	u32 first_flags; /* what the driver's open routine saw */
 	struct iot_channel channel;
 };
 
@@ -143,7 +139,8 @@ static void iot_block_submit_bio(struct bio *bio)
 
 	/* Pairs with iot_power_cut(): whoever sees the cut sees the fence. */
 	op->power_failures = smp_load_acquire(&dev->power_failures);
-	if (unlikely(READ_ONCE(block->fenced))) {
+	if (unlikely(iot_fence_is_up(&block->fence)) &&
+	    iot_fence_stops(&block->fence, op)) {
 		op->status = -IOT_EIO_POWER_FAILED;
 		iot_block_done(op);
 		return;
@@ -151,10 +148,9 @@ static void iot_block_submit_bio(struct bio *bio)
 	iot_op_start(op);
 }
 
-/* Mounted, or held by RAID, the device mapper or an O_EXCL open. */
 static bool iot_block_claimed(struct iot_node *node)
 {
-	return READ_ONCE(to_iot_block(node)->disk->part0->bd_holders);
+	return iot_disk_claimed(to_iot_block(node)->disk);
 }
 
 /* A claim needs raw writers gone; iot_block_claimed() then keeps them out. */
@@ -174,38 +170,59 @@ static int iot_block_add_intents(struct iot_block *block, bool write,
 	return write ? iot_channel_change(channel, IOT_CHANNEL_WRITE, 0) : 0;
 }
 
+/* The driver may refuse any open. The first one's channel carries all I/O. */
+static int iot_block_ask_driver(struct iot_block *block, bool write)
+{
+	u32 flags = IOT_CHANNEL_READ | IOT_CHANNEL_BLOCK_SPECIAL |
+		    (write ? IOT_CHANNEL_WRITE : 0);
+	struct iot_channel trial;
+	int status;
+
+	if (iot_openers_empty(&block->openers)) {
+		block->first_flags = flags;
+		return iot_channel_open(&block->channel, &block->node, flags);
+	}
+	status = iot_channel_open(&trial, &block->node, flags);
+	if (!status)
+		iot_channel_close(&trial);
+	return status;
+}
+
+/* Gives up what the openers that are left do not need. It may free @block. */
+static void iot_block_shed_intents(struct iot_block *block)
+{
+	if (!iot_openers_write(&block->openers))
+		iot_channel_change(&block->channel, 0, IOT_CHANNEL_WRITE);
+	if (iot_openers_empty(&block->openers)) {
+		block->channel.flags = block->first_flags;
+		iot_channel_close(&block->channel);
+	}
+}
+
 int iot_block_open(struct gendisk *disk, bool write, bool exclusive)
 {
 	struct iot_block *block = disk->private_data;
-	int status = 0;
+	int status;
 
 	lockdep_assert_held(&disk->open_mutex);
-	if (!block->opens)
-		status = iot_channel_open(&block->channel, &block->node,
-					  IOT_CHANNEL_READ |
-						  IOT_CHANNEL_BLOCK_SPECIAL);
-	else if (READ_ONCE(block->node.turned_off))
-		status = -IOT_ENXIO_NOT_CONFIGURED;
+	status = iot_block_ask_driver(block, write);
 	if (status)
 		return iot_errno(status);
-	block->opens++;
-
-	status = iot_block_add_intents(block, write, exclusive);
-	if (status) {
-		iot_block_release(disk);
-		return iot_errno(status);
-	}
-	if (!iot_block_claimed(&block->node))
-		WRITE_ONCE(block->fenced, false);
-	return 0;
+	iot_fence_review(&block->fence, disk, &block->openers);
+	status = iot_block_add_intents(block, write, exclusive) ?:
+		 iot_openers_add(&block->openers, write, exclusive);
+	if (status)
+		iot_block_shed_intents(block);
+	return iot_errno(status);
 }
 
 void iot_block_release(struct gendisk *disk)
 {
 	struct iot_block *block = disk->private_data;
 
-	if (!--block->opens)
-		iot_channel_close(&block->channel);
+	iot_openers_remove(&block->openers, disk);
+	iot_fence_review(&block->fence, disk, &block->openers);
+	iot_block_shed_intents(block);
 }
 
 static int iot_block_ioctl(struct block_device *bdev, blk_mode_t mode,
@@ -257,42 +274,62 @@ static void iot_block_free(struct iot_node *node)
 {
 	struct iot_block *block = to_iot_block(node);
 
+	iot_fence_destroy(&block->fence);
 	put_disk(block->disk);
 	kfree(block);
 }
 
 /* Drops the clean cached pages, which may no longer be what the disk holds. */
-static void iot_block_invalidate(struct iot_node *node)
+static void iot_block_invalidate(struct gendisk *disk)
 {
-	struct gendisk *disk = to_iot_block(node)->disk;
 	struct block_device *part;
 	unsigned long index;
 
-	mutex_lock(&disk->open_mutex);
+	lockdep_assert_held(&disk->open_mutex);
 	xa_for_each(&disk->part_tbl, index, part)
 		invalidate_bdev(part);
-	mutex_unlock(&disk->open_mutex);
 }
 
 static void iot_block_before_power_cut(struct iot_node *node)
 {
 	struct iot_block *block = to_iot_block(node);
 
-	if (block->write_cache && iot_block_claimed(node))
-		WRITE_ONCE(block->fenced, true);
+	if (block->write_cache)
+		iot_fence_begin_cut(&block->fence);
+}
+
+static void iot_block_data_lost(struct iot_node *node, u64 offset, u64 length)
+{
+	struct iot_block *block = to_iot_block(node);
+
+	if (block->write_cache)
+		iot_fence_note_loss(&block->fence, offset, length);
 }
 
 static void iot_block_after_power_cut(struct iot_node *node)
 {
-	if (to_iot_block(node)->write_cache)
-		iot_block_invalidate(node);
+	struct iot_block *block = to_iot_block(node);
+
+	if (!block->write_cache)
+		return;
+	mutex_lock(&block->disk->open_mutex);
+	iot_block_invalidate(block->disk);
+	iot_fence_end_cut(&block->fence, block->disk, &block->openers);
+	mutex_unlock(&block->disk->open_mutex);
+}
+
+static bool iot_block_is_fenced(struct iot_node *node)
+{
+	return iot_fence_is_up(&to_iot_block(node)->fence);
 }
 
 static void iot_block_media_changed(struct iot_node *node)
 {
 	struct gendisk *disk = to_iot_block(node)->disk;
 
-	iot_block_invalidate(node);
+	mutex_lock(&disk->open_mutex);
+	iot_block_invalidate(disk);
+	mutex_unlock(&disk->open_mutex);
 	set_bit(GD_NEED_PART_SCAN, &disk->state);
 	kobject_uevent(&disk_to_dev(disk)->kobj, KOBJ_CHANGE);
 }
@@ -302,7 +339,9 @@ static const struct iot_node_ops iot_block_ops = {
 	.withdraw = iot_block_withdraw,
 	.free = iot_block_free,
 	.before_power_cut = iot_block_before_power_cut,
+	.data_lost = iot_block_data_lost,
 	.after_power_cut = iot_block_after_power_cut,
+	.is_fenced = iot_block_is_fenced,
 	.media_changed = iot_block_media_changed,
 	.excludes_writers = iot_block_claimed,
 };
@@ -343,6 +382,8 @@ int iot_add_block_node(struct iot_device *dev, const struct iot_block_node *node
 	block->disk = disk;
 	block->max_transfer = node->max_transfer;
 	block->write_cache = node->write_cache;
+	iot_fence_init(&block->fence);
+	iot_openers_init(&block->openers);
 	block->node.ops = &iot_block_ops;
 	iot_node_add(dev, &block->node);
 	return 0;

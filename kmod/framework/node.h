@@ -13,9 +13,12 @@ struct iot_node_ops {
 	void (*withdraw)(struct iot_node *node);
 	/* After the last channel has closed, published or not. */
 	void (*free)(struct iot_node *node);
-	/* Optional: the power is about to be cut, and has been. */
+	/* Optional: the power is about to be cut, takes data, and has been cut. */
 	void (*before_power_cut)(struct iot_node *node);
+	void (*data_lost)(struct iot_node *node, u64 offset, u64 length);
 	void (*after_power_cut)(struct iot_node *node);
+	/* Optional: whether it fails I/O for one who held it through a cut. */
+	bool (*is_fenced)(struct iot_node *node);
 	/* Optional: another medium was loaded. */
 	void (*media_changed)(struct iot_node *node);
 	/* Optional, and under dev->lock: other nodes must not be written. */

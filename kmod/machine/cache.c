@@ -121,6 +121,7 @@ static void iot_cache_lose_page(struct iot_cache *cache, u64 start,
 				size_t block_size, struct iot_power_cut *cut)
 {
 	size_t at, step = min_t(size_t, block_size, PAGE_SIZE);
+	u64 lost_before = cut->sectors_lost;
 
 	iot_store_read(&cache->flushed, start, cache->old, PAGE_SIZE);
 	iot_store_read(cache->medium, start, cache->new, PAGE_SIZE);
@@ -134,6 +135,8 @@ static void iot_cache_lose_page(struct iot_cache *cache, u64 start,
 			memcpy(cache->new + at, cache->old + at, step);
 		}
 	}
+	if (cut->sectors_lost != lost_before)
+		iot_power_data_lost(cache->medium->dev, start, PAGE_SIZE);
 	/* A page that is not all zeros is in the medium, so this cannot fail. */
 	if (memchr_inv(cache->new, 0, PAGE_SIZE))
 		iot_store_write(cache->medium, start, cache->new, PAGE_SIZE, false);

@@ -45,6 +45,17 @@ static void iot_power_off(struct iot_device *dev, struct iot_power_cut *cut)
 	smp_store_release(&dev->power_failures, dev->power_failures + 1);
 }
 
+void iot_power_data_lost(struct iot_device *dev, u64 offset, u64 length)
+{
+	struct iot_node *node;
+
+	lockdep_assert_held(&iot_config_mutex);
+	list_for_each_entry(node, &dev->nodes, link)
+		if (node->published && node->ops->data_lost)
+			node->ops->data_lost(node, offset, length);
+}
+EXPORT_SYMBOL_GPL(iot_power_data_lost);
+
 static void iot_power_lose(struct iot_device *dev, struct iot_power_cut *cut)
 {
 	struct iot_node *node;

@@ -162,7 +162,9 @@ TEST_F(machine, a_read_only_disk_refuses_writes)
 	configure(SD, "readonly=yes");
 	EXPECT_EQ(EROFS, error_of(open(RAW, O_RDWR)));
 	EXPECT_EQ(0, content(must_open(RAW, O_RDONLY), 0, 512));
-	EXPECT_EQ(EPERM, fill(must_open(BLOCK, DIRECT), 0, 512, 1));
+	EXPECT_EQ(EROFS, error_of(open(BLOCK, O_RDWR)));
+	EXPECT_EQ(0, content(must_open(BLOCK, O_RDONLY), 0, 512));
+	EXPECT_EQ(EROFS, error_of(open(BLOCK, O_WRONLY)));
 }
 
 TEST_F(machine, the_self_id_is_checked_in_every_sector)
@@ -230,6 +232,27 @@ TEST_F(machine, writers_can_be_excluded)
 	close(must_open(BLOCK, O_RDONLY));
 	ASSERT_EQ(0, set_channel(fd, 0));
 	must_open(RAW, O_WRONLY);
+}
+
+TEST_F(machine, write_intent_on_the_block_node_ends_with_the_writer)
+{
+	int raw, writer;
+
+	configure(SD, "");
+	raw = must_open(RAW, O_RDONLY);
+	for (int claim = 0; claim < 2; claim++) {
+		pid_t reader = in_child(open(BLOCK, O_RDONLY) < 0 || raise(SIGSTOP));
+
+		waitpid(reader, NULL, WUNTRACED);
+		writer = must_open(BLOCK, O_WRONLY | (claim ? O_EXCL : 0));
+		close(must_open(BLOCK, O_RDONLY));
+		EXPECT_EQ(ENXIO, error_of(set_channel(raw, IOT_CHANNEL_EXCLUDE_WRITERS)));
+		close(writer);
+		EXPECT_EQ(0, set_channel(raw, IOT_CHANNEL_EXCLUDE_WRITERS));
+		set_channel(raw, 0);
+		kill(reader, SIGCONT);
+		EXPECT_EQ(0, outcome(reader));
+	}
 }
 
 /* O_EXCL claims a block device just as a mount does. */

@@ -190,6 +190,10 @@ TEST_F(machine, an_offline_disk_neither_opens_nor_works)
 	EXPECT_EQ(IOT_EIO_PHYSICAL_UNIT_FAILURE, channel_status(fd));
 	machine_heal(config, sd, 0);
 	EXPECT_EQ(0, content(fd, 0, 512));
+
+	must_open(BLOCK, O_RDONLY);
+	machine_fault(config, sd, "offline");
+	EXPECT_EQ(ENXIO, error_of(open(BLOCK, O_RDONLY)));
 }
 
 TEST_F(machine, a_buffered_write_fails_at_fsync)
@@ -345,6 +349,67 @@ TEST_F(machine, whoever_had_claimed_the_disk_is_cut_off_with_it)
 	EXPECT_EQ(EIO, fill(fd, 0, PAGE, 1));
 	close(fd);
 	EXPECT_EQ(0, fill(must_open(BLOCK, DIRECT | O_EXCL), 0, PAGE, 1));
+}
+
+static bool is_fenced(int iodn)
+{
+	return machine_device(config, iodn).flags & CF_DEV_FENCED;
+}
+
+TEST_F(machine, a_claimed_disk_can_be_read_where_the_cut_changed_nothing)
+{
+	int sd = configure(SD, "cache=yes"), fd = must_open(BLOCK, DIRECT | O_EXCL), other;
+
+	fill(fd, 0, 3 * PAGE, 1);
+	fsync(fd);
+	fill(fd, PAGE, PAGE, 2);
+	machine_power(config, sd, CYCLE, 0);
+	other = must_open(BLOCK, DIRECT);
+	EXPECT_EQ(1, content(other, 0, PAGE));
+	EXPECT_EQ(1, content(other, 2 * PAGE, PAGE));
+	EXPECT_EQ(-EIO, content(fd, 0, PAGE + 512));
+	EXPECT_EQ(EIO, error_of(fsync(fd)));
+	EXPECT_TRUE(is_fenced(sd));
+	close(fd);
+	EXPECT_FALSE(is_fenced(sd));
+	EXPECT_EQ(1, content(other, 0, 3 * PAGE));
+}
+
+/* Stops after each write, for the power to be cut. Gives the errno of the last. */
+static int outlive_two_cuts(void)
+{
+	int fd = open(BLOCK, DIRECT), buffered = open(BLOCK, O_RDWR);
+
+	if (fill(fd, 0, PAGE, 1) || fsync(fd) || raise(SIGSTOP) ||
+	    fill(fd, 0, PAGE, 2) || raise(SIGSTOP) ||
+	    fill(buffered, PAGE, PAGE, 3) || !fdatasync(fd) ||
+	    fill(buffered, 2 * PAGE, PAGE, 3))
+		return ERANGE;
+	return fill(fd, 0, PAGE, 4);
+}
+
+TEST_F(machine, another_program_that_lost_writes_is_cut_off_until_it_closes)
+{
+	int sd = configure(SD, "cache=yes"), reader, fd;
+	pid_t writer = in_child(outlive_two_cuts());
+
+	waitpid(writer, NULL, WUNTRACED);
+	reader = must_open(BLOCK, O_RDONLY);
+	EXPECT_EQ(0, machine_power(config, sd, CYCLE, 0));
+	EXPECT_FALSE(is_fenced(sd));
+	kill(writer, SIGCONT);
+	waitpid(writer, NULL, WUNTRACED);
+	EXPECT_EQ(8, machine_power(config, sd, CYCLE, 0));
+	close(must_open(BLOCK, O_RDWR));
+	EXPECT_TRUE(is_fenced(sd));
+	EXPECT_EQ(1, content(reader, 0, PAGE));
+	kill(writer, SIGCONT);
+	EXPECT_EQ(EIO, outcome(writer));
+
+	EXPECT_FALSE(is_fenced(sd));
+	fd = must_open(BLOCK, O_RDWR);
+	EXPECT_EQ(0, error_of(fsync(fd)));
+	EXPECT_EQ(0, content(fd, PAGE, 2 * PAGE));
 }
 
 TEST_F(machine, memory_limits_give_io_errors)

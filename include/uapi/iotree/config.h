@@ -120,6 +120,7 @@ struct cf_qdev {
 #define CF_DEV_TURNED_OFF 0x08
 #define CF_DEV_UNPOWERED 0x10
 #define CF_DEV_TRACED 0x20
+#define CF_DEV_FENCED 0x40 /* writes fail until those who held it at a cut let go */
 
 struct cf_device {
 	__u32 iodn;
