@@ -71,6 +71,49 @@ test_ext4_recovers_and_only_a_program_that_omits_fsync_loses_data() {
 	e2fsck -fn "$dev"
 }
 
+test_a_loop_device_is_cut_off_with_the_disk_under_it() {
+	dev=$(iotree configure 'sd(scsi(0),3)' size=16M cache=yes)
+	mkfs.ext4 -q -E lazy_itable_init=0,lazy_journal_init=0 "$dev"
+	loop=$(losetup --find --show --direct-io=on "$dev")
+	defer losetup --detach-all
+	mount_scratch -o commit=600 "$loop"
+	dd if=/bin/bash of="$scratch/mnt/file" bs=64k count=1 oflag=direct status=none
+	assert_matches "$(iotree powerfail "$dev" 2>&1)" \
+		"released by the mount on $scratch/mnt, .*${loop#/dev/}"
+	assert_fails 1 'error syncing' sync "$scratch/mnt/file"
+	umount "$scratch/mnt"
+	losetup --detach "$loop"
+	wait_until is_released
+
+	mount_scratch "$(losetup --find --show --direct-io=on "$dev")"
+	[[ ! -e $scratch/mnt/file ]]
+	dd if=/bin/bash of="$scratch/mnt/file" bs=64k count=1 conv=fsync status=none
+	umount "$scratch/mnt"
+	losetup --detach-all
+}
+
+is_released() {
+	[[ $(iotree show --json "$dev") == *'"fenced":false,"holders":[]'* ]]
+}
+
+# LVM reads the label of each disk before it removes a map.
+test_mapped_disks_are_cut_together_and_their_labels_can_be_read() {
+	dev=$(iotree configure 'sd(scsi(0),3)' size=2M cache=yes)
+	other=$(iotree configure 'sd(scsi(0),4)' size=2M cache=yes)
+	printf '0 2048 linear %s 2048\n2048 2048 linear %s 2048\n' "$dev" "$other" |
+		dmsetup create cut
+	defer dmsetup remove_all
+	dd if=/dev/urandom of=/dev/mapper/cut bs=1M count=2 oflag=direct status=none
+	assert_contains "$(iotree powerfail --json "$dev" "$other" 2>"$scratch/err")" \
+		'"devices":2,"sectors_lost":4096,'
+	assert_equal "$(grep -c 'released by .*dm-[0-9]* (cut)' "$scratch/err")" 2
+	assert_matches "$(iotree show "$dev")" 'Fenced: .*dm-[0-9]+ \(cut\)'
+	read_page "$dev" 0 >/dev/null
+	assert_fails 1 'Input/output error' read_page /dev/mapper/cut 0
+	dmsetup remove --retry cut
+	wait_until is_released
+}
+
 # Prints the sum of what a torn write leaves on a blank disk.
 tear() {
 	blkdiscard -f "$dev" 2>/dev/null

@@ -48,6 +48,8 @@ EntryJson entry_as_json(const Entry& entry, const Explainer& explainer) {
 EntryJson health_as_json(const Health& health) {
     EntryJson json{{"iodn", health.iodn},
                    {"powered", health.powered},
+                   {"fenced", health.fenced},
+                   {"holders", health.holders},
                    {"options", EntryJson::object()},
                    {"counters", EntryJson::object()},
                    {"faults", EntryJson::array()},

@@ -12,6 +12,7 @@
 #include "base/strings.hpp"
 #include "discovery/sysfs.hpp"
 #include "kernel/hardware.hpp"
+#include "kernel/holders.hpp"
 
 namespace iotree {
 namespace {
@@ -37,8 +38,10 @@ std::optional<Health> read_health(const Entry& entry) {
         return std::nullopt;
     }
     const cf_ras ras = query_ras(*control, iodn);
+    const Hardware hardware = query_hardware(*control, iodn);
     Health health{.iodn = iodn,
-                  .powered = !query_hardware(*control, iodn).unpowered,
+                  .powered = !hardware.unpowered,
+                  .fenced = hardware.fenced,
                   .options = all_options(*control, iodn),
                   .counters = {{"reads", ras.reads},
                                {"writes", ras.writes},
@@ -55,6 +58,9 @@ std::optional<Health> read_health(const Entry& entry) {
                                {"memory_used", ras.memory_used},
                                {"memory_limit", ras.memory_limit}},
                   .faults = list_faults(*control, iodn)};
+    if (hardware.fenced) {
+        health.holders = HolderSearch().holders_of(hardware);
+    }
     for (const cf_error& error :
          std::span(ras.log).first(std::min<size_t>(ras.log_length, CF_ERROR_LOG_MAX))) {
         health.errors.push_back({error.time_ns, std::string(operation_name(error.op)), error.offset,
@@ -82,6 +88,9 @@ std::vector<Row> describe_health(const Health& health) {
     };
     if (!health.powered) {
         rows.push_back({"Power:", "off, until 'iotree powerfail --on'"});
+    }
+    if (health.fenced) {
+        rows.push_back({"Fenced:", "since a power cut, " + describe_fence(health.holders)});
     }
     for (const FaultRule& rule : health.faults) {
         rows.push_back({fmt::format("Fault {}:", rule.id),

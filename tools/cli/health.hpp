@@ -26,6 +26,8 @@ struct LoggedError {
 struct Health {
     uint32_t iodn = 0;
     bool powered = true;
+    bool fenced = false;
+    std::vector<std::string> holders{}; // only of a fenced disk
     std::vector<std::string> options{};
     std::vector<std::pair<std::string, uint64_t>> counters{};
     std::vector<FaultRule> faults{};

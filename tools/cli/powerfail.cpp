@@ -1,9 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
+#include <map>
 #include <random>
+#include <set>
 
 #include <iotree/config.h>
 
+#include "base/log.hpp"
 #include "cli/command.hpp"
+#include "kernel/holders.hpp"
 #include "pass/emulated.hpp"
 
 namespace iotree {
@@ -19,6 +23,29 @@ uint32_t power_flags(const Arguments& arguments) {
     }
     return CF_POWER_CUT | (arguments.has("--off") ? 0 : CF_POWER_RESTORE) |
            (tears ? CF_POWER_TEAR : 0);
+}
+
+// Of the named devices and their units, or of all if none is named.
+void report_fences(const Control& control, const std::vector<uint32_t>& iodns) {
+    const std::set<uint32_t> named(iodns.begin(), iodns.end());
+    const std::vector<Hardware> machine = list_hardware(control);
+    std::map<uint32_t, uint32_t> parents;
+    for (const Hardware& hardware : machine) {
+        parents[hardware.iodn] = hardware.parent_iodn;
+    }
+    std::optional<HolderSearch> search;
+    for (const Hardware& hardware : machine) {
+        uint32_t above = hardware.iodn;
+        while (above != 0 && !named.contains(above)) {
+            above = parents[above];
+        }
+        if (hardware.fenced && (above != 0 || named.empty())) {
+            if (!search) {
+                search.emplace();
+            }
+            log_warning(hardware.spec + ": " + describe_fence(search->holders_of(hardware)));
+        }
+    }
 }
 
 int run_powerfail(const Arguments& arguments) {
@@ -56,6 +83,8 @@ int run_powerfail(const Arguments& arguments) {
     } else if ((flags & CF_POWER_CUT) != 0) {
         fmt::print("unflushed sectors: {} lost\n", total.sectors_lost);
     }
+    (void)std::fflush(stdout);
+    report_fences(control, iodns);
     return 0;
 }
 
@@ -63,13 +92,14 @@ const CommandRegistration powerfail_command({
     .name = "powerfail",
     .summary = "cut the power of emulated devices, and restore it",
     .description =
-        "Cuts the power of the named devices and their units, or of every emulated device, at "
-        "one instant, and restores it; the drivers then restart them. "
-        "A disk configured with cache=yes loses what "
-        "was written and not flushed. With --tear some of those sectors reach the medium and "
-        "some do not, and the same seed picks the same ones. Such a disk that is mounted at the "
-        "cut gives I/O errors until it is unmounted, so that the filesystem cannot cover the "
-        "damage. Real devices are never touched.",
+        "Cuts the power of the named devices and their units, or of every emulated device, at one "
+        "instant, and restores it; the drivers then restart them. A disk configured with cache=yes "
+        "loses what was written and not flushed. With --tear some of those sectors reach the "
+        "medium and some do not, and the same seed picks the same ones. Such a disk is fenced if "
+        "it is mounted or held by RAID or LVM, or if it loses data while a loop device or another "
+        "program has it open for writing: writes fail until those holders let go, so that they "
+        "cannot cover the damage. They are named on standard error. Real devices are never "
+        "touched.",
     .operands = {{"NAME", "an emulated device or controller", Count::any, Value::device}},
     .options = {{"--tear", "", "keep a random part of what was not flushed"},
                 {"--seed", "N", "tear as an earlier run did"},
@@ -77,6 +107,7 @@ const CommandRegistration powerfail_command({
                 {"--on", "", "only restore the power"},
                 {"--json", "", "print JSON"}},
     .examples = {"iotree powerfail disk3", "iotree powerfail --tear --seed 7 disk3",
+                 "iotree powerfail disk3 disk4",
                  "iotree powerfail --off 'scsi(0)'; sleep 5; iotree powerfail --on 'scsi(0)'"},
     .run = run_powerfail,
     .live_only = true,

@@ -92,7 +92,7 @@ const CommandRegistration show_command({
         "Shows one device, the evidence of who it is, which piece of that decided its name "
         "in this boot, and why it has its number. For root, an "
         "emulated device also shows its options, its RAS counters, its fault rules and "
-        "its latest errors.",
+        "its latest errors; and a disk that is fenced since a power cut, who still holds it.",
     .operands = {{"NAME", "our name, the kernel's, a node, a hardware path or a spec", Count::one,
                   Value::device}},
     .options = {{"--json", "", "print JSON, as 'iotree list' does"}, replay_option()},

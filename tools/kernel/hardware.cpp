@@ -40,6 +40,7 @@ Hardware describe_hardware(const Control& control, uint32_t iodn, uint32_t flags
                       .syspath = std::string(bus_devices) + text_of(device.name),
                       .configured = (device.flags & CF_DEV_CONFIGURED) != 0,
                       .unpowered = (device.flags & CF_DEV_UNPOWERED) != 0,
+                      .fenced = (device.flags & CF_DEV_FENCED) != 0,
                       .opens = device.opens,
                       .mappings = device.mappings,
                       .children = device.children,

@@ -33,6 +33,7 @@ struct Hardware {
     std::string syspath;
     bool configured = false;
     bool unpowered = false;
+    bool fenced = false; // since a power cut, and until its holders let go
     uint32_t opens = 0;
     uint32_t mappings = 0;
     uint32_t children = 0;
