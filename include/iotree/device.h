@@ -142,6 +142,7 @@ struct iot_device {
 	unsigned int writers;
 	unsigned int excluders;
 	int deferred_error;
+	struct iot_node *block_writer; /* the block node, if it was written last */
 	struct list_head rules;
 	unsigned int rule_count;
 	u32 last_rule_id;

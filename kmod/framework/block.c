@@ -17,6 +17,7 @@ struct iot_block {
 	struct gendisk *disk;
 	u32 max_transfer;
 	bool write_cache;
+	bool flush_fails; /* for a deferred error */
 	struct iot_fence fence;
 
 	/* Under disk->open_mutex. Linux does not say which open a bio is from. */
@@ -145,7 +146,48 @@ static void iot_block_submit_bio(struct bio *bio)
 		iot_block_done(op);
 		return;
 	}
+	if (unlikely(op->preflush) && READ_ONCE(block->flush_fails)) {
+		WRITE_ONCE(block->flush_fails, false);
+		op->status = -IOT_EIO_EARLIER_REQUEST;
+		iot_block_done(op);
+		return;
+	}
 	iot_op_start(op);
+}
+
+/*
+ * A failed flush reaches fsync() through any filesystem or stacked device. Only
+ * a disk with a cache gets flushes; otherwise the page cache must tell.
+ */
+static void iot_block_fail_next_sync(struct iot_block *block)
+{
+	struct block_device *part;
+	unsigned long index;
+
+	if (block->write_cache) {
+		WRITE_ONCE(block->flush_fails, true);
+		return;
+	}
+	rcu_read_lock();
+	xa_for_each(&block->disk->part_tbl, index, part) {
+		errseq_t *errors = &iot_bdev_mapping(part)->wb_err;
+		errseq_t seen = 0;
+
+		/* Once seen, it is not reported to those who open later. */
+		errseq_set(errors, -EIO);
+		errseq_check_and_advance(errors, &seen);
+	}
+	rcu_read_unlock();
+}
+
+static bool iot_block_defer_error(struct iot_node *node)
+{
+	struct iot_block *block = to_iot_block(node);
+	bool writing = block->channel.intents & IOT_CHANNEL_WRITE;
+
+	if (writing)
+		iot_block_fail_next_sync(block);
+	return node->dev->writers == writing;
 }
 
 static bool iot_block_claimed(struct iot_node *node)
@@ -191,8 +233,10 @@ static int iot_block_ask_driver(struct iot_block *block, bool write)
 /* Gives up what the openers that are left do not need. It may free @block. */
 static void iot_block_shed_intents(struct iot_block *block)
 {
-	if (!iot_openers_write(&block->openers))
+	if (!iot_openers_write(&block->openers)) {
 		iot_channel_change(&block->channel, 0, IOT_CHANNEL_WRITE);
+		WRITE_ONCE(block->flush_fails, false);
+	}
 	if (iot_openers_empty(&block->openers)) {
 		block->channel.flags = block->first_flags;
 		iot_channel_close(&block->channel);
@@ -274,6 +318,9 @@ static void iot_block_free(struct iot_node *node)
 {
 	struct iot_block *block = to_iot_block(node);
 
+	spin_lock_irq(&node->dev->lock);
+	node->dev->block_writer = NULL;
+	spin_unlock_irq(&node->dev->lock);
 	iot_fence_destroy(&block->fence);
 	put_disk(block->disk);
 	kfree(block);
@@ -344,6 +391,7 @@ static const struct iot_node_ops iot_block_ops = {
 	.is_fenced = iot_block_is_fenced,
 	.media_changed = iot_block_media_changed,
 	.excludes_writers = iot_block_claimed,
+	.defer_error = iot_block_defer_error,
 };
 
 static bool iot_block_node_valid(struct iot_device *dev,

@@ -133,6 +133,10 @@ int iot_channel_reserve(struct iot_channel *channel, struct iot_node *node,
 	spin_lock_irqsave(&dev->lock, irq_flags);
 	status = iot_channel_admit(channel, node);
 	if (!status) {
+		if ((flags & IOT_CHANNEL_WRITE) && (flags & IOT_CHANNEL_BLOCK_SPECIAL))
+			dev->block_writer = node;
+		else if ((flags & IOT_CHANNEL_WRITE) && !dev->writers)
+			dev->block_writer = NULL;
 		dev->users++;
 		dev->opens++;
 		iot_channel_count(channel, 1);
@@ -253,9 +257,12 @@ long iot_channel_ioctl(struct iot_channel *channel, unsigned int command,
 void iot_defer_error(struct iot_device *dev, int status)
 {
 	unsigned long irq_flags;
+	struct iot_node *block;
 
 	spin_lock_irqsave(&dev->lock, irq_flags);
-	WRITE_ONCE(dev->deferred_error, status);
+	block = dev->block_writer;
+	if (!status || !block || !block->ops->defer_error(block))
+		WRITE_ONCE(dev->deferred_error, status);
 	spin_unlock_irqrestore(&dev->lock, irq_flags);
 	iot_select_satisfy(dev, EPOLLPRI);
 }

@@ -23,6 +23,11 @@ struct iot_node_ops {
 	void (*media_changed)(struct iot_node *node);
 	/* Optional, and under dev->lock: other nodes must not be written. */
 	bool (*excludes_writers)(struct iot_node *node);
+	/*
+	 * Of dev->block_writer, and under dev->lock: reports a deferred error,
+	 * and says whether no other node's writer need hear of it.
+	 */
+	bool (*defer_error)(struct iot_node *node);
 };
 
 /* Embedded in a front end's own structure, which fills in the first five. */

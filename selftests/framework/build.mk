@@ -3,7 +3,7 @@ SELFTESTS_32 += framework/calls
 
 ifdef MODULE
 WITNESS := $(MODULE_BUILD)/witness/iotree_witness.ko
-STACKED := $(addprefix $(dir $(WITNESS)),iotree_rack.ko iotree_shelf.ko)
+STACKED := $(addprefix $(dir $(WITNESS)),iotree_rack.ko iotree_shelf.ko iotree_courier.ko)
 SELFTEST_FILES_framework += $(WITNESS) $(STACKED)
 
 $(STACKED): $(WITNESS) ;
