@@ -115,6 +115,34 @@ static void iot_sd_watchdog(struct kthread_work *work)
 	iot_sd_complete_and_unlock(sd, &done);
 }
 
+static bool iot_sd_holds(struct list_head *queue, const struct iot_op *op)
+{
+	struct iot_op *queued;
+
+	list_for_each_entry(queued, queue, link)
+		if (queued == op)
+			return true;
+	return false;
+}
+
+static void iot_sd_cancel_io(struct iot_op *op)
+{
+	struct iot_sd *sd = op->channel->handle;
+	LIST_HEAD(done);
+
+	spin_lock(&sd->lock);
+	if (iot_sd_holds(&sd->waiting, op)) {
+		list_move(&op->link, &done);
+		sd->waiting_count--;
+	} else if (iot_sd_holds(&sd->active, op) && iot_disk_abort(sd->disk, op)) {
+		list_move(&op->link, &done);
+		sd->active_count--;
+	}
+	if (!list_empty(&done))
+		op->status = -IOT_EINTR_INTERRUPTED_BY_SIGNAL;
+	iot_sd_complete_and_unlock(sd, &done);
+}
+
 static void iot_sd_service_interrupt(struct iot_device *dev)
 {
 	struct iot_sd *sd = dev->handle;
@@ -299,6 +327,7 @@ static int iot_sd_configure(struct iot_device *dev, struct iot_report *why)
 	INIT_LIST_HEAD(&sd->waiting);
 	INIT_LIST_HEAD(&sd->active);
 	dev->handle = sd;
+	dev->cancel_io = iot_sd_cancel_io;
 	iot_sd_admin_changed(dev);
 	return 0;
 }
@@ -307,6 +336,7 @@ static void iot_sd_deconfigure(struct iot_device *dev)
 {
 	struct iot_sd *sd = dev->handle;
 
+	dev->cancel_io = NULL;
 	kthread_cancel_work_sync(&sd->reap);
 	kthread_cancel_delayed_work_sync(&sd->watchdog);
 	kfree(sd);

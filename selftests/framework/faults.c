@@ -160,6 +160,26 @@ TEST_F(machine, a_hung_write_times_out_and_is_not_done)
 	EXPECT_EQ(0, content(fd, 0, 512));
 }
 
+TEST_F(machine, a_hung_raw_transfer_can_be_killed_and_is_not_done)
+{
+	int sd = configure(SD, "queue_depth=1 timeout=600s"), fd = must_open(RAW, O_RDWR);
+	pid_t active, waiting;
+
+	machine_fault(config, sd, "hang");
+	active = in_child(content(fd, 0, 512));
+	ASSERT_TRUE(eventually(disk_queue(sd).rv3 == 1));
+	waiting = in_child(fill(fd, 0, 512, 1));
+	ASSERT_TRUE(eventually(disk_queue(sd).rv4 == 1));
+	kill(waiting, SIGKILL);
+	ASSERT_TRUE(eventually(disk_queue(sd).rv4 == 0));
+	EXPECT_EQ(128 + SIGKILL, outcome(waiting));
+	kill(active, SIGTERM);
+	EXPECT_EQ(128 + SIGTERM, outcome(active));
+	machine_heal(config, sd, 0);
+	EXPECT_EQ(0, content(fd, 0, 512));
+	EXPECT_EQ(0, machine_ras(config, sd).errors);
+}
+
 TEST_F(machine, corruption_and_dropped_writes_are_silent)
 {
 	int sd = configure(SD, ""), fd = must_open(BLOCK, DIRECT), flipped = 0;
