@@ -76,7 +76,7 @@ struct iot_node *iot_node_find(struct iot_devno devno);
 int iot_channel_reserve_char(struct iot_channel *channel, dev_t number,
 			     u32 flags, struct iot_node **node);
 
-/* block.c */
+/* block_io.c */
 int iot_block_init(void);
 void iot_block_exit(void);
 
