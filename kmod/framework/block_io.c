@@ -113,6 +113,9 @@ void iot_block_submit_bio(struct bio *bio)
 		bio_endio(bio);
 		return;
 	}
+	if (unlikely(!(READ_ONCE(block->channel.flags) & IOT_CHANNEL_WRITE)) &&
+	    op->op == IOT_OP_WRITE && bdev_is_partition(bio->bi_bdev))
+		WRITE_ONCE(block->openers.hidden_writer, true);
 	op->channel = &block->channel;
 	record->bio = bio;
 	record->tag = iot_account_start(dev, op->op, op->offset, op->length);

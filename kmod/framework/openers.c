@@ -51,6 +51,17 @@ static unsigned int iot_disk_count_claims(struct gendisk *disk)
 	return holders / 2;
 }
 
+static bool iot_disk_has_open_partition(struct gendisk *disk)
+{
+	struct block_device *part;
+	unsigned long index;
+
+	xa_for_each_start(&disk->part_tbl, index, part, 1)
+		if (atomic_read(&part->bd_openers))
+			return true;
+	return false;
+}
+
 /*
  * How well an open fits the release in progress: one of this process's best,
  * then one that has outlived its process, as a loop device's does. Of equals,
@@ -81,6 +92,8 @@ void iot_openers_remove(struct iot_openers *openers, struct gendisk *disk)
 	} else if (!--openers->claims) {
 		openers->claims_write = false;
 	}
+	if (!iot_disk_has_open_partition(disk))
+		WRITE_ONCE(openers->hidden_writer, false);
 }
 
 bool iot_openers_write(const struct iot_openers *openers)
@@ -109,7 +122,8 @@ void iot_openers_mark_writers(struct iot_openers *openers)
 	struct iot_opener *opener;
 
 	list_for_each_entry(opener, &openers->shared, link)
-		if (opener->write && !iot_current_descends_from(opener->process))
+		if ((opener->write || READ_ONCE(openers->hidden_writer)) &&
+		    !iot_current_descends_from(opener->process))
 			opener->marked = true;
 }
 

@@ -5,11 +5,16 @@
 
 #include <linux/blkdev.h>
 
-/* Under the disk's open_mutex, as are the calls. */
+/* Under the disk's open_mutex, as are the calls; but for @hidden_writer. */
 struct iot_openers {
 	struct list_head shared; /* the opens that are not exclusive */
 	unsigned int claims; /* those that are */
 	bool claims_write;
+	/*
+	 * A partition was written though no open here writes. Older kernels pass
+	 * on only a partition's first open, which then stands for them all.
+	 */
+	bool hidden_writer;
 };
 
 void iot_openers_init(struct iot_openers *openers);

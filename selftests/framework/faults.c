@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Fault rules, power cuts, media and memory limits, on a disk. */
+#include <linux/blkpg.h>
+
 #include "fixture.h"
 
 #define DIRECT (O_RDWR | O_DIRECT)
@@ -430,6 +432,36 @@ TEST_F(machine, another_program_that_lost_writes_is_cut_off_until_it_closes)
 	fd = must_open(BLOCK, O_RDWR);
 	EXPECT_EQ(0, error_of(fsync(fd)));
 	EXPECT_EQ(0, content(fd, PAGE, 2 * PAGE));
+}
+
+static int write_and_outlive_a_cut(const char *node)
+{
+	int fd = open(node, DIRECT);
+
+	if (fill(fd, 0, PAGE, 1) || raise(SIGSTOP))
+		return ERANGE;
+	return error_of(fsync(fd));
+}
+
+/* As when udev is probing a partition at the time of losetup. */
+TEST_F(machine, a_writer_that_joined_a_reader_of_a_partition_is_cut_off)
+{
+	struct blkpg_partition partition = { .start = MiB, .length = MiB, .pno = 1 };
+	struct blkpg_ioctl_arg add = { BLKPG_ADD_PARTITION, 0, sizeof(partition), &partition };
+	int sd = configure(SD, "cache=yes");
+	pid_t reader, writer;
+
+	ASSERT_EQ(0, ioctl(must_open(BLOCK, O_RDONLY), BLKPG, &add));
+	reader = in_child(open(BLOCK "p1", O_RDONLY) < 0 || raise(SIGSTOP));
+	waitpid(reader, NULL, WUNTRACED);
+	writer = in_child(write_and_outlive_a_cut(BLOCK "p1"));
+	waitpid(writer, NULL, WUNTRACED);
+	kill(reader, SIGCONT);
+	EXPECT_EQ(0, outcome(reader));
+	EXPECT_EQ(8, machine_power(config, sd, CYCLE, 0));
+	kill(writer, SIGCONT);
+	EXPECT_EQ(EIO, outcome(writer));
+	EXPECT_FALSE(is_fenced(sd));
 }
 
 TEST_F(machine, memory_limits_give_io_errors)
