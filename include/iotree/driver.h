@@ -348,8 +348,8 @@ struct iot_char_node {
 /**
  * struct iot_block_node - a disk, for iot_add_block_node()
  * @size: in bytes
- * @block_size: the logical one, a power of two from 512 to the page size
- * @max_transfer: larger requests are split
+ * @block_size: the logical one, a power of two from 512 to the page size; 0 is 512
+ * @max_transfer: larger requests are split; at least a page, and 0 is 256 KiB
  * @write_cache: it needs flushes
  * @discard: it takes IOT_OP_DISCARD
  * @read_only: it cannot be written

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The block front end: a disk's node, its opens and its power cuts. */
+#include <linux/sizes.h>
 #include <linux/slab.h>
 
 #include "framework/block.h"
@@ -208,24 +209,35 @@ static const struct iot_node_ops iot_block_ops = {
 	.defer_error = iot_block_defer_error,
 };
 
-static bool iot_block_node_valid(struct iot_device *dev,
-				 const struct iot_block_node *node)
+static const char *iot_block_node_flaw(struct iot_device *dev,
+				       const struct iot_block_node *node)
 {
-	return (dev->driver->flags & IOT_DRIVER_BLOCK) &&
-	       is_power_of_2(node->block_size) &&
-	       node->block_size >= SECTOR_SIZE &&
-	       node->block_size <= PAGE_SIZE &&
-	       node->max_transfer >= PAGE_SIZE &&
-	       strlen("iot") + strlen(dev_name(&dev->dev)) < DISK_NAME_LEN;
+	if (!(dev->driver->flags & IOT_DRIVER_BLOCK))
+		return "its driver lacks the flag IOT_DRIVER_BLOCK";
+	if (!is_power_of_2(node->block_size) || node->block_size < SECTOR_SIZE ||
+	    node->block_size > PAGE_SIZE)
+		return "block_size must be a power of two from 512 to the page size";
+	if (node->max_transfer < PAGE_SIZE)
+		return "max_transfer must be at least a page";
+	if (strlen("iot") + strlen(dev_name(&dev->dev)) >= DISK_NAME_LEN)
+		return "its name is too long for a disk";
+	return NULL;
 }
 
-int iot_add_block_node(struct iot_device *dev, const struct iot_block_node *node)
+int iot_add_block_node(struct iot_device *dev, const struct iot_block_node *given)
 {
+	struct iot_block_node whole = *given, *node = &whole;
 	struct iot_block *block;
 	struct gendisk *disk;
+	const char *flaw;
 
-	if (!iot_block_node_valid(dev, node))
+	node->block_size = given->block_size ?: SECTOR_SIZE;
+	node->max_transfer = given->max_transfer ?: SZ_256K;
+	flaw = iot_block_node_flaw(dev, node);
+	if (flaw) {
+		pr_err("%s: the block node is refused: %s\n", dev->spec, flaw);
 		return -EINVAL;
+	}
 	block = kzalloc_node(sizeof(*block), GFP_KERNEL, dev->numa_node);
 	if (!block)
 		return -ENOMEM;

@@ -8,7 +8,6 @@
 #include <iotree/store.h>
 #include <linux/blk_types.h>
 #include <linux/highmem.h>
-#include <linux/sizes.h>
 
 /* The hardware. */
 
@@ -133,10 +132,7 @@ static const struct iot_model drum_model = {
 static int drum_configure(struct iot_device *dev, struct iot_report *why)
 {
 	const struct iot_char_node raw = { .prefix = "r" };
-	struct iot_block_node disk = {
-		.block_size = SECTOR_SIZE,
-		.max_transfer = SZ_128K,
-	};
+	struct iot_block_node disk = {};
 	struct drum *drum = dev->hw;
 
 	if (!iot_device_is(dev, "drum"))

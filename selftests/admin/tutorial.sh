@@ -39,6 +39,7 @@ test_a_drum_keeps_its_data_and_can_be_pulled_in_the_middle_of_a_turn() {
 	defer rmmod drum
 	assert_fails 1 'size must be whole pages' iotree configure drum size=5000
 	drum=$(iotree configure drum size=2M)
+	assert_equal "$(blockdev --getss --getmaxsect "$drum" | xargs)" '512 512'
 	head -c 2M /dev/urandom >"$scratch/data"
 	dd if="$scratch/data" of="$drum" bs=1M oflag=direct conv=fsync status=none
 	dd if="$drum" bs=300k iflag=direct status=none | cmp - "$scratch/data"
