@@ -15,7 +15,6 @@
 
 struct iot_driver;
 struct iot_model;
-struct iot_op;
 struct iot_vertex;
 
 /*
@@ -86,12 +85,8 @@ struct iot_counters {
  * @instance: unique among the devices of the same driver and @major
  * @select: the select list: all who wait for the device
  * @power_failures: how often its power was cut
- * @cancel_io: optional; set by configure and cleared by deconfigure. The process
- *	that waits for an operation was killed: complete it now if that is
- *	possible. It may be complete already.
  *
- * Drivers write @handle and @cancel_io, and models write behind @hw; the rest
- * is read-only.
+ * Drivers write @handle and models write behind @hw; the rest is read-only.
  */
 struct iot_device {
 	struct device dev;
@@ -114,7 +109,6 @@ struct iot_device {
 	unsigned int instance;
 	wait_queue_head_t select;
 	unsigned int power_failures;
-	void (*cancel_io)(struct iot_op *op);
 
 	/* private: read on every request */
 	struct iot_counters __percpu *counters;

@@ -295,6 +295,13 @@ struct iot_driver {
 
 	/* A command from CFUDRV, answered in place. */
 	int (*command)(struct iot_device *dev, void *data, size_t length);
+
+	/*
+	 * The process that waits for @op was killed: complete it now, if that
+	 * is possible. It may be complete already. Without this routine the
+	 * process cannot be killed while it waits.
+	 */
+	void (*cancel_io)(struct iot_op *op);
 };
 
 /*

@@ -327,7 +327,6 @@ static int iot_sd_configure(struct iot_device *dev, struct iot_report *why)
 	INIT_LIST_HEAD(&sd->waiting);
 	INIT_LIST_HEAD(&sd->active);
 	dev->handle = sd;
-	dev->cancel_io = iot_sd_cancel_io;
 	iot_sd_admin_changed(dev);
 	return 0;
 }
@@ -336,7 +335,6 @@ static void iot_sd_deconfigure(struct iot_device *dev)
 {
 	struct iot_sd *sd = dev->handle;
 
-	dev->cancel_io = NULL;
 	kthread_cancel_work_sync(&sd->reap);
 	kthread_cancel_delayed_work_sync(&sd->watchdog);
 	kfree(sd);
@@ -360,4 +358,5 @@ const struct iot_driver iot_sd_driver = {
 	.powerfail = iot_sd_powerfail,
 	.admin_changed = iot_sd_admin_changed,
 	.command = iot_sd_command,
+	.cancel_io = iot_sd_cancel_io,
 };

@@ -55,10 +55,10 @@ static int iot_op_run(struct iot_channel *channel, enum iot_operation what,
 	init_completion(&waited.done);
 	iot_op_start(op);
 
-	if (channel->dev->cancel_io) {
+	if (channel->dev->driver->cancel_io) {
 		if (!wait_for_completion_killable(&waited.done))
 			return op->status;
-		channel->dev->cancel_io(op);
+		channel->dev->driver->cancel_io(op);
 	}
 	/* The driver's time-out ends this, and may be longer than a hung task's. */
 	while (!wait_for_completion_io_timeout(&waited.done, 10 * HZ))
