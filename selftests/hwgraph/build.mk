@@ -23,6 +23,6 @@ $(OUTSIDE)/mbox/mbox.ko: $(OUTSIDE)/installed
 	@$(MAKE) $(outside_make)
 
 $(OUTSIDE)/graph_test/graph_test.ko: selftests/hwgraph/module/graph_test.c $(OUTSIDE)/installed
-	@mkdir -p $(@D) && cp -u $< $(@D) && sed s/mbox/graph_test/ kmod/sample/Makefile >$(@D)/Makefile
+	@mkdir -p $(@D) && cp -u $< $(@D) && cp kmod/sample/Makefile $(@D)
 	@$(MAKE) $(outside_make)
 endif

@@ -6,6 +6,6 @@ ifneq ($(KDIR),)
 SELFTEST_FILES_serial += $(OUTSIDE)/shout/shout.ko
 
 $(OUTSIDE)/shout/shout.ko: selftests/serial/module/shout.c $(OUTSIDE)/installed
-	@mkdir -p $(@D) && cp -u $< $(@D) && sed s/mbox/shout/ kmod/sample/Makefile >$(@D)/Makefile
+	@mkdir -p $(@D) && cp -u $< $(@D) && cp kmod/sample/Makefile $(@D)
 	@$(MAKE) $(outside_make)
 endif
