@@ -410,7 +410,8 @@ int iot_check_self_id(const struct iot_request *request, const void *data,
  * Keeps the error of a request that had already been accepted. The next
  * close(2) of a channel that writes reports it, unless the driver takes it
  * first: iot_take_deferred_error() gives -IOT_EIO_EARLIER_REQUEST or 0. Until
- * then the device polls as EPOLLPRI. Any context.
+ * then the device polls as EPOLLPRI. A block node that is open for writing
+ * reports it at the next fsync(2) instead. Any context.
  */
 void iot_defer_error(struct iot_device *dev, int status);
 int iot_take_deferred_error(struct iot_device *dev);
