@@ -31,6 +31,7 @@ GIVEN = {
         "cp /etc/path_to_inst path_to_inst.old",
     "iotree deconfigure --file lab.machine": "iotree configure --file lab.machine",
     "iotree forget disk3": "unplug disk3",
+    "iotree powerfail disk3 disk4": "iotree configure 'sd(scsi(0),5)'",
     "iotree profile load --iocn 7 ./slow.profile": "iotree profile show hdd >slow.profile",
     "iotree renumber disk7 3": "disk7",
     "iotree replace disk3 disk7": "disk7; unplug disk3",
