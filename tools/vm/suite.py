@@ -70,7 +70,7 @@ def _dealt(collections: Sequence[Collection], names: Sequence[str]) -> dict[str,
         able = [name for name in names if name != kernels.DEFAULT and collection.runs_on(name)]
         if collection.needs_own_boot:
             able = able[-1:]
-        for turn, name in enumerate(able):
+        for turn, name in enumerate(reversed(able)):
             hands[name].append(replace(collection, tests=collection.tests[turn::len(able)]))
     return hands
 
