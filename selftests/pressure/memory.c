@@ -104,10 +104,12 @@ TEST_F_TIMEOUT(pressure, writes_are_refused_without_swap_and_wait_for_it_with, 5
 	EXPECT_EQ(IOT_EIO_OUT_OF_MEMORY, last_error(board));
 
 	ASSERT_EQ(0, swapon(SWAP_FILE, 0));
-	EXPECT_EQ(0, append(disk, headroom + 2 * SHARE));
+	/* MemAvailable leaves out some free pages, so it cannot say when swapping starts. */
+	while (system_bytes("SwapFree:") == system_bytes("SwapTotal:"))
+		ASSERT_EQ(0, append(disk, SHARE));
+	EXPECT_EQ(0, append(disk, 2 * SHARE));
 	EXPECT_EQ(0, append(tape, SHARE)) TH_LOG("status %d", last_error(st));
 	EXPECT_EQ(0, outcome(in_child(touch_board(memory, PLENTY, SHARE))));
-	EXPECT_LT(system_bytes("SwapFree:"), system_bytes("SwapTotal:"));
 }
 
 TEST_HARNESS_MAIN
