@@ -46,6 +46,9 @@ test_disks_that_udev_has_not_reached_need_one_event() {
 }
 
 test_the_rules_number_a_long_queue_before_its_end() {
+	# The rules ask at every fiftieth DISKSEQ, and earlier tests have used some up.
+	local disks=60
+
 	modprobe -a sd_mod sg
 	modprobe scsi_debug max_luns=$disks
 	wait_until has_disks $disks
