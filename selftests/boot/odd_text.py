@@ -36,14 +36,15 @@ def option(text):
 
 
 def boot(vm, order):
+    """A SCSI disk's ID is its serial by default. QEMU 7 cuts that at 20 bytes, and 10 refuses."""
     devices = ["virtio-scsi-pci,addr=4,id=hba", "qemu-xhci,addr=5",
                f"nvme,addr=6,drive=nvme,serial={option(SERIALS['liner'])}",
-               # Debian 13's QEMU refuses a longer one.
-               f"usb-storage,drive=usb,serial={option(LONG_TEXT[:36])}"]
+               f"usb-storage,drive=usb,serial={option(LONG_TEXT[:20])}"]
     for place, drive in enumerate(order):
         serial = option(SERIALS[drive])
         devices += [f"virtio-blk-pci,addr={8 + place:#x},drive={drive},serial={serial}",
                     f"scsi-hd,bus=hba.0,scsi-id={place},drive={drive}2,serial=s{serial},"
+                    f"device_id=s{option(SERIALS[drive][:19])},"
                     f"product={option(SERIALS[drive][:16])}"]
     tag_drives(vm, " ".join(devices))
     vm.boot([part for device in devices for part in ("-device", device)])
