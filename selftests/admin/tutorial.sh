@@ -3,6 +3,8 @@
 # The sample block driver, and its page.
 # shellcheck source=selftests/admin/lib.sh
 . ./lib.sh
+# shellcheck source=selftests/lib/tutorial.sh
+. ../lib/tutorial.sh
 
 page=/usr/share/doc/iotree/writing-a-block-driver.md
 source=/usr/share/iotree/sample/drum.c
@@ -18,17 +20,10 @@ test_the_excerpts_are_from_the_source() {
 	done
 }
 
-# In a console block, "# " starts a command and any other line is its output.
 test_the_tutorial_runs_as_written() {
 	cp helpers/drum.ko "$scratch"
 	cd "$scratch"
-	awk '/^```/ { inside = $0 == "```console"; next } inside' $page >expected
-	(($(wc -l <expected) > 20))
-	sed -n 's/^# //p' expected | while IFS= read -r command; do
-		echo "# $command"
-		eval "$command" </dev/null 2>&1 || true
-	done >actual
-	diff -u expected actual
+	assert_runs_as_written $page
 }
 
 test_a_drum_keeps_its_data_and_can_be_pulled_in_the_middle_of_a_turn() {

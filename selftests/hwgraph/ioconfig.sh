@@ -3,21 +3,16 @@
 # ioconfig and its directives, with the sample driver. The tests build on each other.
 . ../lib/ktap.sh
 . ./lib.sh
+# shellcheck source=selftests/lib/tutorial.sh
+. ../lib/tutorial.sh
 
 tutorial=/usr/share/doc/iotree/writing-a-driver.md
 
-# In a console block, "# " starts a command and any other line is its output.
 test_the_tutorial_runs_as_written() {
 	unload
 	cp helpers/mbox.ko /usr/share/iotree/sample/* "$scratch"
 	cd "$scratch"
-	awk '/^```/ { inside = $0 == "```console"; next } inside' "$tutorial" >expected
-	(($(wc -l <expected) > 20))
-	sed -n 's/^# //p' expected | while IFS= read -r command; do
-		echo "# $command"
-		eval "$command" </dev/null 2>&1 || true
-	done >actual
-	diff -u expected actual
+	assert_runs_as_written "$tutorial"
 	(($(wc -l <mbox.c) < 150))
 }
 
