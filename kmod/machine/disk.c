@@ -1,12 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The emulated disk: its options, its medium and its data path. */
+/* The emulated disk: its options, its medium and its power. */
 #include <linux/blk_types.h>
-#include <linux/highmem.h>
 #include <linux/sizes.h>
 #include <linux/slab.h>
 
 #include "machine/cache.h"
-#include "machine/disk_queue.h"
+#include "machine/disk.h"
 #include "machine/scsi.h"
 
 #define IOT_DISK_KEY(key, type, member) \
@@ -36,124 +35,17 @@ static const struct iot_option iot_disk_options[] = {
 	{}
 };
 
-static __always_inline int iot_disk_write(struct iot_disk *disk,
-					  const struct iot_op *op, u64 offset,
-					  const void *data, size_t length)
-{
-	if (unlikely(disk->cache))
-		return iot_cache_write(disk->cache, offset, data, length,
-				       op->flags & IOT_CHANNEL_SYNC);
-	return iot_store_write(&disk->medium, offset, data, length,
-			       op->flags & IOT_CHANNEL_NO_WAIT);
-}
-
-/* Spoils the medium, and not the submitter's buffer. */
-static int iot_disk_corrupt(struct iot_disk *disk, const struct iot_op *op)
-{
-	u64 offset = op->offset + (op->hw.noise >> 3) % op->length;
-	u8 byte;
-
-	iot_store_read(&disk->medium, offset, &byte, 1);
-	iot_fault_corrupt(&byte, 1, op->hw.noise);
-	return iot_disk_write(disk, op, offset, &byte, 1);
-}
-
-static __always_inline int iot_disk_transfer(struct iot_disk *disk,
-					     struct iot_op *op, u32 harm)
-{
-	u64 offset = op->offset;
-	struct bvec_iter iter;
-	struct bio_vec vec;
-	int status = 0;
-
-	for_each_bvec(vec, op->vec, iter, op->iter) {
-		void *data = bvec_kmap_local(&vec);
-
-		if (op->op == IOT_OP_WRITE) {
-			flush_dcache_page(vec.bv_page);
-			if (!(harm & IOT_DISK_DROP))
-				status = iot_disk_write(disk, op, offset, data,
-							vec.bv_len);
-		} else {
-			if (harm & IOT_DISK_DROP)
-				memset(data, 0, vec.bv_len);
-			else
-				iot_store_read(&disk->medium, offset, data,
-					       vec.bv_len);
-			if ((harm & IOT_DISK_CORRUPT) && offset == op->offset)
-				iot_fault_corrupt(data, vec.bv_len, op->hw.noise);
-			flush_dcache_page(vec.bv_page);
-		}
-		kunmap_local(data);
-		if (unlikely(status))
-			return status;
-		offset += vec.bv_len;
-	}
-	if (op->op == IOT_OP_WRITE && (harm & IOT_DISK_CORRUPT) && op->length)
-		return iot_disk_corrupt(disk, op);
-	return 0;
-}
-
-static int iot_disk_change_cached(struct iot_disk *disk, struct iot_op *op,
-				  u32 harm)
-{
-	struct iot_cache *cache = disk->cache;
-	int status = 0;
-
-	/* It may sleep, for the lock or for memory. */
-	if (op->flags & IOT_CHANNEL_NO_WAIT)
-		return -EAGAIN;
-	mutex_lock(&cache->lock);
-	/* What was issued before a cut must not land on what the cut left. */
-	if (op->power_failures != READ_ONCE(disk->dev->power_failures)) {
-		status = -IOT_EIO_POWER_FAILED;
-		goto unlock;
-	}
-	if (op->preflush || op->op == IOT_OP_FLUSH)
-		iot_cache_flush(cache);
-	if (op->op == IOT_OP_WRITE)
-		status = iot_disk_transfer(disk, op, harm);
-	else if (op->op == IOT_OP_DISCARD)
-		iot_cache_discard(cache, op->offset, op->length);
-unlock:
-	mutex_unlock(&cache->lock);
-	return status;
-}
-
-/* Inlined twice, so that the copy without harm has no test for it. */
-static __always_inline int iot_disk_do(struct iot_disk *disk, struct iot_op *op,
-				       u32 harm)
-{
-	if (unlikely(!READ_ONCE(disk->spinning)))
-		return -IOT_EIO_POWER_FAILED;
-	if (unlikely(disk->cache) && op->op != IOT_OP_READ)
-		return iot_disk_change_cached(disk, op, harm);
-	if (likely(op->op <= IOT_OP_WRITE))
-		return iot_disk_transfer(disk, op, harm);
-	if (op->op == IOT_OP_DISCARD)
-		iot_store_discard(&disk->medium, op->offset, op->length);
-	return 0;
-}
-
-int iot_disk_execute(struct iot_disk *disk, struct iot_op *op)
-{
-	return iot_disk_do(disk, op, 0);
-}
-
-int iot_disk_perform(struct iot_disk *disk, struct iot_op *op, u32 harm)
-{
-	return iot_disk_do(disk, op, harm);
-}
-
 void iot_disk_spin_up(struct iot_disk *disk)
 {
 	WRITE_ONCE(disk->spinning, true);
 }
+EXPORT_SYMBOL_GPL(iot_disk_spin_up);
 
 bool iot_disk_is_ready(struct iot_disk *disk)
 {
 	return READ_ONCE(disk->spinning) && !iot_fault_offline(disk->dev);
 }
+EXPORT_SYMBOL_GPL(iot_disk_is_ready);
 
 static void iot_disk_power_cut(struct iot_device *dev, struct iot_power_cut *cut)
 {

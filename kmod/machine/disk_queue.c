@@ -4,7 +4,7 @@
  * operation falls due, so one that is aborted or loses power has done nothing.
  */
 #include "compat/compat.h"
-#include "machine/disk_queue.h"
+#include "machine/disk.h"
 
 static struct workqueue_struct *iot_disk_engines;
 
@@ -108,6 +108,7 @@ void iot_disk_submit(struct iot_disk *disk, struct iot_op *op)
 	iot_disk_accept(disk, op);
 	spin_unlock(&disk->lock);
 }
+EXPORT_SYMBOL_GPL(iot_disk_submit);
 
 struct iot_op *iot_disk_reap(struct iot_disk *disk)
 {
@@ -120,6 +121,7 @@ struct iot_op *iot_disk_reap(struct iot_disk *disk)
 	spin_unlock(&disk->lock);
 	return op;
 }
+EXPORT_SYMBOL_GPL(iot_disk_reap);
 
 bool iot_disk_abort(struct iot_disk *disk, struct iot_op *op)
 {
@@ -132,6 +134,7 @@ bool iot_disk_abort(struct iot_disk *disk, struct iot_op *op)
 	spin_unlock(&disk->lock);
 	return waiting;
 }
+EXPORT_SYMBOL_GPL(iot_disk_abort);
 
 void iot_disk_queue_fail(struct iot_disk *disk, int status)
 {
