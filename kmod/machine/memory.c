@@ -81,12 +81,33 @@ void iot_memory_free_page_rcu(struct iot_device *dev, struct page *page)
 	iot_memory_uncharge(dev, PAGE_SIZE);
 }
 
+static long iot_pages(enum node_stat_item item)
+{
+	return global_node_page_state(item);
+}
+
+/*
+ * Reclaim takes pages off their lists while it works on them, hundreds of
+ * megabytes at a time where they are huge. The next two count those too.
+ */
 static long iot_swappable_pages(void)
 {
-	long anonymous = global_node_page_state(NR_ACTIVE_ANON) +
-			 global_node_page_state(NR_INACTIVE_ANON);
+	long listed = iot_pages(NR_ACTIVE_ANON) + iot_pages(NR_INACTIVE_ANON);
+	long all = iot_pages(NR_ANON_MAPPED) + iot_pages(NR_SHMEM) -
+		   iot_pages(NR_UNEVICTABLE);
+	long have_slots = total_swapcache_pages();
 
-	return min(anonymous, get_nr_swap_pages());
+	return min(max(listed, all + have_slots),
+		   get_nr_swap_pages() + have_slots);
+}
+
+static long iot_available_pages(void)
+{
+	long listed = iot_pages(NR_ACTIVE_FILE) + iot_pages(NR_INACTIVE_FILE);
+	long all = iot_pages(NR_FILE_PAGES) - iot_pages(NR_SHMEM) -
+		   iot_pages(NR_UNEVICTABLE) - total_swapcache_pages();
+
+	return si_mem_available() + max(all - listed, 0L);
 }
 
 /*
@@ -104,7 +125,7 @@ static bool iot_system_can_spare(size_t bytes)
 		return true;
 	headroom = min_t(unsigned long, ram / IOT_HEADROOM_DIVISOR,
 			 IOT_HEADROOM_MAX >> PAGE_SHIFT);
-	return si_mem_available() + iot_swappable_pages() +
+	return iot_available_pages() + iot_swappable_pages() +
 	       atomic_long_read(&iot_pages_leaving) >= headroom + pages;
 }
 

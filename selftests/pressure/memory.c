@@ -106,7 +106,8 @@ TEST_F_TIMEOUT(pressure, writes_are_refused_without_swap_and_wait_for_it_with, 5
 	ASSERT_EQ(0, swapon(SWAP_FILE, 0));
 	/* MemAvailable leaves out some free pages, so it cannot say when swapping starts. */
 	while (system_bytes("SwapFree:") == system_bytes("SwapTotal:"))
-		ASSERT_EQ(0, append(disk, SHARE));
+		ASSERT_EQ(0, append(disk, SHARE))
+			TH_LOG("status %d\n%s", last_error(sd), file_text("/proc/meminfo"));
 	EXPECT_EQ(0, append(disk, 2 * SHARE));
 	EXPECT_EQ(0, append(tape, SHARE)) TH_LOG("status %d", last_error(st));
 	EXPECT_EQ(0, outcome(in_child(touch_board(memory, PLENTY, SHARE))));
