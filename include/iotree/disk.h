@@ -10,10 +10,17 @@
 
 #define IOT_DISK_QUEUE_MAX 4096
 
+/* The choices of queue= and errors=, which are wishes addressed to the driver. */
+enum iot_disk_queue { IOT_DISK_QUEUE_AUTO, IOT_DISK_QUEUE_BIO, IOT_DISK_QUEUE_MQ };
+enum iot_disk_errors { IOT_DISK_ERRORS_DGUX, IOT_DISK_ERRORS_LINUX };
+
 struct iot_disk {
-	/* From the options; they never change. */
+	/* It changes before a call of the resized routine: use READ_ONCE(). */
 	u64 size;
+
+	/* From the options; they never change. */
 	u64 block_size;
+	u64 physical_block_size;
 	u64 latency_ns;
 	u64 max_transfer;
 	u64 queue_depth;
@@ -21,6 +28,11 @@ struct iot_disk {
 	u64 cache_size;
 	bool write_cache;
 	bool read_only;
+	bool rotational;
+	unsigned int queue; /* enum iot_disk_queue */
+	unsigned int errors; /* enum iot_disk_errors */
+	char model[41];
+	char serial[41];
 
 	/* private: */
 	bool spinning;

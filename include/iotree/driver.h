@@ -302,6 +302,12 @@ struct iot_driver {
 	 * process cannot be killed while it waits.
 	 */
 	void (*cancel_io)(struct iot_op *op);
+
+	/*
+	 * The medium has a new size: call iot_resize_nodes(). Never at the same
+	 * time as configure. Without this routine the device cannot be resized.
+	 */
+	void (*resized)(struct iot_device *dev);
 };
 
 /*
@@ -360,8 +366,18 @@ struct iot_char_node {
  * @write_cache: it needs flushes
  * @discard: it takes IOT_OP_DISCARD
  * @read_only: it cannot be written
+ * @physical_block_size: a power of two, at least @block_size; 0 is @block_size
+ * @rotational: seeks are slow
+ * @queue_depth: 0 sends each bio straight to start_io. Otherwise the disk uses
+ *	blk-mq, which merges and schedules requests and sends this many at once
+ * @linux_errors: log each failure as Linux does, and tell a medium error, a
+ *	time-out and a lack of space from other I/O errors
  *
  * It is unit 0, and the device's other minors are its partitions.
+ *
+ * A failed operation is EIO to its submitter, unless its status is one of the
+ * plain errnos that the block layer can carry: ENOSPC, ETIMEDOUT, ENODATA,
+ * ENOLINK, EREMOTEIO, EBADE, EILSEQ and EOPNOTSUPP.
  */
 struct iot_block_node {
 	u64 size;
@@ -370,12 +386,25 @@ struct iot_block_node {
 	bool write_cache;
 	bool discard;
 	bool read_only;
+	u32 physical_block_size;
+	bool rotational;
+	unsigned int queue_depth;
+	bool linux_errors;
 };
 
 /* Only from configure. The framework removes the nodes. */
 int iot_add_char_node(struct iot_device *dev, const struct iot_char_node *node);
 int iot_add_block_node(struct iot_device *dev,
 		       const struct iot_block_node *node);
+
+/* From the resized routine: the new size of each node that has one. */
+void iot_resize_nodes(struct iot_device *dev, u64 size);
+
+/*
+ * From admin_changed or command: a new queue_depth for a block node that has
+ * one. It cannot go above the first, or 128 if that is more.
+ */
+void iot_set_queue_depth(struct iot_device *dev, unsigned int depth);
 
 int iot_device_to_name(const struct iot_driver *self, struct iot_devno devno,
 		       char *name, size_t size);

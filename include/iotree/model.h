@@ -115,6 +115,12 @@ struct iot_media_ops {
 	 */
 	int (*load)(struct iot_device *dev, struct iot_store *image, u64 size,
 		    struct iot_report *why);
+
+	/*
+	 * Optional, for a model with a size= option: changes it, or fails and
+	 * leaves it alone. What lies beyond a smaller size is lost.
+	 */
+	int (*resize)(struct iot_device *dev, u64 size, struct iot_report *why);
 };
 
 /* It has an interrupt line, which its children share. */
@@ -122,7 +128,7 @@ struct iot_media_ops {
 
 /*
  * Every routine is optional and may sleep. plug, unplug, power_cut and the
- * media's load run under the configuration lock; the others may not.
+ * media's load and resize run under the configuration lock; the others may not.
  */
 struct iot_model {
 	const char *mnemonic; /* [a-z][a-z0-9_]*, not ending in a digit; <= 11 */
@@ -145,6 +151,7 @@ struct iot_model {
 	const struct iot_option *options;
 	unsigned int faults;
 	const struct iot_media_ops *media;
+	const struct attribute_group **groups; /* more files in its sysfs folder */
 
 	/* Checks the options together and builds the hardware. */
 	int (*plug)(struct iot_device *dev, struct iot_report *why);

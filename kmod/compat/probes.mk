@@ -6,6 +6,8 @@ iot-probe = $(shell grep -qsE '$(3)' $(srctree)/include/linux/$(2) && echo -DIOT
 iot-features := $(call iot-probe,BLK_MODE,blkdev.h,blk_mode_t)
 iot-features += $(call iot-probe,BLK_ALLOC_LIMITS,blkdev.h,define blk_alloc_disk.lim)
 iot-features += $(call iot-probe,BLK_FEATURES,blkdev.h,BLK_FEAT_WRITE_CACHE)
+iot-features += $(call iot-probe,BLK_MQ_SHOULD_MERGE,blk-mq.h,BLK_MQ_F_SHOULD_MERGE\s*=)
+iot-features += $(call iot-probe,BLK_STS_RESV_CONFLICT,blk_types.h,define BLK_STS_RESV_CONFLICT)
 iot-features += $(call iot-probe,BD_MAPPING,blk_types.h,bd_mapping;)
 iot-features += $(call iot-probe,VM_FLAGS_SET,mm.h,void vm_flags_set)
 iot-features += $(call iot-probe,CONST_UEVENT,device/class.h,dev_uevent..const struct device)

@@ -46,6 +46,7 @@ static const struct iot_call {
 	{ CFPOWER, iot_call_power },
 	{ CFMEDIA, iot_call_media },
 	{ CFREMOVE, iot_call_remove },
+	{ CFRESIZE, iot_call_resize },
 	{ CFGRAPH, iot_call_graph },
 	{ CFDUMP, iot_call_dump },
 };

@@ -69,6 +69,21 @@ static void iot_turn_nodes(struct iot_device *dev, const struct iot_node *off)
 		if (!off || node->unit == off->unit)
 			WRITE_ONCE(node->turned_off, !!off);
 	spin_unlock_irq(&dev->lock);
+	list_for_each_entry(node, &dev->nodes, link)
+		if (!off && node->has_partition_off)
+			node->ops->turn_partitions_on(node);
+}
+
+static int iot_turn_partition_off(struct iot_node *disk, unsigned int index,
+				  struct iot_report *why)
+{
+	int status = disk->ops->turn_partition_off(disk, index);
+
+	if (!status)
+		return 0;
+	return iot_fail(why, -status, "partition %u of %s %s", index, disk->dev->spec,
+			iot_errno(status) == -EBUSY ? "is open or mounted" :
+						      "does not exist");
 }
 
 static int iot_udrv_device(struct iot_session *session, struct cf_unxdrv *call)
@@ -109,7 +124,7 @@ static int iot_udrv_node(struct iot_session *session, struct cf_unxdrv *call,
 {
 	const struct iot_devno devno = { MKDEV(call->major, call->minor),
 					 call->flags & CF_BLOCK };
-	struct iot_node *node = iot_node_find(devno);
+	struct iot_node *node = iot_node_find(devno) ?: iot_node_find_disk(devno);
 	int status = -IOT_EINVAL_COMMAND_NOT_SUPPORTED;
 
 	if (!node || MAJOR(devno.number) != call->major ||
@@ -117,6 +132,9 @@ static int iot_udrv_node(struct iot_session *session, struct cf_unxdrv *call,
 		return iot_fail(&session->why, IOT_ENXIO_NOT_CONFIGURED,
 				"no device is configured as %u:%u", call->major,
 				call->minor);
+	if (!ddi && devno.number != node->devno.number)
+		return iot_turn_partition_off(node, devno.number - node->devno.number,
+					      &session->why);
 	if (!ddi) {
 		iot_turn_nodes(node->dev, node);
 		return 0;

@@ -69,7 +69,7 @@ static u32 iot_device_flags(struct iot_device *dev)
 	if (rcu_access_pointer(dev->trace))
 		flags |= CF_DEV_TRACED;
 	list_for_each_entry(node, &dev->nodes, link) {
-		if (node->turned_off)
+		if (node->turned_off || node->has_partition_off)
 			flags |= CF_DEV_TURNED_OFF;
 		if (node->ops->is_fenced && node->ops->is_fenced(node))
 			flags |= CF_DEV_FENCED;

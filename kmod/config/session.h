@@ -41,6 +41,7 @@ int iot_call_buff(struct iot_session *session, void *arg);
 int iot_call_fault(struct iot_session *session, void *arg);
 int iot_call_power(struct iot_session *session, void *arg);
 int iot_call_media(struct iot_session *session, void *arg);
+int iot_call_resize(struct iot_session *session, void *arg);
 int iot_call_remove(struct iot_session *session, void *arg);
 int iot_call_dump(struct iot_session *session, void *arg);
 

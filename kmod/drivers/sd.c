@@ -14,13 +14,14 @@
 
 static int iot_sd_check(const struct iot_disk *disk, const struct iot_op *op)
 {
+	u64 size = READ_ONCE(disk->size);
+
 	if (op->op == IOT_OP_FLUSH)
 		return 0;
 	if (unlikely(!IS_ALIGNED(op->length, disk->block_size)))
 		return -IOT_EINVAL_ILLEGAL_REQUEST_SIZE;
 	if (unlikely(!IS_ALIGNED(op->offset, disk->block_size) ||
-		     op->offset > disk->size ||
-		     op->length > disk->size - op->offset))
+		     op->offset > size || op->length > size - op->offset))
 		return -IOT_ENXIO_ILLEGAL_DEVICE_ADDRESS;
 	return unlikely(disk->read_only) && op->op != IOT_OP_READ ? -EROFS : 0;
 }
@@ -55,18 +56,19 @@ static int iot_sd_read_write(struct iot_request *request)
 	struct iot_sd *sd = request->channel->handle;
 	size_t length = iov_iter_count(request->iter);
 	struct iot_disk *disk = sd->disk;
+	u64 size = READ_ONCE(disk->size);
 
 	if (!IS_ALIGNED(length, disk->block_size))
 		return -IOT_EINVAL_ILLEGAL_REQUEST_SIZE;
 	if (length > disk->max_transfer)
 		return -IOT_EINVAL_REQUEST_TOO_LARGE;
-	if (request->offset == disk->size && request->op == IOT_OP_READ)
+	if (request->offset == size && request->op == IOT_OP_READ)
 		return 0;
-	if (request->offset >= disk->size ||
+	if (request->offset >= size ||
 	    !IS_ALIGNED(request->offset, disk->block_size))
 		return -IOT_ENXIO_ILLEGAL_DEVICE_ADDRESS;
 	return iot_request_by_start_io(
-		request, min_t(u64, length, disk->size - request->offset));
+		request, min_t(u64, length, size - request->offset));
 }
 
 static int iot_sd_open(struct iot_channel *channel)
@@ -92,10 +94,19 @@ static long iot_sd_ioctl(struct iot_channel *channel, unsigned int command,
 	/* BLKGETSIZE64, whose number holds the size of the caller's size_t. */
 	case _IOR(_IOC_TYPE(BLKGETSIZE64), _IOC_NR(BLKGETSIZE64), u32):
 	case _IOR(_IOC_TYPE(BLKGETSIZE64), _IOC_NR(BLKGETSIZE64), u64):
-		return put_user(sd->disk->size, (u64 __user *)arg);
+		return put_user(READ_ONCE(sd->disk->size), (u64 __user *)arg);
 	default:
 		return -IOT_EINVAL_COMMAND_NOT_SUPPORTED;
 	}
+}
+
+static void iot_sd_set_depth(struct iot_sd *sd, unsigned int depth)
+{
+	spin_lock(&sd->lock);
+	sd->depth = depth;
+	iot_sd_advance(sd);
+	spin_unlock(&sd->lock);
+	iot_set_queue_depth(sd->dev, depth);
 }
 
 static int iot_sd_command(struct iot_device *dev, void *data, size_t length)
@@ -107,9 +118,9 @@ static int iot_sd_command(struct iot_device *dev, void *data, size_t length)
 		return -IOT_EINVAL_COMMAND_NOT_SUPPORTED;
 	if (command->rv3 > IOT_DISK_QUEUE_MAX)
 		return -EINVAL;
+	if (command->rv3)
+		iot_sd_set_depth(sd, command->rv3);
 	spin_lock(&sd->lock);
-	sd->depth = command->rv3 ?: sd->depth;
-	iot_sd_advance(sd);
 	command->rv2 = sd->depth;
 	command->rv3 = sd->active_count;
 	command->rv4 = sd->waiting_count;
@@ -117,26 +128,43 @@ static int iot_sd_command(struct iot_device *dev, void *data, size_t length)
 	return 0;
 }
 
-static void iot_sd_admin_changed(struct iot_device *dev)
+static unsigned int iot_sd_wanted_depth(struct iot_device *dev)
 {
-	struct iot_sd *sd = dev->handle;
+	struct iot_disk *disk = dev->hw;
 	u64 depth;
 
 	if (iot_admin_number(dev, IOT_ADMIN_QUEUE_DEPTH, &depth))
-		depth = sd->disk->queue_depth;
-	depth = clamp_t(u64, depth, 1, IOT_DISK_QUEUE_MAX);
-	spin_lock(&sd->lock);
+		depth = disk->queue_depth;
+	return clamp_t(u64, depth, 1, IOT_DISK_QUEUE_MAX);
+}
+
+static void iot_sd_admin_changed(struct iot_device *dev)
+{
+	unsigned int depth = iot_sd_wanted_depth(dev);
+	struct iot_sd *sd = dev->handle;
+
 	if (depth != sd->set_depth) {
 		sd->set_depth = depth;
-		sd->depth = depth;
-		iot_sd_advance(sd);
+		iot_sd_set_depth(sd, depth);
 	}
-	spin_unlock(&sd->lock);
+}
+
+static void iot_sd_resized(struct iot_device *dev)
+{
+	struct iot_disk *disk = dev->hw;
+
+	iot_resize_nodes(dev, disk->size);
 }
 
 static void iot_sd_powerfail(struct iot_device *dev)
 {
 	iot_disk_spin_up(dev->hw);
+}
+
+static bool iot_sd_wants_mq(const struct iot_disk *disk)
+{
+	return disk->queue == IOT_DISK_QUEUE_AUTO ? disk->latency_ns :
+						    disk->queue == IOT_DISK_QUEUE_MQ;
 }
 
 static int iot_sd_add_nodes(struct iot_device *dev, const struct iot_disk *disk)
@@ -149,6 +177,10 @@ static int iot_sd_add_nodes(struct iot_device *dev, const struct iot_disk *disk)
 		.write_cache = disk->write_cache,
 		.discard = true,
 		.read_only = disk->read_only,
+		.physical_block_size = disk->physical_block_size,
+		.rotational = disk->rotational,
+		.queue_depth = iot_sd_wants_mq(disk) ? iot_sd_wanted_depth(dev) : 0,
+		.linux_errors = disk->errors == IOT_DISK_ERRORS_LINUX,
 	};
 
 	return iot_add_char_node(dev, &raw) ?: iot_add_block_node(dev, &block);
@@ -211,4 +243,5 @@ const struct iot_driver iot_sd_driver = {
 	.admin_changed = iot_sd_admin_changed,
 	.command = iot_sd_command,
 	.cancel_io = iot_sd_cancel_io,
+	.resized = iot_sd_resized,
 };

@@ -64,6 +64,7 @@ int iot_block_open(struct gendisk *disk, bool write, bool exclusive)
 	int status;
 
 	lockdep_assert_held(&disk->open_mutex);
+	iot_partitions_keep_off(block);
 	status = iot_block_ask_driver(block, write);
 	if (status)
 		return iot_errno(status);
@@ -92,13 +93,18 @@ static int iot_block_ioctl(struct block_device *bdev, blk_mode_t mode,
 	return iot_channel_ioctl(&block->channel, command, arg);
 }
 
-static const struct block_device_operations iot_block_fops = {
-	.owner = THIS_MODULE,
+#define IOT_BLOCK_FOPS                                                      \
+	.owner = THIS_MODULE, .open = iot_compat_block_open,                \
+	.release = iot_compat_block_release, .ioctl = iot_block_ioctl,      \
+	.compat_ioctl = blkdev_compat_ptr_ioctl
+
+static const struct block_device_operations iot_block_bio_fops = {
+	IOT_BLOCK_FOPS,
 	.submit_bio = iot_block_submit_bio,
-	.open = iot_compat_block_open,
-	.release = iot_compat_block_release,
-	.ioctl = iot_block_ioctl,
-	.compat_ioctl = blkdev_compat_ptr_ioctl,
+};
+
+static const struct block_device_operations iot_block_mq_fops = {
+	IOT_BLOCK_FOPS,
 };
 
 static int iot_block_publish(struct iot_node *node)
@@ -138,6 +144,7 @@ static void iot_block_free(struct iot_node *node)
 	spin_unlock_irq(&node->dev->lock);
 	iot_fence_destroy(&block->fence);
 	put_disk(block->disk);
+	iot_block_mq_free(block);
 	kfree(block);
 }
 
@@ -196,6 +203,19 @@ static void iot_block_media_changed(struct iot_node *node)
 	kobject_uevent(&disk_to_dev(disk)->kobj, KOBJ_CHANGE);
 }
 
+static void iot_block_resize(struct iot_node *node, u64 size)
+{
+	struct gendisk *disk = to_iot_block(node)->disk;
+	bool shrinks = size >> SECTOR_SHIFT < get_capacity(disk);
+
+	set_capacity_and_notify(disk, size >> SECTOR_SHIFT);
+	if (!shrinks)
+		return;
+	mutex_lock(&disk->open_mutex);
+	iot_block_invalidate(disk);
+	mutex_unlock(&disk->open_mutex);
+}
+
 static const struct iot_node_ops iot_block_ops = {
 	.publish = iot_block_publish,
 	.withdraw = iot_block_withdraw,
@@ -205,6 +225,10 @@ static const struct iot_node_ops iot_block_ops = {
 	.after_power_cut = iot_block_after_power_cut,
 	.is_fenced = iot_block_is_fenced,
 	.media_changed = iot_block_media_changed,
+	.resize = iot_block_resize,
+	.set_depth = iot_block_mq_set_depth,
+	.turn_partition_off = iot_partitions_turn_off,
+	.turn_partitions_on = iot_partitions_turn_on,
 	.excludes_writers = iot_block_claimed,
 	.defer_error = iot_block_defer_error,
 };
@@ -217,6 +241,11 @@ static const char *iot_block_node_flaw(struct iot_device *dev,
 	if (!is_power_of_2(node->block_size) || node->block_size < SECTOR_SIZE ||
 	    node->block_size > PAGE_SIZE)
 		return "block_size must be a power of two from 512 to the page size";
+	if (!is_power_of_2(node->physical_block_size) ||
+	    node->physical_block_size < node->block_size)
+		return "physical_block_size must be a power of two, and at least block_size";
+	if (node->queue_depth > BLK_MQ_MAX_DEPTH)
+		return "queue_depth must be at most " __stringify(BLK_MQ_MAX_DEPTH);
 	if (node->max_transfer < PAGE_SIZE)
 		return "max_transfer must be at least a page";
 	if (strlen("iot") + strlen(dev_name(&dev->dev)) >= DISK_NAME_LEN)
@@ -232,6 +261,7 @@ int iot_add_block_node(struct iot_device *dev, const struct iot_block_node *give
 	const char *flaw;
 
 	node->block_size = given->block_size ?: SECTOR_SIZE;
+	node->physical_block_size = given->physical_block_size ?: node->block_size;
 	node->max_transfer = given->max_transfer ?: SZ_256K;
 	flaw = iot_block_node_flaw(dev, node);
 	if (flaw) {
@@ -241,12 +271,15 @@ int iot_add_block_node(struct iot_device *dev, const struct iot_block_node *give
 	block = kzalloc_node(sizeof(*block), GFP_KERNEL, dev->numa_node);
 	if (!block)
 		return -ENOMEM;
-	disk = iot_compat_alloc_disk(node, dev->numa_node);
+	if (node->queue_depth)
+		disk = iot_block_mq_alloc_disk(block, node, dev->numa_node);
+	else
+		disk = iot_compat_alloc_disk(node, NULL, dev->numa_node);
 	if (!disk) {
 		kfree(block);
 		return -ENOMEM;
 	}
-	disk->fops = &iot_block_fops;
+	disk->fops = block->mq ? &iot_block_mq_fops : &iot_block_bio_fops;
 	disk->private_data = block;
 	snprintf(disk->disk_name, DISK_NAME_LEN, "iot%s", dev_name(&dev->dev));
 	set_capacity(disk, node->size >> SECTOR_SHIFT);
@@ -256,6 +289,7 @@ int iot_add_block_node(struct iot_device *dev, const struct iot_block_node *give
 	block->disk = disk;
 	block->max_transfer = node->max_transfer;
 	block->write_cache = node->write_cache;
+	block->linux_errors = node->linux_errors;
 	iot_fence_init(&block->fence);
 	iot_openers_init(&block->openers);
 	block->node.ops = &iot_block_ops;

@@ -34,7 +34,7 @@ static int iot_char_open(struct inode *inode, struct file *file)
 	INIT_LIST_HEAD(&open->link);
 	file->private_data = open;
 
-	if (to_iot_char(open->node)->size)
+	if (READ_ONCE(to_iot_char(open->node)->size))
 		return 0;
 	stream_open(inode, file);
 	if (to_iot_char(open->node)->ignore_seek)
@@ -79,7 +79,7 @@ static ssize_t iot_char_transfer(struct kiocb *iocb, struct iov_iter *iter,
 				 enum iot_operation op)
 {
 	struct iot_file *open = iocb->ki_filp->private_data;
-	bool seekable = to_iot_char(open->node)->size;
+	bool seekable = READ_ONCE(to_iot_char(open->node)->size);
 	struct iot_request request = {
 		.channel = &open->channel,
 		.op = op,
@@ -115,7 +115,7 @@ static ssize_t iot_char_write(struct kiocb *iocb, struct iov_iter *iter)
 static loff_t iot_char_llseek(struct file *file, loff_t offset, int whence)
 {
 	struct iot_file *open = file->private_data;
-	u64 size = to_iot_char(open->node)->size;
+	u64 size = READ_ONCE(to_iot_char(open->node)->size);
 
 	return size ? fixed_size_llseek(file, offset, whence, size) :
 		      noop_llseek(file, offset, whence);
@@ -281,10 +281,19 @@ static void iot_char_free(struct iot_node *node)
 	put_device(&to_iot_char(node)->device);
 }
 
+static void iot_char_resize(struct iot_node *node, u64 size)
+{
+	struct iot_char *chr = to_iot_char(node);
+
+	if (chr->size)
+		WRITE_ONCE(chr->size, size);
+}
+
 static const struct iot_node_ops iot_char_ops = {
 	.publish = iot_char_publish,
 	.withdraw = iot_char_withdraw,
 	.free = iot_char_free,
+	.resize = iot_char_resize,
 };
 
 int iot_add_char_node(struct iot_device *dev, const struct iot_char_node *node)

@@ -21,6 +21,12 @@ struct iot_node_ops {
 	bool (*is_fenced)(struct iot_node *node);
 	/* Optional: another medium was loaded. */
 	void (*media_changed)(struct iot_node *node);
+	/* Optional: what iot_resize_nodes() and iot_set_queue_depth() ask for. */
+	void (*resize)(struct iot_node *node, u64 size);
+	void (*set_depth)(struct iot_node *node, unsigned int depth);
+	/* Of a block node, for CFUDRV. The first gives a status. */
+	int (*turn_partition_off)(struct iot_node *node, unsigned int index);
+	void (*turn_partitions_on)(struct iot_node *node);
 	/* Optional, and under dev->lock: other nodes must not be written. */
 	bool (*excludes_writers)(struct iot_node *node);
 	/*
@@ -42,6 +48,7 @@ struct iot_node {
 	struct list_head link; /* in dev->nodes */
 	bool published;
 	bool turned_off; /* under dev->lock */
+	bool has_partition_off;
 };
 
 /* From a driver's configure routine. ops->free will be called, come what may. */

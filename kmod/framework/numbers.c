@@ -232,6 +232,21 @@ struct iot_node *iot_node_find(struct iot_devno devno)
 	return xa_load(iot_nodes_of(devno), devno.number);
 }
 
+struct iot_node *iot_node_find_disk(struct iot_devno devno)
+{
+	dev_t first = devno.number - min_t(dev_t, MINOR(devno.number), DISK_MAX_PARTS - 1);
+	struct iot_node *node, *disk = NULL;
+	unsigned long number;
+
+	lockdep_assert_held(&iot_config_mutex);
+	if (!devno.block)
+		return NULL;
+	xa_for_each_range(&iot_block_nodes, number, node, first, devno.number)
+		if (devno.number - number < node->dev->driver->minors)
+			disk = node;
+	return disk;
+}
+
 int iot_channel_reserve_char(struct iot_channel *channel, dev_t number,
 			     u32 flags, struct iot_node **node)
 {
@@ -249,13 +264,9 @@ int iot_channel_reserve_char(struct iot_channel *channel, dev_t number,
 int iot_device_to_name(const struct iot_driver *self, struct iot_devno devno,
 		       char *name, size_t size)
 {
-	struct iot_node *node = iot_node_find(devno);
-
 	/* A partition's number names its disk. */
-	if (!node && devno.block && self->minors) {
-		devno.number -= MINOR(devno.number) % self->minors;
-		node = iot_node_find(devno);
-	}
+	struct iot_node *node = iot_node_find(devno) ?: iot_node_find_disk(devno);
+
 	if (!node || node->dev->driver != self)
 		return -IOT_ENXIO_NOT_CONFIGURED;
 	strscpy(name, node->dev->spec, size);

@@ -68,6 +68,7 @@ void iot_bus_prepare(struct iot_device *dev)
 	device_set_pm_not_required(&dev->dev);
 	dev->dev.bus = &iot_bus;
 	dev->dev.parent = dev->parent ? &dev->parent->dev : iot_root;
+	dev->dev.groups = dev->model->groups;
 	dev->dev.release = iot_bus_release;
 }
 

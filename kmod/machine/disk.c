@@ -11,6 +11,9 @@
 #define IOT_DISK_KEY(key, type, member) \
 	IOT_OPTION(key, type, struct iot_disk, member)
 
+static const char *const iot_disk_queues[] = { "auto", "bio", "mq", NULL };
+static const char *const iot_disk_errors[] = { "dgux", "linux", NULL };
+
 static const struct iot_option iot_disk_options[] = {
 	{ IOT_DISK_KEY("size", SIZE, size), .preset = "64M", .min = SECTOR_SIZE,
 	  .max = IOT_STORE_MAX, .help = "capacity; only what is written uses memory" },
@@ -32,8 +35,48 @@ static const struct iot_option iot_disk_options[] = {
 	  .min = SZ_64K, .max = SZ_1G, .help = "largest single request" },
 	{ IOT_DISK_KEY("retries", NUMBER, retries), .preset = "3", .max = 100,
 	  .help = "times that the driver repeats a request after a soft error" },
+	{ IOT_DISK_KEY("queue", CHOICE, queue), .preset = "auto",
+	  .choices = iot_disk_queues,
+	  .help = "mq merges and schedules requests; auto is mq if there is latency" },
+	{ IOT_DISK_KEY("errors", CHOICE, errors), .preset = "dgux",
+	  .choices = iot_disk_errors,
+	  .help = "linux logs failures, and tells medium errors and time-outs from EIO" },
+	{ IOT_DISK_KEY("physical_block_size", SIZE, physical_block_size),
+	  .min = SECTOR_SIZE, .max = SZ_64K,
+	  .help = "physical sector size; the default is block_size" },
+	{ IOT_DISK_KEY("rotational", BOOL, rotational), .preset = "no",
+	  .help = "tell Linux that it is a spinning disk" },
+	{ IOT_DISK_KEY("model", TEXT, model), .preset = "IOTREE-DISK",
+	  .help = "model name, as lsblk shows it" },
+	{ IOT_DISK_KEY("serial", TEXT, serial),
+	  .help = "serial number, as lsblk shows it; the default is its address" },
 	{}
 };
+
+static ssize_t model_show(struct device *device, struct device_attribute *attr,
+			  char *buf)
+{
+	struct iot_disk *disk = to_iot_device(device)->hw;
+
+	return sysfs_emit(buf, "%s\n", disk->model);
+}
+static DEVICE_ATTR_RO(model);
+
+static ssize_t serial_show(struct device *device, struct device_attribute *attr,
+			   char *buf)
+{
+	struct iot_disk *disk = to_iot_device(device)->hw;
+
+	return sysfs_emit(buf, "%s\n", disk->serial);
+}
+static DEVICE_ATTR_RO(serial);
+
+static struct attribute *iot_disk_attrs[] = {
+	&dev_attr_model.attr,
+	&dev_attr_serial.attr,
+	NULL,
+};
+ATTRIBUTE_GROUPS(iot_disk);
 
 void iot_disk_spin_up(struct iot_disk *disk)
 {
@@ -56,7 +99,7 @@ static void iot_disk_power_cut(struct iot_device *dev, struct iot_power_cut *cut
 	if (!disk->cache)
 		return;
 	mutex_lock(&disk->cache->lock);
-	iot_cache_lose(disk->cache, disk->block_size, cut);
+	iot_cache_lose(disk->cache, disk->physical_block_size, cut);
 	mutex_unlock(&disk->cache->lock);
 }
 
@@ -69,7 +112,7 @@ static u64 iot_disk_media_size(struct iot_device *dev)
 {
 	struct iot_disk *disk = dev->hw;
 
-	return disk->size;
+	return READ_ONCE(disk->size);
 }
 
 static ssize_t iot_disk_media_read(struct iot_device *dev, u64 *offset,
@@ -77,27 +120,31 @@ static ssize_t iot_disk_media_read(struct iot_device *dev, u64 *offset,
 {
 	struct iot_disk *disk = dev->hw;
 
-	return iot_store_read_sparse(&disk->medium, disk->size, offset, buffer,
-				     length);
+	return iot_store_read_sparse(&disk->medium, READ_ONCE(disk->size), offset,
+				     buffer, length);
 }
 
 static int iot_disk_media_check(struct iot_device *dev, u64 size,
 				struct iot_report *why)
 {
-	struct iot_disk *disk = dev->hw;
+	u64 capacity = iot_disk_media_size(dev);
 
-	if (size <= disk->size)
+	if (size <= capacity)
 		return 0;
 	return iot_fail(why, IOT_EINVAL_BAD_MEDIA,
 			"%s holds %llu bytes, and the image has %llu", dev->spec,
-			disk->size, size);
+			capacity, size);
 }
 
 static int iot_disk_media_load(struct iot_device *dev, struct iot_store *image,
 			       u64 size, struct iot_report *why)
 {
 	struct iot_disk *disk = dev->hw;
+	/* Again, since the disk may have shrunk during the transfer. */
+	int status = iot_disk_media_check(dev, size, why);
 
+	if (status)
+		return status;
 	if (disk->cache) {
 		mutex_lock(&disk->cache->lock);
 		iot_cache_flush(disk->cache);
@@ -107,11 +154,53 @@ static int iot_disk_media_load(struct iot_device *dev, struct iot_store *image,
 	return 0;
 }
 
+static int iot_disk_check_blocks(struct iot_device *dev, const char *key,
+				 u64 bytes, struct iot_report *why)
+{
+	struct iot_disk *disk = dev->hw;
+
+	if (IS_ALIGNED(bytes, disk->block_size))
+		return 0;
+	return iot_fail(why, IOT_EINVAL_BAD_VALUE,
+			"%s: %s must be a multiple of the block size, %llu",
+			dev->spec, key, disk->block_size);
+}
+
+static void iot_disk_erase_from(struct iot_disk *disk, u64 offset)
+{
+	if (!disk->cache) {
+		iot_store_discard(&disk->medium, offset, IOT_STORE_MAX);
+		return;
+	}
+	mutex_lock(&disk->cache->lock);
+	iot_cache_discard(disk->cache, offset, IOT_STORE_MAX);
+	mutex_unlock(&disk->cache->lock);
+}
+
+static int iot_disk_media_resize(struct iot_device *dev, u64 size,
+				 struct iot_report *why)
+{
+	struct iot_disk *disk = dev->hw;
+	int status = iot_disk_check_blocks(dev, "size", size, why);
+	u64 old = disk->size;
+
+	if (status)
+		return status;
+	/* A write that was under way at a shrink may have landed past the end. */
+	if (size > old)
+		iot_disk_erase_from(disk, old);
+	WRITE_ONCE(disk->size, size);
+	if (size < old)
+		iot_disk_erase_from(disk, size);
+	return 0;
+}
+
 static const struct iot_media_ops iot_disk_media = {
 	.size = iot_disk_media_size,
 	.read = iot_disk_media_read,
 	.check = iot_disk_media_check,
 	.load = iot_disk_media_load,
+	.resize = iot_disk_media_resize,
 };
 
 static int iot_disk_plug(struct iot_device *dev, struct iot_report *why)
@@ -122,14 +211,19 @@ static int iot_disk_plug(struct iot_device *dev, struct iot_report *why)
 	if (!is_power_of_2(disk->block_size))
 		return iot_fail(why, IOT_EINVAL_BAD_VALUE,
 				"%s: block_size must be a power of two", dev->spec);
-	if (!IS_ALIGNED(disk->size | disk->max_transfer, disk->block_size))
+	if (!disk->physical_block_size)
+		disk->physical_block_size = disk->block_size;
+	if (!is_power_of_2(disk->physical_block_size) ||
+	    disk->physical_block_size < disk->block_size)
 		return iot_fail(why, IOT_EINVAL_BAD_VALUE,
-				"%s: %s must be a multiple of the block size, %llu",
-				dev->spec,
-				IS_ALIGNED(disk->size, disk->block_size) ?
-					"max_transfer" :
-					"size",
-				disk->block_size);
+				"%s: physical_block_size must be a power of two, and at least the block size, %llu",
+				dev->spec, disk->block_size);
+	err = iot_disk_check_blocks(dev, "size", disk->size, why) ?:
+	      iot_disk_check_blocks(dev, "max_transfer", disk->max_transfer, why);
+	if (err)
+		return err;
+	if (!disk->serial[0])
+		strscpy(disk->serial, dev_name(&dev->dev), sizeof(disk->serial));
 	disk->dev = dev;
 	iot_disk_queue_init(disk);
 	err = iot_store_init(&disk->medium, dev);
@@ -167,6 +261,7 @@ const struct iot_model iot_disk_model = {
 	.options = iot_disk_options,
 	.faults = IOT_FAULT_ALL,
 	.media = &iot_disk_media,
+	.groups = iot_disk_groups,
 	.plug = iot_disk_plug,
 	.unplug = iot_disk_unplug,
 	.release = iot_disk_release,

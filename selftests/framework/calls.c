@@ -16,7 +16,7 @@ static const unsigned long released[][2] = {
 	{ CFDCODE, 0x4020d604 }, { CFBUFF, 0xc028d605 },  { CFSPEC, 0xc280d610 },
 	{ CFNAME, 0xc0a0d611 },	 { CFQDRV, 0xc1f0d612 },  { CFQCODE, 0xc020d613 },
 	{ CFFAULT, 0xc028d614 }, { CFPOWER, 0xc038d615 }, { CFMEDIA, 0xc030d616 },
-	{ CFREMOVE, 0x4020d617 },
+	{ CFREMOVE, 0x4020d617 }, { CFRESIZE, 0x4040d618 },
 };
 
 TEST_F(machine, structures_keep_their_sizes)

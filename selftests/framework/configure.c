@@ -82,7 +82,9 @@ TEST_F(machine, options_read_back_with_their_defaults)
 
 	EXPECT_STREQ("size=1536M\nblock_size=512\nlatency=250us\ncache=yes\n"
 		     "cache_size=64M\nreadonly=no\nqueue_depth=32\n"
-		     "max_transfer=256M\nretries=3\nmemory=0\ntimeout=30s\n",
+		     "max_transfer=256M\nretries=3\nqueue=auto\nerrors=dgux\n"
+		     "physical_block_size=512\nrotational=no\nmodel=IOTREE-DISK\n"
+		     "serial=sd0.3.0\nmemory=0\ntimeout=30s\n",
 		     machine_text(config, sd, Q_HRDW));
 }
 

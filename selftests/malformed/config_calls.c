@@ -131,6 +131,7 @@ TEST_F(machine, every_call_succeeds_or_explains_itself_and_leaks_nothing)
 		CALL(CFMEDIA, cf_media, DISK, CF_MEDIA_COMMIT),
 		CALL(CFMEDIA, cf_media, DISK, CF_MEDIA_READ, 0, data, AREA),
 		CALL(CFMEDIA, cf_media, DISK, CF_MEDIA_SIZE),
+		CALL(CFRESIZE, cf_resize, DISK, CF_RESIZE_SHRINK, .size = "2M"),
 		SEND(ATTRIBUTES, CFADMIN, cf_admin, data, sizeof(ATTRIBUTES) - 1),
 		CALL(CFQADMIN, cf_admin, data, AREA),
 		CALL(CFADMIN, cf_admin, data, 0),

@@ -45,7 +45,8 @@ static const char *some_options(int config, enum device device)
 {
 	static const char *const disk[] = { "", "cache=yes", "cache=yes cache_size=64K",
 					    "latency=1ms queue_depth=2", "memory=512K",
-					    "cache=yes latency=100us", "max_transfer=16K" };
+					    "cache=yes latency=100us", "max_transfer=16K",
+					    "cache=yes queue=mq" };
 	static const char *const tape[] = { "", "cache_size=0", "size=64K", "errors=linux" };
 	static const char *const line[] = { "paced=yes", "paced=no" };
 	static char options[128];

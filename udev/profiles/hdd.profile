@@ -3,4 +3,5 @@
 iotree-profile 1
 model sd
 options size=1T latency=8ms cache=yes queue_depth=4
+options model=IOTREE-HDD rotational=yes
 fault bandwidth rate=180M

@@ -3,3 +3,4 @@
 iotree-profile 1
 model sd
 options size=512G block_size=4K latency=100us cache=yes
+options model=IOTREE-SSD

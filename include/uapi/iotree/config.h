@@ -378,6 +378,16 @@ struct cf_remove {
 	__u32 reserved[4];
 };
 
+/* CFRESIZE: change the capacity of a disk, which may be in use. */
+#define CF_RESIZE_SHRINK 0x1 /* it may become smaller, and lose its end */
+
+struct cf_resize {
+	__u32 iodn;
+	__u32 flags;
+	__u32 reserved[6];
+	char size[CF_NAME_MAX]; /* as the size= option takes it: "4096", "1.5G" */
+};
+
 #define CFDDEV _IOWR(IOT_IOC_TYPE, 0x01, struct cf_defdev)
 #define CFUDRV _IOWR(IOT_IOC_TYPE, 0x02, struct cf_unxdrv)
 #define CFQDEV _IOWR(IOT_IOC_TYPE, 0x03, struct cf_qdev)
@@ -395,6 +405,7 @@ struct cf_remove {
 #define CFPOWER _IOWR(IOT_IOC_TYPE, 0x15, struct cf_power)
 #define CFMEDIA _IOWR(IOT_IOC_TYPE, 0x16, struct cf_media)
 #define CFREMOVE _IOW(IOT_IOC_TYPE, 0x17, struct cf_remove)
+#define CFRESIZE _IOW(IOT_IOC_TYPE, 0x18, struct cf_resize)
 /* 0x40-0x5f: the graph; 0x60-0x6f: attributes; 0x70-0x7f: crash dumps. */
 
 #endif

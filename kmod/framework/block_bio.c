@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * A block node's I/O. It is bio-based: a device with no latency then costs no
+ * A block node's I/O, a bio at a time. A device with no latency then costs no
  * request, tag or queue, and an idle disk costs no memory for them.
  */
 #include <linux/mempool.h>
@@ -42,6 +42,20 @@ static void iot_record_put(struct iot_bio_op *record)
 		mempool_free(record, &iot_op_pool);
 }
 
+static void iot_block_fail_bio(struct iot_op *op, struct bio *bio)
+{
+	struct iot_block *block = container_of(op->channel, struct iot_block,
+					       channel);
+
+	if (op->status == -EAGAIN) {
+		bio->bi_status = BLK_STS_AGAIN;
+		return;
+	}
+	bio->bi_status = iot_block_status(block, op->status);
+	if (block->linux_errors && !bio_flagged(bio, BIO_QUIET))
+		iot_block_log_failure(block, bio, op->offset);
+}
+
 static void iot_block_done(struct iot_op *op)
 {
 	struct iot_bio_op *record = container_of(op, struct iot_bio_op, op);
@@ -50,42 +64,11 @@ static void iot_block_done(struct iot_op *op)
 	iot_account_end(op->channel->dev, op->op, op->offset, op->length,
 			op->status, record->tag);
 	if (unlikely(op->status))
-		bio->bi_status = op->status == -EAGAIN ? BLK_STS_AGAIN :
-							 BLK_STS_IOERR;
+		iot_block_fail_bio(op, bio);
 	if (unlikely(record->timed))
 		bio_end_io_acct(bio, record->start_time);
 	iot_record_put(record);
 	bio_endio(bio);
-}
-
-static bool iot_block_describe(struct iot_op *op, struct bio *bio)
-{
-	blk_opf_t opf = bio->bi_opf;
-
-	switch (bio_op(bio)) {
-	case REQ_OP_READ:
-		op->op = IOT_OP_READ;
-		break;
-	case REQ_OP_WRITE:
-		op->op = bio->bi_iter.bi_size ? IOT_OP_WRITE : IOT_OP_FLUSH;
-		break;
-	case REQ_OP_DISCARD:
-	case REQ_OP_WRITE_ZEROES:
-		op->op = IOT_OP_DISCARD;
-		break;
-	default:
-		return false;
-	}
-	op->flags = (opf & REQ_NOWAIT ? IOT_CHANNEL_NO_WAIT : 0) |
-		    (opf & REQ_FUA ? IOT_CHANNEL_SYNC : 0) |
-		    (opf & REQ_FAILFAST_DEV ? IOT_CHANNEL_NO_RETRIES : 0);
-	op->preflush = opf & REQ_PREFLUSH;
-	op->offset = (u64)bio->bi_iter.bi_sector << SECTOR_SHIFT;
-	op->length = bio->bi_iter.bi_size;
-	op->vec = bio->bi_io_vec;
-	op->iter = bio->bi_iter;
-	op->done = iot_block_done;
-	return true;
 }
 
 void iot_block_submit_bio(struct bio *bio)
@@ -107,72 +90,22 @@ void iot_block_submit_bio(struct bio *bio)
 		return;
 	}
 	op = &record->op;
-	if (unlikely(!iot_block_describe(op, bio))) {
+	if (unlikely(!iot_block_describe(op, bio->bi_opf, bio->bi_iter.bi_sector,
+					 bio->bi_iter.bi_size))) {
 		iot_record_put(record);
 		bio->bi_status = BLK_STS_NOTSUPP;
 		bio_endio(bio);
 		return;
 	}
-	if (unlikely(!(READ_ONCE(block->channel.flags) & IOT_CHANNEL_WRITE)) &&
-	    op->op == IOT_OP_WRITE && bdev_is_partition(bio->bi_bdev))
-		WRITE_ONCE(block->openers.hidden_writer, true);
-	op->channel = &block->channel;
+	op->vec = bio->bi_io_vec;
+	op->iter = bio->bi_iter;
+	op->done = iot_block_done;
 	record->bio = bio;
 	record->tag = iot_account_start(dev, op->op, op->offset, op->length);
 	record->timed = blk_queue_io_stat(disk->queue);
 	if (unlikely(record->timed))
 		record->start_time = bio_start_io_acct(bio);
-
-	/* Pairs with iot_power_cut(): whoever sees the cut sees the fence. */
-	op->power_failures = smp_load_acquire(&dev->power_failures);
-	if (unlikely(iot_fence_is_up(&block->fence)) &&
-	    iot_fence_stops(&block->fence, op)) {
-		op->status = -IOT_EIO_POWER_FAILED;
-		iot_block_done(op);
-		return;
-	}
-	if (unlikely(op->preflush) && READ_ONCE(block->flush_fails)) {
-		WRITE_ONCE(block->flush_fails, false);
-		op->status = -IOT_EIO_EARLIER_REQUEST;
-		iot_block_done(op);
-		return;
-	}
-	iot_op_start(op);
-}
-
-/*
- * A failed flush reaches fsync() through any filesystem or stacked device. Only
- * a disk with a cache gets flushes; otherwise the page cache must tell.
- */
-static void iot_block_fail_next_sync(struct iot_block *block)
-{
-	struct block_device *part;
-	unsigned long index;
-
-	if (block->write_cache) {
-		WRITE_ONCE(block->flush_fails, true);
-		return;
-	}
-	rcu_read_lock();
-	xa_for_each(&block->disk->part_tbl, index, part) {
-		errseq_t *errors = &iot_bdev_mapping(part)->wb_err;
-		errseq_t seen = 0;
-
-		/* Once seen, it is not reported to those who open later. */
-		errseq_set(errors, -EIO);
-		errseq_check_and_advance(errors, &seen);
-	}
-	rcu_read_unlock();
-}
-
-bool iot_block_defer_error(struct iot_node *node)
-{
-	struct iot_block *block = to_iot_block(node);
-	bool writing = block->channel.intents & IOT_CHANNEL_WRITE;
-
-	if (writing)
-		iot_block_fail_next_sync(block);
-	return node->dev->writers == writing;
+	iot_block_issue(block, op, bio);
 }
 
 int iot_block_init(void)

@@ -1,0 +1,25 @@
+// SPDX-License-Identifier: GPL-2.0
+/* What a driver can change in its nodes after configure. */
+#include "framework/framework.h"
+
+void iot_resize_nodes(struct iot_device *dev, u64 size)
+{
+	struct iot_node *node;
+
+	lockdep_assert_held(&iot_config_mutex);
+	list_for_each_entry(node, &dev->nodes, link)
+		if (node->ops->resize)
+			node->ops->resize(node, size);
+}
+EXPORT_SYMBOL_GPL(iot_resize_nodes);
+
+void iot_set_queue_depth(struct iot_device *dev, unsigned int depth)
+{
+	struct iot_node *node;
+
+	lockdep_assert_held(&iot_config_mutex);
+	list_for_each_entry(node, &dev->nodes, link)
+		if (node->ops->set_depth)
+			node->ops->set_depth(node, max(depth, 1U));
+}
+EXPORT_SYMBOL_GPL(iot_set_queue_depth);
