@@ -2,12 +2,13 @@
 /* The board driver: mmap reaches the memory, and read and write the FIFO. */
 #include <asm/ioctls.h>
 #include <iotree/board.h>
+#include <iotree/board_hw.h>
 #include <iotree/driver.h>
 #include <iotree/hwgraph.h>
 #include <linux/slab.h>
 #include <linux/uaccess.h>
 
-#include "machine/board.h"
+#include "machine/built_in.h"
 
 struct iot_board_unit {
 	/* Guards the counts. maddmap takes it inside mmap_lock. */

@@ -8,6 +8,7 @@
 #include <iotree/hwgraph.h>
 #include <linux/slab.h>
 
+#include "machine/built_in.h"
 #include "machine/dump_memory.h"
 
 /* Only the dump routines change it, and they never run side by side. */

@@ -2,8 +2,9 @@
 /* The SCSI adapter driver. It has no nodes, and passes interrupts on. */
 #include <iotree/driver.h>
 #include <iotree/hwgraph.h>
+#include <iotree/scsi.h>
 
-#include "machine/scsi.h"
+#include "machine/built_in.h"
 
 static int iot_scsi_configure(struct iot_device *dev, struct iot_report *why)
 {

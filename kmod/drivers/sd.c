@@ -3,12 +3,12 @@
 #include <iotree/attributes.h>
 #include <iotree/driver.h>
 #include <iotree/hwgraph.h>
+#include <iotree/scsi.h>
 #include <linux/slab.h>
 #include <linux/uaccess.h>
 
 #include "drivers/sd.h"
-#include "machine/disk.h"
-#include "machine/scsi.h"
+#include "machine/built_in.h"
 
 #define IOT_SD_MINORS 64
 

@@ -2,9 +2,10 @@
 /* The serial line's driver. Its handle is its terminal. */
 #include <iotree/hwgraph.h>
 #include <iotree/tty.h>
+#include <iotree/uart.h>
 #include <linux/uaccess.h>
 
-#include "machine/uart.h"
+#include "machine/built_in.h"
 
 #define RS485_LEVELS (SER_RS485_RTS_ON_SEND | SER_RS485_RTS_AFTER_SEND)
 #define RS485_FLAGS (SER_RS485_ENABLED | RS485_LEVELS | SER_RS485_RX_DURING_TX)

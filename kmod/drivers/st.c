@@ -5,6 +5,7 @@
 #include <linux/slab.h>
 
 #include "drivers/st.h"
+#include "machine/built_in.h"
 
 static int st_check_ready(struct iot_channel *channel)
 {

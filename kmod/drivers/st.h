@@ -4,9 +4,8 @@
 #define IOT_DRIVERS_ST_H
 
 #include <iotree/driver.h>
+#include <iotree/tape_hw.h>
 #include <linux/mutex.h>
-
-#include "machine/tape.h"
 
 /* What the last transfers left for the next. Any motion clears it. */
 struct iot_st_stream {

@@ -4,13 +4,9 @@
 #include "config/devices.h"
 #include "config/session.h"
 #include "hwgraph/hwgraph.h"
-#include "machine/board.h"
+#include "machine/built_in.h"
 #include "machine/disk.h"
-#include "machine/dump_memory.h"
 #include "machine/machine.h"
-#include "machine/scsi.h"
-#include "machine/tape.h"
-#include "machine/uart.h"
 
 /* Registered in this order, which is the order that devices are offered in. */
 static const struct iot_part parts[] = {

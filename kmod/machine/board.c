@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The emulated board. Its memory has a battery; its FIFO has none. */
+#include <iotree/board_hw.h>
 #include <iotree/model.h>
 #include <linux/sizes.h>
 #include <linux/slab.h>
 
-#include "machine/board.h"
+#include "machine/built_in.h"
 
 static const struct iot_option iot_board_options[] = {
 	{ IOT_OPTION("size", SIZE, struct iot_board, memory_size), .preset = "1M",
@@ -26,6 +27,7 @@ __poll_t iot_board_take_causes(struct iot_board *board)
 {
 	return (__force __poll_t)atomic_xchg(&board->causes, 0);
 }
+EXPORT_SYMBOL_GPL(iot_board_take_causes);
 
 int iot_board_take_error(struct iot_board *board)
 {
@@ -33,6 +35,7 @@ int iot_board_take_error(struct iot_board *board)
 		       atomic_xchg(&board->write_error, 0) :
 		       0;
 }
+EXPORT_SYMBOL_GPL(iot_board_take_error);
 
 int iot_board_status(struct iot_board *board)
 {
@@ -40,6 +43,7 @@ int iot_board_status(struct iot_board *board)
 		return -IOT_EIO_POWER_FAILED;
 	return iot_fault_armed(board->dev) ? iot_fault_offline(board->dev) : 0;
 }
+EXPORT_SYMBOL_GPL(iot_board_status);
 
 /* Copies between @iter and the ring from @position on, and gives the count. */
 static size_t iot_board_copy(struct iot_board *board, enum iot_operation op,
@@ -141,6 +145,7 @@ int iot_board_transfer(struct iot_board *board, enum iot_operation op,
 		iot_board_interrupt(board, op == IOT_OP_READ ? EPOLLOUT : EPOLLIN);
 	return status;
 }
+EXPORT_SYMBOL_GPL(iot_board_transfer);
 
 void iot_board_reset(struct iot_board *board)
 {
@@ -150,6 +155,7 @@ void iot_board_reset(struct iot_board *board)
 	mutex_unlock(&board->lock);
 	iot_board_interrupt(board, EPOLLOUT);
 }
+EXPORT_SYMBOL_GPL(iot_board_reset);
 
 /* Those who sleep on a board that has stopped working must hear of it. */
 static void iot_board_faults_changed(struct iot_device *dev)

@@ -1,12 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The emulated disk: its options, its medium and its power. */
+#include <iotree/scsi.h>
 #include <linux/blk_types.h>
 #include <linux/sizes.h>
 #include <linux/slab.h>
 
+#include "machine/built_in.h"
 #include "machine/cache.h"
 #include "machine/disk.h"
-#include "machine/scsi.h"
 
 #define IOT_DISK_KEY(key, type, member) \
 	IOT_OPTION(key, type, struct iot_disk, member)

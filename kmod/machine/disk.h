@@ -5,9 +5,6 @@
 
 #include <iotree/disk.h>
 
-extern const struct iot_model iot_disk_model;
-extern const struct iot_driver iot_sd_driver;
-
 /* In op->hw.state. */
 #define IOT_DISK_WAITING 0x1 /* pending or hung: it can still be aborted */
 #define IOT_DISK_CORRUPT 0x2

@@ -1,7 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The hardware of dump(N): a range of RAM that was kept from the kernel at boot. */
-#include "machine/dump_memory.h"
-
 #include <linux/bitmap.h>
 #include <linux/io.h>
 #include <linux/ioport.h>
@@ -13,6 +11,8 @@
 #include <linux/sizes.h>
 
 #include "compat/memory_map.h"
+#include "machine/built_in.h"
+#include "machine/dump_memory.h"
 
 #define DUMP_SIZE_MAX SZ_64M
 #define DUMP_RECORDS_MAX (DUMP_SIZE_MAX / IOT_DUMP_RECORD_SIZE)

@@ -6,9 +6,6 @@
 #include <iotree/dump.h>
 #include <iotree/model.h>
 
-extern const struct iot_model iot_dump_model;
-extern const struct iot_driver iot_dump_driver;
-
 /* In bytes: whole records a volume, and whole volumes in all. */
 struct iot_dump_geometry {
 	u64 volume_size;

@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The SCSI controller. Its fault rules apply to all its units. */
 #include <iotree/model.h>
+#include <iotree/scsi.h>
 
-#include "machine/scsi.h"
+#include "machine/built_in.h"
 
 int iot_scsi_self_test(struct iot_device *dev)
 {
@@ -13,6 +14,7 @@ int iot_scsi_self_test(struct iot_device *dev)
 		return iot_wait(dev, false, iot_timeout(dev));
 	return verdict.status;
 }
+EXPORT_SYMBOL_GPL(iot_scsi_self_test);
 
 const struct iot_model iot_scsi_model = {
 	.mnemonic = "scsi",

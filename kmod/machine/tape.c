@@ -4,6 +4,7 @@
 #include <linux/sizes.h>
 
 #include "compat/compat.h"
+#include "machine/built_in.h"
 #include "machine/tape_drive.h"
 
 #define DENSITY_DEFAULT 0x00
@@ -27,6 +28,7 @@ const struct iot_tape_switches *iot_tape_switches(struct iot_device *dev)
 
 	return &drive->switches;
 }
+EXPORT_SYMBOL_GPL(iot_tape_switches);
 
 void iot_tape_get_status(struct iot_device *dev, struct iot_tape_status *status)
 {
@@ -57,6 +59,7 @@ void iot_tape_get_status(struct iot_device *dev, struct iot_tape_status *status)
 	}
 	mutex_unlock(&drive->lock);
 }
+EXPORT_SYMBOL_GPL(iot_tape_get_status);
 
 unsigned int iot_tape_acknowledge(struct iot_device *dev)
 {
@@ -69,6 +72,7 @@ unsigned int iot_tape_acknowledge(struct iot_device *dev)
 	mutex_unlock(&drive->lock);
 	return events;
 }
+EXPORT_SYMBOL_GPL(iot_tape_acknowledge);
 
 int iot_tape_set_density(struct iot_device *dev, u64 code)
 {
@@ -88,6 +92,7 @@ int iot_tape_set_density(struct iot_device *dev, u64 code)
 	mutex_unlock(&drive->lock);
 	return status;
 }
+EXPORT_SYMBOL_GPL(iot_tape_set_density);
 
 void iot_tape_set_buffered(struct iot_device *dev, bool buffered)
 {
@@ -98,6 +103,7 @@ void iot_tape_set_buffered(struct iot_device *dev, bool buffered)
 	drive->synced = drive->reel.end.offset;
 	mutex_unlock(&drive->lock);
 }
+EXPORT_SYMBOL_GPL(iot_tape_set_buffered);
 
 void iot_tape_set_locked(struct iot_device *dev, bool locked)
 {
@@ -107,6 +113,7 @@ void iot_tape_set_locked(struct iot_device *dev, bool locked)
 	drive->locked = locked;
 	mutex_unlock(&drive->lock);
 }
+EXPORT_SYMBOL_GPL(iot_tape_set_locked);
 
 void iot_tape_set_protected(struct iot_device *dev, bool protect)
 {
@@ -116,6 +123,7 @@ void iot_tape_set_protected(struct iot_device *dev, bool protect)
 	drive->protect = protect;
 	mutex_unlock(&drive->lock);
 }
+EXPORT_SYMBOL_GPL(iot_tape_set_protected);
 
 void iot_tape_idle(struct iot_device *dev)
 {
@@ -125,6 +133,7 @@ void iot_tape_idle(struct iot_device *dev)
 	iot_reel_trim(&drive->reel);
 	mutex_unlock(&drive->lock);
 }
+EXPORT_SYMBOL_GPL(iot_tape_idle);
 
 static void become_ready(struct iot_tape_drive *drive)
 {

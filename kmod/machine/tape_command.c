@@ -325,6 +325,7 @@ int iot_tape_start(struct iot_device *dev, struct iot_tape_command *command)
 	mutex_unlock(&drive->lock);
 	return status;
 }
+EXPORT_SYMBOL_GPL(iot_tape_start);
 
 bool iot_tape_ready(struct iot_device *dev)
 {
@@ -332,6 +333,7 @@ bool iot_tape_ready(struct iot_device *dev)
 
 	return READ_ONCE(drive->ready);
 }
+EXPORT_SYMBOL_GPL(iot_tape_ready);
 
 int iot_tape_finish(struct iot_device *dev, struct iot_tape_command *command)
 {
@@ -345,6 +347,7 @@ int iot_tape_finish(struct iot_device *dev, struct iot_tape_command *command)
 	mutex_unlock(&drive->lock);
 	return status;
 }
+EXPORT_SYMBOL_GPL(iot_tape_finish);
 
 void iot_tape_abort(struct iot_device *dev)
 {
@@ -352,3 +355,4 @@ void iot_tape_abort(struct iot_device *dev)
 
 	hrtimer_cancel(&drive->timer);
 }
+EXPORT_SYMBOL_GPL(iot_tape_abort);

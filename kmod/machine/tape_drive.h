@@ -3,11 +3,11 @@
 #ifndef IOT_MACHINE_TAPE_DRIVE_H
 #define IOT_MACHINE_TAPE_DRIVE_H
 
+#include <iotree/tape_hw.h>
 #include <linux/hrtimer.h>
 #include <linux/mutex.h>
 
 #include "machine/reel.h"
-#include "machine/tape.h"
 
 struct iot_tape_drive {
 	struct iot_device *dev;

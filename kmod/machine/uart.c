@@ -3,6 +3,7 @@
 #include <linux/slab.h>
 
 #include "compat/compat.h"
+#include "machine/built_in.h"
 #include "machine/uart_wire.h"
 
 static const struct iot_tty_settings power_on_settings = {
@@ -18,6 +19,7 @@ unsigned int iot_uart_acknowledge(struct iot_device *dev)
 	WRITE_ONCE(uart->in_service, true);
 	return atomic_xchg(&uart->causes, 0);
 }
+EXPORT_SYMBOL_GPL(iot_uart_acknowledge);
 
 void iot_uart_end_interrupt(struct iot_device *dev)
 {
@@ -25,6 +27,7 @@ void iot_uart_end_interrupt(struct iot_device *dev)
 
 	WRITE_ONCE(uart->in_service, false);
 }
+EXPORT_SYMBOL_GPL(iot_uart_end_interrupt);
 
 void iot_uart_set(struct iot_device *dev,
 		  const struct iot_tty_settings *settings)
@@ -40,6 +43,7 @@ void iot_uart_set(struct iot_device *dev,
 	iot_wire_settle(uart);
 	spin_unlock_irqrestore(&uart->cable->lock, flags);
 }
+EXPORT_SYMBOL_GPL(iot_uart_set);
 
 unsigned int iot_uart_get(struct iot_device *dev,
 			  struct serial_icounter_struct *counts)
@@ -54,6 +58,7 @@ unsigned int iot_uart_get(struct iot_device *dev,
 	spin_unlock_irqrestore(&uart->cable->lock, flags);
 	return inputs;
 }
+EXPORT_SYMBOL_GPL(iot_uart_get);
 
 static unsigned int fifo_fill(struct iot_fifo *fifo, struct iov_iter *iter)
 {
@@ -100,6 +105,7 @@ void iot_uart_transmit(struct iot_device *dev, struct iov_iter *iter)
 	}
 	rcu_read_unlock();
 }
+EXPORT_SYMBOL_GPL(iot_uart_transmit);
 
 void iot_uart_transmit_first(struct iot_device *dev, u8 character)
 {
@@ -111,6 +117,7 @@ void iot_uart_transmit_first(struct iot_device *dev, u8 character)
 	iot_wire_run(uart);
 	spin_unlock_irqrestore(&uart->cable->lock, flags);
 }
+EXPORT_SYMBOL_GPL(iot_uart_transmit_first);
 
 unsigned int iot_uart_room(struct iot_device *dev)
 {
@@ -118,11 +125,13 @@ unsigned int iot_uart_room(struct iot_device *dev)
 
 	return IOT_FIFO_SIZE - min(iot_fifo_used(&uart->tx), IOT_FIFO_SIZE);
 }
+EXPORT_SYMBOL_GPL(iot_uart_room);
 
 unsigned int iot_uart_unsent(struct iot_device *dev)
 {
 	return IOT_FIFO_SIZE - iot_uart_room(dev);
 }
+EXPORT_SYMBOL_GPL(iot_uart_unsent);
 
 bool iot_uart_transmitter_empty(struct iot_device *dev)
 {
@@ -136,6 +145,7 @@ bool iot_uart_transmitter_empty(struct iot_device *dev)
 	spin_unlock_irqrestore(&uart->cable->lock, flags);
 	return empty;
 }
+EXPORT_SYMBOL_GPL(iot_uart_transmitter_empty);
 
 unsigned int iot_uart_received(struct iot_device *dev, u8 *flag)
 {
@@ -157,6 +167,7 @@ unsigned int iot_uart_received(struct iot_device *dev, u8 *flag)
 	spin_unlock_irqrestore(&uart->cable->lock, flags);
 	return count;
 }
+EXPORT_SYMBOL_GPL(iot_uart_received);
 
 /* Drops the first @count characters of the receive FIFO. */
 static void rx_consume(struct iot_uart *uart, unsigned int count)
@@ -187,6 +198,7 @@ void iot_uart_receive(struct iot_device *dev, struct iov_iter *iter)
 		iot_wire_run(uart->peer);
 	spin_unlock_irqrestore(&uart->cable->lock, flags);
 }
+EXPORT_SYMBOL_GPL(iot_uart_receive);
 
 static void tx_discard(struct iot_uart *uart)
 {
@@ -208,6 +220,7 @@ void iot_uart_discard(struct iot_device *dev, enum iot_operation op)
 	iot_wire_settle(uart);
 	spin_unlock_irqrestore(&uart->cable->lock, flags);
 }
+EXPORT_SYMBOL_GPL(iot_uart_discard);
 
 void iot_uart_quiesce(struct iot_device *dev)
 {
@@ -223,6 +236,7 @@ void iot_uart_quiesce(struct iot_device *dev)
 	iot_wire_settle(uart);
 	spin_unlock_irqrestore(&uart->cable->lock, flags);
 }
+EXPORT_SYMBOL_GPL(iot_uart_quiesce);
 
 static enum hrtimer_restart uart_timer(struct hrtimer *timer)
 {
@@ -257,6 +271,7 @@ void iot_uart_self_test(struct iot_device *dev)
 	iot_wire_settle(uart);
 	spin_unlock_irq(&uart->cable->lock);
 }
+EXPORT_SYMBOL_GPL(iot_uart_self_test);
 
 static void uart_power_cut(struct iot_device *dev, struct iot_power_cut *cut)
 {

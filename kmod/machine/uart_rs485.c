@@ -51,6 +51,7 @@ void iot_uart_get_rs485(struct iot_device *dev, struct serial_rs485 *config)
 	*config = uart->rs485.config;
 	spin_unlock_irqrestore(&uart->cable->lock, flags);
 }
+EXPORT_SYMBOL_GPL(iot_uart_get_rs485);
 
 void iot_uart_set_rs485(struct iot_device *dev,
 			const struct serial_rs485 *config)
@@ -68,3 +69,4 @@ void iot_uart_set_rs485(struct iot_device *dev,
 	iot_wire_settle(uart);
 	spin_unlock_irqrestore(&uart->cable->lock, flags);
 }
+EXPORT_SYMBOL_GPL(iot_uart_set_rs485);

@@ -3,10 +3,9 @@
 #ifndef IOT_MACHINE_UART_WIRE_H
 #define IOT_MACHINE_UART_WIRE_H
 
+#include <iotree/uart.h>
 #include <linux/hrtimer.h>
 #include <linux/kref.h>
-
-#include "machine/uart.h"
 
 #define IOT_FIFO_SIZE 4096U
 

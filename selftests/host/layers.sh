@@ -46,13 +46,18 @@ test_only_compat_tells_kernels_apart() {
 		include/iotree/driver.h 'int a = IS_ENABLED(IOT_HAVE_BLK_MODE);' "IOT_HAVE_BLK_MODE tells"
 }
 
-test_a_driver_sees_only_the_public_headers_and_its_model() {
-	refused kmod/drivers/sd.c '#include "machine/tape.h"' "machine/tape.h is neither" \
-		kmod/sample/mbox.c '#include <framework/node.h>' "framework/node.h is neither" \
-		kmod/machine/tape.h '#include "machine/reel.h"' "machine/reel.h is neither" \
-		kmod/drivers/st.h 'void iot_config_lock(void);' "iot_config_lock is neither" \
+test_a_driver_sees_only_the_public_headers() {
+	refused kmod/drivers/sd.c '#include "machine/disk.h"' "machine/disk.h is not public" \
+		kmod/sample/mbox.c '#include <machine/built_in.h>' "machine/built_in.h is not public" \
+		include/iotree/tape_hw.h '#include "machine/reel.h"' "machine/reel.h is not public" \
+		kmod/drivers/st.h 'void iot_config_lock(void);' "iot_config_lock is not public" \
 		kmod/drivers/dump.c 'int a = dev->opens;' "dev->opens is private" \
 		kmod/drivers/board.c 'int a = board->halted;' "board->halted is private"
+}
+
+test_a_public_function_is_exported() {
+	refused include/iotree/uart.h 'const char *iot_uart_name(int line);' \
+		"iot_uart_name is public, but not exported"
 }
 
 run_tests

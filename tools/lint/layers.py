@@ -14,6 +14,9 @@ LAYERS = [["base"], ["numbering"], ["store", "discovery", "kernel"], ["formats"]
 PURE = {"base/error.hpp", "base/paths.hpp", "base/strings.hpp"}
 
 KMOD = Path("kmod")
+# All that a built-in driver sees beyond the public headers.
+BUILT_IN = KMOD / "machine/built_in.h"
+PRIVATE_MODELS = {"dump": KMOD / "machine/dump_memory.h"}
 INCLUDE = r'#\s*include\s*[<"]([^>"]*)'
 PUBLIC = r"(linux|asm|uapi|iotree)(/[\w-]+)+\.h"
 VERSION = r"\b(LINUX_VERSION_\w+|KERNEL_VERSION|UTS_RELEASE|RHEL_\w+|IOT_HAVE_\w+)\b"
@@ -75,17 +78,6 @@ def check_versions() -> Iterator[str]:
             yield f"{where}: {name} tells kernels apart, which belongs in kmod/compat"
 
 
-def interfaces_by_driver() -> dict[str, set[Path]]:
-    """The headers of each built-in driver's model, and of that model's controller."""
-    own = {name: path for path in sources(KMOD, "machine/*.h")
-           for name in words([path], r"extern const struct iot_driver iot_(\w+)_driver;")}
-    allowed = {name: {path} for name, path in own.items()}
-    for path in sources(KMOD, "machine/*.c"):
-        for name in words([path], r'\.mnemonic = "(\w+)"') & own.keys():
-            allowed[name] |= {own[parent] for parent in words([path], r'\.parent = "(\w+)"')}
-    return allowed
-
-
 def private_fields(headers: Iterable[Path]) -> str:
     """A pattern for dev->lock and the like: by custom, a struct iot_disk is called disk."""
     uses = []
@@ -101,32 +93,41 @@ def private_fields(headers: Iterable[Path]) -> str:
 def check_includes(path: Path, allowed: set[Path]) -> Iterator[str]:
     for where, header in find(path, INCLUDE):
         if not re.fullmatch(PUBLIC, header) and KMOD / header not in allowed:
-            yield f"{where}: {header} is neither public nor the interface of this driver's model"
+            yield f"{where}: {header} is not public"
 
 
 def check_drivers() -> Iterator[str]:
-    interfaces = interfaces_by_driver()
     public = sources(Path("include"), "**/*.h")
     inner = words(set(sources(KMOD, "*/*.h")) - set(sources(KMOD, "drivers/*.h")), r"\biot_\w+")
-    for path in sorted(set[Path]().union(*interfaces.values())):
-        yield from check_includes(path, set[Path]().union(
-            *(headers for headers in interfaces.values() if path in headers)))
+    for path in [*public, BUILT_IN, *PRIVATE_MODELS.values()]:
+        if path.name != "invent.h":
+            yield from check_includes(path, set())
     for path in sources(KMOD, "drivers/*.[ch]") + sources(KMOD, "sample/*.[ch]"):
         name = path.stem.split("_")[0]
-        model = interfaces.get(name, set())
-        yield from check_includes(path, model | {path.with_name(f"{name}.h")})
-        hidden = inner - words([*public, *model], r"\biot_\w+")
+        extra = {BUILT_IN} if path.parent.name == "drivers" else set()
+        extra |= {PRIVATE_MODELS[name]} if name in PRIVATE_MODELS else set()
+        yield from check_includes(path, extra | {path.with_name(f"{name}.h")})
+        hidden = inner - words([*public, *extra], r"\biot_\w+")
         for where, word in find(path, r"\b(iot_\w+)"):
             if word in hidden:
-                yield f"{where}: {word} is neither public nor of this driver's model"
-        for where, field in find(path, private_fields([*public, *model])):
+                yield f"{where}: {word} is not public"
+        for where, field in find(path, private_fields(public)):
             yield f"{where}: {field} is private"
+
+
+def check_exports() -> Iterator[str]:
+    """The built-in drivers link without exports, so only a user's would miss one."""
+    exported = words(sources(KMOD, "*/*.c"), r"EXPORT_SYMBOL_GPL\((\w+)\)")
+    for path in sources(Path("include"), "iotree/*.h"):
+        for where, name in find(path, r"(?m)^(?!static)\w[^;{#\n]*?\b(iot_\w+)\("):
+            if name not in exported:
+                yield f"{where}: {name} is public, but not exported"
 
 
 def main() -> int:
     if not sources(KMOD, "drivers/*.c"):
         sys.exit("layers.py: there is no kmod/drivers here; run it from the top folder")
-    problems = [*check_tools(), *check_versions(), *check_drivers()]
+    problems = [*check_tools(), *check_versions(), *check_drivers(), *check_exports()]
     for problem in problems:
         print(problem)
     return 1 if problems else 0

@@ -1,14 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* The emulated board, as its driver sees it: memory and a FIFO. */
-#ifndef IOT_MACHINE_BOARD_H
-#define IOT_MACHINE_BOARD_H
+#ifndef IOTREE_BOARD_HW_H
+#define IOTREE_BOARD_HW_H
 
 #include <iotree/driver.h>
 #include <iotree/store.h>
 #include <linux/mutex.h>
-
-extern const struct iot_model iot_board_model;
-extern const struct iot_driver iot_board_driver;
 
 struct iot_board {
 	/* From the options; they never change. */

@@ -1,12 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* The SCSI controller: an interrupt line that its units share. */
-#ifndef IOT_MACHINE_SCSI_H
-#define IOT_MACHINE_SCSI_H
+#ifndef IOTREE_SCSI_H
+#define IOTREE_SCSI_H
 
 #include <iotree/driver.h>
-
-extern const struct iot_model iot_scsi_model;
-extern const struct iot_driver iot_scsi_driver;
 
 /* The address of a unit, for &iot_model.parameters. */
 #define IOT_SCSI_ADDRESS { { "target", 1023 }, { "lun", 255, true } }

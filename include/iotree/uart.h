@@ -1,15 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* The serial line, as its driver sees it. No call sleeps. */
-#ifndef IOT_MACHINE_UART_H
-#define IOT_MACHINE_UART_H
+#ifndef IOTREE_UART_H
+#define IOTREE_UART_H
 
 #include <iotree/model.h>
 #include <iotree/tty.h>
 
 #define IOT_UART_MAX_BAUD 4000000
-
-extern const struct iot_model iot_uart_model;
-extern const struct iot_driver iot_ser_driver;
 
 /* Why it interrupted. */
 #define IOT_UART_RECEIVED 0x1

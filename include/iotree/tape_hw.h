@@ -3,17 +3,13 @@
  * The tape drive, as its driver sees it. It takes one command at a time, and
  * every call but iot_tape_ready() may sleep.
  */
-#ifndef IOT_MACHINE_TAPE_H
-#define IOT_MACHINE_TAPE_H
+#ifndef IOTREE_TAPE_HW_H
+#define IOTREE_TAPE_HW_H
 
 #include <iotree/model.h>
+#include <iotree/scsi.h>
 #include <iotree/tape.h>
 #include <linux/uio.h>
-
-#include "machine/scsi.h"
-
-extern const struct iot_model iot_tape_model;
-extern const struct iot_driver iot_st_driver;
 
 enum iot_tape_code {
 	IOT_TAPE_READ, /* one record, or the mark in its place */
