@@ -1,5 +1,13 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The emulated board, as its driver sees it: memory and a FIFO. */
+/*
+ * The emulated board, as its driver sees it: dev->hw of a "board". It has memory,
+ * which survives a power cut, and a FIFO that gives back what was written to it.
+ * Its ioctls, which are the built-in driver's, are in <iotree/board.h>.
+ *
+ * The board has an interrupt line of its own. A power cut halts it, so call
+ * iot_board_reset() from configure and from powerfail. Calls work in any context
+ * unless they say otherwise, and need no lock of the driver's.
+ */
 #ifndef IOTREE_BOARD_HW_H
 #define IOTREE_BOARD_HW_H
 
@@ -11,6 +19,7 @@ struct iot_board {
 	/* From the options; they never change. */
 	u64 memory_size;
 	u64 fifo_size;
+	/* For the answer of an mmap routine, or the calls of <iotree/store.h>. */
 	struct iot_store memory;
 
 	/* private: */
@@ -27,27 +36,37 @@ struct iot_board {
 	u64 streamed[2]; /* bytes by enum iot_operation, for fault rules */
 };
 
+/* The bytes that wait to be read. */
 static inline unsigned int iot_board_fifo_used(const struct iot_board *board)
 {
 	return READ_ONCE(board->used);
 }
 
 /*
- * Moves what can be moved now, and interrupts. Gives 0, -EAGAIN if the FIFO is
- * empty or full, -EINPROGRESS if the board does not answer, or a status. A
- * write is posted: its error comes later, from iot_board_take_error().
+ * Reads or writes as much of @iter as the FIFO allows now, and advances it. Gives
+ * 0, -EAGAIN if the FIFO is empty or full, -EINPROGRESS if the board does not
+ * answer (nothing will follow), or a status. A write is posted: its error comes
+ * from iot_board_take_error().
+ *
+ * It may sleep, and so give -ERESTARTSYS, and service_interrupt may run before it
+ * returns. It must not be called from mmap, munmap or maddmap.
  */
 int iot_board_transfer(struct iot_board *board, enum iot_operation op,
 		       struct iov_iter *iter);
 
-/* Reading either register clears it. */
+/*
+ * Why it interrupted since the last call: EPOLLIN after a write, EPOLLOUT when a
+ * full FIFO has room or was reset, EPOLLERR when it stopped working. May be 0.
+ */
 __poll_t iot_board_take_causes(struct iot_board *board);
+
+/* The status of the last write that failed since the last call, or 0. */
 int iot_board_take_error(struct iot_board *board);
 
-/* Empties the FIFO, and starts a halted board. */
+/* Empties the FIFO and starts a halted board. Called as iot_board_transfer() is. */
 void iot_board_reset(struct iot_board *board);
 
-/* 0, or why the board cannot work. */
+/* 0, or the status of a board that is halted, offline or gone. */
 int iot_board_status(struct iot_board *board);
 
 #endif
