@@ -164,6 +164,8 @@ struct iot_device {
 	atomic_t staging;
 
 	struct hlist_node by_code; /* under the configuration lock */
+	bool awaits_driver; /* likewise: of devices=, and never yet bound */
+	char chosen_driver[CF_NAME_MAX]; /* the driver= option, or empty */
 };
 
 #define to_iot_device(d) container_of(d, struct iot_device, dev)

@@ -29,6 +29,8 @@ size_t iot_admin_of(const struct iot_admin_set *set, const char *target,
 		    const struct iot_admin_entry **first);
 const char *iot_admin_find(const struct iot_admin_set *set, const char *target,
 			   const char *label);
+/* The name by which the attributes of its driver go, bound or not. */
+const char *iot_admin_driver_name(const struct iot_device *dev);
 /* The device's own, else that of a vertex above it, else its driver's. */
 const char *iot_admin_nearest(const struct iot_admin_set *set,
 			      const struct iot_device *dev, const char *label);

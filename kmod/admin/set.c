@@ -62,6 +62,13 @@ const char *iot_admin_find(const struct iot_admin_set *set, const char *target,
 	return entry->value;
 }
 
+const char *iot_admin_driver_name(const struct iot_device *dev)
+{
+	if (dev->driver)
+		return dev->driver->name;
+	return dev->chosen_driver[0] ? dev->chosen_driver : dev->model->mnemonic;
+}
+
 const char *iot_admin_nearest(const struct iot_admin_set *set,
 			      const struct iot_device *dev, const char *label)
 {
@@ -78,9 +85,7 @@ const char *iot_admin_nearest(const struct iot_admin_set *set,
 			return value;
 		*slash = '\0';
 	}
-	/* Until it has a driver, the one named after its hardware. */
-	return iot_admin_find(set, dev->driver ? dev->driver->name :
-						 dev->model->mnemonic, label);
+	return iot_admin_find(set, iot_admin_driver_name(dev), label);
 }
 
 /* A leading zero does not mean octal. */

@@ -7,5 +7,6 @@
 int iot_devices_plug(void);
 /* Makes nodes, so it cannot fail the load: it drops a device and logs why. */
 int iot_devices_bind(void);
+void iot_devices_exit(void);
 
 #endif

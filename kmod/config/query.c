@@ -30,22 +30,24 @@ static int iot_reply_text(struct iot_session *session, u64 pointer, u32 *length,
 	return status;
 }
 
-static void iot_write_values(struct seq_buf *out,
-			     const struct iot_option *option, const void *target)
+static void iot_write_value(struct seq_buf *out,
+			    const struct iot_option *option, const void *target)
 {
-	for (; option && option->key; option++) {
-		seq_buf_printf(out, "%s=", option->key);
-		iot_option_format(out, option, target);
-		seq_buf_printf(out, "\n");
-	}
+	seq_buf_printf(out, "%s=", option->key);
+	iot_option_format(out, option, target);
+	seq_buf_printf(out, "\n");
 }
 
 static void iot_write_hardware(struct seq_buf *out, void *subject)
 {
 	struct iot_device *dev = subject;
+	const struct iot_option *option;
 
-	iot_write_values(out, dev->model->options, dev->hw);
-	iot_write_values(out, iot_device_options, dev);
+	for (option = dev->model->options; option && option->key; option++)
+		iot_write_value(out, option, dev->hw);
+	for (option = iot_device_options; option->key; option++)
+		if (dev->chosen_driver[0] || strcmp(option->key, "driver"))
+			iot_write_value(out, option, dev);
 }
 
 static void iot_write_faults(struct seq_buf *out, void *dev)

@@ -9,6 +9,7 @@
 #include "admin/admin.h"
 #include "framework/dump.h"
 #include "hwgraph/hwgraph.h"
+#include "machine/built_in.h"
 #include "machine/machine.h"
 
 /* A last close cannot take the configuration lock, so it retires from here. */
@@ -44,6 +45,9 @@ static void iot_device_forget_driver(struct iot_device *dev)
 {
 	struct iot_node *node, *next;
 
+	if (dev->model == &iot_disk_model && iot_disk_drop_orphans(dev))
+		pr_err("%s: the driver %s left operations at the disk\n",
+		       dev->spec, dev->driver->name);
 	list_for_each_entry_safe(node, next, &dev->nodes, link) {
 		list_del(&node->link);
 		node->ops->free(node);
@@ -132,9 +136,60 @@ static int iot_device_offer(struct iot_device *dev,
 	return status;
 }
 
-static int iot_device_link_driver(struct iot_device *dev,
-				  struct iot_driver_entry *entry)
+static int iot_device_offer_to_chosen(struct iot_device *dev, unsigned int major,
+				      unsigned int instance,
+				      struct iot_report *why)
 {
+	struct iot_driver_entry *entry = iot_driver_called(dev->chosen_driver);
+	int status;
+
+	if (!entry)
+		return iot_fail(why, IOT_ENXIO_NAME_NOT_RECOGNIZED,
+				"%s: the driver '%s' is not loaded", dev->spec,
+				dev->chosen_driver);
+	status = iot_device_offer(dev, entry->driver, major, instance, why);
+	if (status == -IOT_ENXIO_NAME_NOT_RECOGNIZED)
+		iot_fail(why, -status, "%s: the driver %s does not take %s devices",
+			 dev->spec, dev->chosen_driver, dev->model->mnemonic);
+	return status;
+}
+
+/* The model's own goes first, so that loading another changes nothing. */
+static int iot_device_offer_to_all(struct iot_device *dev, unsigned int major,
+				   unsigned int instance, struct iot_report *why)
+{
+	struct iot_driver_entry *own = iot_driver_find(dev->model->mnemonic);
+	int status = -IOT_ENXIO_NAME_NOT_RECOGNIZED;
+	struct iot_driver_entry *entry;
+
+	if (own)
+		status = iot_device_offer(dev, own->driver, major, instance, why);
+	list_for_each_entry(entry, &iot_drivers, link)
+		if (status == -IOT_ENXIO_NAME_NOT_RECOGNIZED && entry != own)
+			status = iot_device_offer(dev, entry->driver, major,
+						  instance, why);
+	return status;
+}
+
+/* Otherwise the unit's requests would wait for ever. */
+static int iot_device_check_line(struct iot_device *dev, struct iot_report *why)
+{
+	struct iot_device *owner = dev;
+
+	if (!dev->line || !dev->driver->service_interrupt)
+		return 0;
+	while (!(owner->model->flags & IOT_MODEL_IRQ))
+		owner = owner->parent;
+	if (owner->driver->service_interrupt)
+		return 0;
+	return iot_fail(why, IOT_ENXIO_NOT_SUPPORTED,
+			"%s needs interrupts, and the driver %s of %s has no service_interrupt routine",
+			dev->spec, owner->driver->name, owner->spec);
+}
+
+static int iot_device_link_driver(struct iot_device *dev)
+{
+	struct iot_driver_entry *entry = iot_driver_called(dev->driver->name);
 	int err;
 
 	device_lock(&dev->dev);
@@ -147,13 +202,14 @@ static int iot_device_link_driver(struct iot_device *dev,
 }
 
 /* After configure: what fails here is undone by iot_device_withdraw(). */
-static int iot_device_publish(struct iot_device *dev,
-			      struct iot_driver_entry *entry,
-			      struct iot_report *why)
+static int iot_device_publish(struct iot_device *dev, struct iot_report *why)
 {
 	struct iot_node *node;
 	int status;
 
+	status = iot_device_check_line(dev, why);
+	if (status)
+		return status;
 	status = iot_numbers_claim(dev, why);
 	if (status)
 		return status;
@@ -163,7 +219,7 @@ static int iot_device_publish(struct iot_device *dev,
 	status = iot_dump_attach(dev);
 	if (status)
 		return status;
-	status = iot_device_link_driver(dev, entry);
+	status = iot_device_link_driver(dev);
 	if (status)
 		return status;
 	iot_device_unseal(dev);
@@ -193,10 +249,10 @@ static int iot_device_check_bind(struct iot_device *dev, unsigned int major,
 		return iot_fail(why, IOT_ENXIO_PARENT_MISSING,
 				"%s needs %s to be configured first", dev->spec,
 				dev->parent->spec);
-	if (iot_admin_excludes(dev->model->mnemonic))
+	if (iot_admin_excludes(iot_admin_driver_name(dev)))
 		return iot_fail(why, IOT_ENXIO_NOT_SUPPORTED,
 				"%s: a system file excludes the driver %s",
-				dev->spec, dev->model->mnemonic);
+				dev->spec, iot_admin_driver_name(dev));
 	if (major && (major < CF_MAJOR_FIRST || major > CF_MAJOR_LAST))
 		return iot_fail(why, IOT_EINVAL_BAD_NUMBER,
 				"%s: major %u is not between %u and %u",
@@ -207,7 +263,6 @@ static int iot_device_check_bind(struct iot_device *dev, unsigned int major,
 int iot_device_bind(struct iot_device *dev, unsigned int major,
 		    unsigned int instance, struct iot_report *why)
 {
-	struct iot_driver_entry *entry;
 	int status;
 
 	lockdep_assert_held(&iot_config_mutex);
@@ -215,16 +270,14 @@ int iot_device_bind(struct iot_device *dev, unsigned int major,
 	if (status)
 		return status;
 
-	status = -IOT_ENXIO_NAME_NOT_RECOGNIZED;
-	list_for_each_entry(entry, &iot_drivers, link) {
-		status = iot_device_offer(dev, entry->driver, major, instance,
-					  why);
-		if (status != -IOT_ENXIO_NAME_NOT_RECOGNIZED)
-			break;
-	}
+	if (dev->chosen_driver[0])
+		status = iot_device_offer_to_chosen(dev, major, instance, why);
+	else
+		status = iot_device_offer_to_all(dev, major, instance, why);
 	if (status)
 		return iot_explain(why, status, dev->spec);
 
+	dev->awaits_driver = false;
 	refcount_inc(&dev->holds);
 	iot_device_add_users(dev, 1);
 	if (dev->parent)
@@ -232,7 +285,7 @@ int iot_device_bind(struct iot_device *dev, unsigned int major,
 
 	/* The bind event says "configured", so it waits for the nodes. */
 	dev_set_uevent_suppress(&dev->dev, true);
-	status = iot_device_publish(dev, entry, why);
+	status = iot_device_publish(dev, why);
 	if (status)
 		iot_device_withdraw(dev);
 	dev_set_uevent_suppress(&dev->dev, false);

@@ -43,7 +43,8 @@ extern struct list_head iot_models;
 extern struct list_head iot_drivers;
 
 struct iot_model_entry *iot_model_find(const char *mnemonic);
-struct iot_driver_entry *iot_driver_find(const char *name);
+struct iot_driver_entry *iot_driver_find(const char *mnemonic);
+struct iot_driver_entry *iot_driver_called(const char *name);
 
 /* binding.c */
 int iot_binding_init(void);

@@ -8,7 +8,6 @@
 #include "machine/disk.h"
 #include "machine/machine.h"
 
-/* Registered in this order, which is the order that devices are offered in. */
 static const struct iot_part parts[] = {
 	{ &iot_scsi_model, &iot_scsi_driver },
 	{ &iot_disk_model, &iot_sd_driver },
@@ -67,7 +66,7 @@ static const struct {
 	{ iot_parts_init, iot_parts_exit },
 	{ iot_devices_plug, NULL },
 	{ iot_config_init, iot_config_exit },
-	{ iot_devices_bind, NULL },
+	{ iot_devices_bind, iot_devices_exit },
 	{ iot_hwgfs_init, iot_hwgfs_exit },
 };
 

@@ -286,7 +286,9 @@ int iot_name_to_device(const struct iot_driver *self, const char *name,
 	if (iot_spec_parse(&spec, name, NULL))
 		return -IOT_ENXIO_NAME_NOT_RECOGNIZED;
 	dev = iot_device_at(&spec);
-	if (!dev || dev->driver != self) {
+	if (dev && dev->driver && dev->driver != self)
+		return -IOT_ENXIO_NAME_NOT_RECOGNIZED;
+	if (!dev || !dev->driver) {
 		own = iot_driver_find(spec.entry->model->mnemonic);
 		if (own && own->driver == self)
 			return -IOT_ENXIO_NOT_CONFIGURED;

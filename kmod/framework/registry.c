@@ -28,7 +28,7 @@ struct iot_model_entry *iot_model_find(const char *mnemonic)
 	return NULL;
 }
 
-static struct iot_driver_entry *iot_driver_called(const char *name)
+struct iot_driver_entry *iot_driver_called(const char *name)
 {
 	struct iot_driver_entry *entry;
 
@@ -39,18 +39,37 @@ static struct iot_driver_entry *iot_driver_called(const char *name)
 	return NULL;
 }
 
-/* The driver named after a model, or else the one that was registered with it. */
-struct iot_driver_entry *iot_driver_find(const char *name)
+/* A model's own driver: the one registered with it, or else named after it. */
+struct iot_driver_entry *iot_driver_find(const char *mnemonic)
 {
-	struct iot_driver_entry *entry = iot_driver_called(name);
+	struct iot_driver_entry *entry;
 
-	if (entry)
-		return entry;
 	list_for_each_entry(entry, &iot_drivers, link)
-		if (!strcmp(to_iot_registration(entry)->mnemonic, name))
+		if (!strcmp(to_iot_registration(entry)->mnemonic, mnemonic))
 			return entry;
-	return NULL;
+	return iot_driver_called(mnemonic);
 }
+
+/* The kinds of node that its major is for, which the tools must know first. */
+static ssize_t nodes_show(struct device_driver *bus_driver, char *buf)
+{
+	const struct iot_driver *driver =
+		container_of(bus_driver, struct iot_driver_entry, bus_driver)->driver;
+
+	if (!driver->minors)
+		return sysfs_emit(buf, "none\n");
+	if (!(driver->flags & IOT_DRIVER_BLOCK))
+		return sysfs_emit(buf, "char\n");
+	return sysfs_emit(buf, "block%s\n",
+			  driver->flags & IOT_DRIVER_CHAR ? " char" : "");
+}
+static DRIVER_ATTR_RO(nodes);
+
+static struct attribute *iot_driver_attrs[] = {
+	&driver_attr_nodes.attr,
+	NULL,
+};
+ATTRIBUTE_GROUPS(iot_driver);
 
 static int iot_model_add(const struct iot_model *model)
 {
@@ -97,6 +116,7 @@ static int iot_driver_add(const struct iot_driver *driver,
 	entry->bus_driver.name = driver->name;
 	entry->bus_driver.bus = &iot_bus;
 	entry->bus_driver.owner = driver->owner;
+	entry->bus_driver.groups = iot_driver_groups;
 	entry->bus_driver.suppress_bind_attrs = true;
 	err = driver_register(&entry->bus_driver);
 	if (err) {
@@ -130,6 +150,17 @@ int iot_register(const struct iot_model *model, const struct iot_driver *driver)
 }
 EXPORT_SYMBOL_GPL(iot_register);
 
+/* A controller's units lose their drivers with it, and keep their data. */
+static int iot_unbind_with_units(struct iot_device *dev)
+{
+	struct iot_device *child;
+
+	list_for_each_entry(child, &dev->children, sibling)
+		if (child->configured)
+			iot_unbind_with_units(child);
+	return iot_device_unbind(dev, NULL);
+}
+
 /* In the orderly way if possible; another module's hardware is only unbound. */
 static void iot_remove_devices_of(const struct iot_model *model,
 				  const struct iot_driver *driver)
@@ -144,7 +175,7 @@ static void iot_remove_devices_of(const struct iot_model *model,
 			busy = iot_device_remove(dev, NULL);
 		else
 			busy = driver && dev->driver == driver &&
-			       iot_device_unbind(dev, NULL);
+			       iot_unbind_with_units(dev);
 		if (busy)
 			iot_device_pull(dev);
 	}

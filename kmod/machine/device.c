@@ -13,8 +13,24 @@ const struct iot_option iot_device_options[] = {
 	{ IOT_OPTION("timeout", TIME, struct iot_device, timeout_ns),
 	  .preset = "30s", .min = NSEC_PER_MSEC, .max = 3600ULL * NSEC_PER_SEC,
 	  .help = "how long the driver waits for the hardware" },
+	{ IOT_OPTION("driver", TEXT, struct iot_device, chosen_driver),
+	  .help = "the driver that is to have it, in place of the model's own" },
 	{}
 };
+
+static ssize_t chosen_driver_show(struct device *device,
+				  struct device_attribute *attr, char *buf)
+{
+	return sysfs_emit(buf, "%s\n", to_iot_device(device)->chosen_driver);
+}
+static DEVICE_ATTR_RO(chosen_driver);
+
+/* Only on a device that was given driver=. */
+static struct attribute *iot_choice_attrs[] = {
+	&dev_attr_chosen_driver.attr,
+	NULL,
+};
+ATTRIBUTE_GROUPS(iot_choice);
 
 bool iot_device_is(const struct iot_device *dev, const char *mnemonic)
 {
@@ -121,7 +137,14 @@ static int iot_device_define(struct iot_device *dev, const struct iot_plug *plug
 	if (!dev->options)
 		return -ENOMEM;
 	status = iot_options_parse(sets, ARRAY_SIZE(sets), dev->options, why);
-	if (!status && profile && *profile->rules)
+	if (status)
+		return status;
+	if (dev->chosen_driver[0]) {
+		dev->dev.groups = iot_choice_groups;
+		/* The driver's attributes may name another node. */
+		dev->numa_node = iot_admin_node(dev);
+	}
+	if (profile && *profile->rules)
 		status = iot_faults_add(dev, profile->rules, &id, why);
 	return status;
 }

@@ -64,7 +64,9 @@ test_routines_are_called_in_their_order_and_context() {
 	load ""
 	insmod helpers/iotree_witness.ko
 	helpers/machine configure 'witness(0)'
-	assert_calls "init declined configure"
+	assert_calls "init configure"
+	assert_fails 1 "does not take" helpers/machine configure 'witness(1)' driver=decliner
+	assert_calls "declined"
 	exec 3<>/dev/iotwitness0
 	cat <&3
 	assert_calls "open start_io_returns completion"

@@ -66,8 +66,10 @@ int run_configure(const Arguments& arguments) {
     }
     set_journal(true);
     load_drivers_for(specs);
-    const ConfigureOptions options{.keep_existing = arguments.has("--keep-existing"),
-                                   .wait = !arguments.has("--no-wait")};
+    const ConfigureOptions options{
+        .keep_existing = arguments.has("--keep-existing"),
+        .wait = !arguments.has("--no-wait"),
+        .load_driver = [](const std::string& name) { load_drivers_for({name}); }};
     for (const ConfiguredDevice& device : configure_devices(machine, options)) {
         fmt::print("{}\n", device.path.empty() ? device.name : device.path);
     }
@@ -84,7 +86,8 @@ const CommandRegistration configure_command({
         "board(N) or dump(N); quote it for the shell. A model alone, such as sd, takes a free "
         "address, and jobs may do so side by side. Options are key=value words, and apply to the "
         "specs just before them. 'iotree models' lists them, and profile=NAME starts from a "
-        "profile. A driver whose file in master.d has the flag d is loaded if need be. "
+        "profile. driver=NAME gives the device to that driver in place of its model's own. "
+        "A driver whose file in master.d has the flag d is loaded if need be. "
         "All the devices are made or none is. They last until the next boot, or beyond it after "
         "'iotree save'; their names and device numbers last either way. A free address and its "
         "name are lent: once the device is gone, the next one may get them.",

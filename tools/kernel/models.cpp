@@ -26,6 +26,7 @@ Model query_model(const Control& control, uint32_t index) {
                 .description = text_of(query.description),
                 .usage = text_of(query.usage),
                 .faults = text_of(query.faults),
+                .driver = text_of(query.driver),
                 .has_driver = !text_of(query.driver).empty(),
                 .block = (query.flags & CF_DRV_BLOCK) != 0,
                 .character = (query.flags & CF_DRV_CHAR) != 0,

@@ -23,6 +23,7 @@ struct Model {
     std::string description;
     std::string usage;  // sd(scsi(N),target[,lun])
     std::string faults; // the kinds of rule that it obeys
+    std::string driver; // the name of its own
     bool has_driver = false;
     bool block = false;
     bool character = false;

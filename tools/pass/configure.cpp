@@ -10,11 +10,13 @@
 #include "base/log.hpp"
 #include "discovery/nodes.hpp"
 #include "discovery/udev_events.hpp"
+#include "kernel/drivers.hpp"
 #include "kernel/interruption.hpp"
 #include "kernel/models.hpp"
 #include "kernel/module.hpp"
 #include "pass/boot.hpp"
 #include "pass/free_addresses.hpp"
+#include "pass/majors.hpp"
 #include "pass/plugging.hpp"
 #include "pass/runtime.hpp"
 #include "pass/session.hpp"
@@ -69,8 +71,9 @@ void let_boot_pass_number_first(const MachineDefinition& machine) {
 // One call of configure_devices().
 class Configuration {
 public:
-    Configuration(const Control& control, const ConfigureOptions& options)
-        : control_(&control), options_(options), plugging_(control, options.keep_existing) {}
+    Configuration(const Control& control, ConfigureOptions options)
+        : control_(&control), options_(std::move(options)),
+          plugging_(control, options_.keep_existing) {}
 
     void run(const MachineDefinition& machine) {
         Session session{Root()};
@@ -78,6 +81,7 @@ public:
         try {
             plug(machine, interruption);
             plug_at_free_addresses(machine, session.table(), interruption);
+            load_chosen_drivers();
             number(session);
             bind(session, interruption);
         } catch (const Error&) {
@@ -173,6 +177,16 @@ private:
         }
     }
 
+    // Only the plugged device tells, since the option may come from a profile.
+    void load_chosen_drivers() {
+        for (const Plugging::Item& item : plugging_.items()) {
+            const std::string name = item.needs_binding ? chosen_driver(item.parsed.syspath) : "";
+            if (options_.load_driver && is_bare_mnemonic(name) && !loaded_driver(name)) {
+                options_.load_driver(name);
+            }
+        }
+    }
+
     void keep_addresses_asked_for(const MachineDefinition& machine, Session& session) {
         for (const auto& [request, index] : item_of_request_) {
             const Record* record = session.record_of(plugging_.items()[index].parsed.syspath);
@@ -195,28 +209,17 @@ private:
         if (free_addresses_) {
             free_addresses_->mark_as_lent(session.table());
         }
+        MajorChooser chooser(session.table());
         for (const Plugging::Item& item : plugging_.items()) {
-            const Model& model = find_model(models, item.parsed.mnemonic);
-            if (item.needs_binding && model.needs_major && !majors_.contains(model.mnemonic)) {
-                majors_[model.mnemonic] = persistent_major(session.table(), model);
+            if (item.needs_binding) {
+                majors_[item.parsed.iodn] = chooser.major_for(
+                    find_model(models, item.parsed.mnemonic), chosen_driver(item.parsed.syspath));
             }
         }
         has_numbered_ = true;
         session.commit();
         // With the names out before the nodes, udev starts no process to name them.
         session.publish();
-    }
-
-    static uint32_t persistent_major(Table& table, const Model& model) {
-        // A terminal driver declares neither kind of node.
-        const bool character = model.character || !model.block;
-        const DriverMajors majors = assign_majors(table, model.mnemonic, model.block, character);
-        if (model.block && character && majors.block != majors.character) {
-            fail("the table gives the driver {} the majors {} and {}, but its block and character "
-                 "nodes share one; make them equal in /etc/iotree/instances",
-                 model.mnemonic, majors.block, majors.character);
-        }
-        return static_cast<uint32_t>(model.block ? majors.block : majors.character);
     }
 
     void bind(const Session& session, const Interruption& interruption) {
@@ -235,7 +238,7 @@ private:
                 fail("{} was given no number; 'iotree check' may tell why", item.parsed.spec);
             }
             has_stale_link_ = has_stale_link_ || path_exists(Node().link(record->name()));
-            const uint32_t major = majors_[item.parsed.mnemonic];
+            const uint32_t major = majors_[item.parsed.iodn];
             const uint32_t in_use =
                 bind_driver(*control_, item.parsed.iodn, major, major != 0 ? record->instance : 0);
             item.bound_here = true;
@@ -289,7 +292,7 @@ private:
     Plugging plugging_;
     std::optional<FreeAddresses> free_addresses_;
     std::map<size_t, size_t> item_of_request_;
-    std::map<std::string, uint32_t> majors_;
+    std::map<uint32_t, uint32_t> majors_; // by IODN
     bool has_numbered_ = false;
     bool has_stale_link_ = false;
     std::vector<ConfiguredDevice> devices_;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #pragma once
 
+#include <functional>
 #include <string>
 #include <vector>
 
@@ -12,6 +13,8 @@ struct ConfigureOptions {
     bool keep_existing = false; // a device that is configured already is left as it is
     bool keep_going = false;    // a device that fails is logged and left out, as at boot
     bool wait = true;           // for udev to make the names
+    // Given the name in a driver= option, if no such driver is loaded.
+    std::function<void(const std::string&)> load_driver{};
 };
 
 struct ConfiguredDevice {

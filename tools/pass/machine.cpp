@@ -14,6 +14,8 @@
 #include "discovery/discover.hpp"
 #include "discovery/identity.hpp"
 #include "discovery/probes.hpp"
+#include "discovery/sysfs.hpp"
+#include "kernel/drivers.hpp"
 #include "numbering/path.hpp"
 #include "pass/view.hpp"
 
@@ -108,6 +110,10 @@ std::vector<Device> sight_devices(const Root& root, const Classes& classes,
     }
     for (Device& device : devices) {
         fill_contents(device, root);
+        // Empty until it is bound, so that a configure that fails leaves the record as it was.
+        if (!device.spec.empty() && !chosen_driver(device.syspath).empty()) {
+            device.driver = link_name(device.syspath, "driver");
+        }
     }
     return devices;
 }
