@@ -3,7 +3,9 @@ ifneq ($(KDIR),)
 ADMIN_OUTSIDE := $(abspath $(MODULE_BUILD)/outside)
 PARROT := $(ADMIN_OUTSIDE)/admin/iotree_parrot.ko
 GAUGE := $(ADMIN_OUTSIDE)/admin/iotree_gauge.ko
-SELFTEST_FILES_admin += $(PARROT) $(GAUGE) $(addprefix $(ADMIN_OUTSIDE)/mbox/,drum.ko mbox.ko)
+BARE := $(ADMIN_OUTSIDE)/admin/iotree_bare.ko
+SAMPLES := $(addprefix $(ADMIN_OUTSIDE)/mbox/,drum.ko mydisk.ko mytape.ko)
+SELFTEST_FILES_admin += $(PARROT) $(GAUGE) $(BARE) $(SAMPLES) $(ADMIN_OUTSIDE)/mbox/mbox.ko
 
 # Built as the modules of ../hwgraph are, against what is installed.
 $(PARROT): $(wildcard selftests/admin/module/*.c) $(ADMIN_OUTSIDE)/installed
@@ -11,6 +13,6 @@ $(PARROT): $(wildcard selftests/admin/module/*.c) $(ADMIN_OUTSIDE)/installed
 	@$(MAKE) $(outside_make)
 	@touch $@
 
-$(GAUGE): $(PARROT) ;
-$(ADMIN_OUTSIDE)/mbox/drum.ko: $(ADMIN_OUTSIDE)/mbox/mbox.ko ;
+$(GAUGE) $(BARE): $(PARROT) ;
+$(SAMPLES): $(ADMIN_OUTSIDE)/mbox/mbox.ko ;
 endif

@@ -15,7 +15,7 @@ $(call install_data,iotree-dev,$(LIBDIR)/pkgconfig,$(BUILD)/libinvent/invent.pc)
 $(foreach name,setinvent endinvent setinvent_r getinvent_r endinvent_r,\
 	$(call install_link,iotree-dev,$(MANDIR)/man3/$(name).3,getinvent.3))
 $(call install_data,iotree-dev,$(DATADIR)/iotree/sample,\
-	$(addprefix kmod/sample/,Makefile drum.c mbox.c mbox.ioconfig))
+	$(addprefix kmod/sample/,Makefile drum.c mbox.c mbox.ioconfig mydisk.c mytape.c))
 
 # Other modules are linked against these.
 ifneq ($(KDIR),)
