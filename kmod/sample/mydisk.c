@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* A driver for the built-in disk: iotree configure sd driver=mydisk */
 #include <iotree/disk.h>
+#include <iotree/hwgraph.h>
 #include <iotree/scsi.h>
 #include <linux/slab.h>
 
@@ -71,7 +72,9 @@ static int mydisk_configure(struct iot_device *dev, struct iot_report *why)
 	node.write_cache = disk->write_cache;
 	node.read_only = disk->read_only;
 	iot_disk_spin_up(disk);
-	status = iot_scsi_self_test(dev) ?: iot_add_block_node(dev, &node);
+	status = iot_scsi_self_test(dev) ?: iot_add_block_node(dev, &node) ?:
+		 iot_inventory_add(dev->vertex, INV_DISK, INV_SCSIDRIVE,
+				   INV_NONE, dev->number[0], dev->number[1]);
 	if (status)
 		return status;
 

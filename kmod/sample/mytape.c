@@ -3,6 +3,7 @@
  * A driver for the built-in tape drive: iotree configure st driver=mytape
  * Each read or write is one record, and each open starts at the beginning.
  */
+#include <iotree/hwgraph.h>
 #include <iotree/tape_hw.h>
 #include <linux/slab.h>
 
@@ -96,7 +97,9 @@ static int mytape_configure(struct iot_device *dev, struct iot_report *why)
 
 	if (!iot_device_is(dev, "st"))
 		return -IOT_ENXIO_NAME_NOT_RECOGNIZED;
-	status = iot_scsi_self_test(dev) ?: iot_add_char_node(dev, &node);
+	status = iot_scsi_self_test(dev) ?: iot_add_char_node(dev, &node) ?:
+		 iot_inventory_add(dev->vertex, INV_TAPE, INV_SCSITAPE,
+				   INV_NONE, dev->number[0], dev->number[1]);
 	if (status)
 		return status;
 	unit = kzalloc(sizeof(*unit), GFP_KERNEL);

@@ -22,11 +22,6 @@ teardown() {
 	done
 }
 
-# field DEVICE FILTER
-field() {
-	iotree show --json "$1" | jq -r ".. | $2? // empty"
-}
-
 driver_of() {
 	basename "$(readlink "$bus/$1/driver")"
 }
@@ -35,7 +30,7 @@ test_the_page_runs_as_written() {
 	cp helpers/my{disk,tape}.ko "$scratch"
 	cd "$scratch"
 	assert_runs_as_written /usr/share/doc/iotree/replacing-a-driver.md
-	assert_matches "$(iotree show "$sd")" ' 0 errors, [1-9][0-9]* retries.*Interrupts: *[1-9]'
+	assert_matches "$(iotree show "$sd")" ' 0 errors, 3 retries.*Interrupts: *[1-9]'
 	assert_matches "$(iotree show 'st(scsi(0),4)')" 'Interrupts: *[1-9]'
 }
 
@@ -63,7 +58,7 @@ print("%d:%d" % struct.unpack_from("2I", fcntl.ioctl(0, 0xc0a0d611, call)))' "$s
 	assert_fails 1 'in use' rmmod mydisk
 	exec 3<&-
 	assert_equal "$(iotree configure "$sd")" "$disk"
-	assert_equal "$(field "$disk" .driver)" sd
+	assert_matches "$(iotree show "$disk")" $'Driver: *sd\n'
 }
 
 test_a_driver_that_is_missing_or_refuses_leaves_nothing() {
@@ -100,7 +95,8 @@ test_an_installed_driver_is_loaded_for_a_profile_and_a_saved_machine() {
 	rmmod mydisk iotree
 	iotree restore
 	assert_equal "$(stat -Lc %Hr "$disk")" 376
-	iotree profile unload 1
+	udevadm settle
+	rmmod mydisk iotree
 }
 
 test_a_device_of_the_parameter_waits_for_its_driver() {
