@@ -9,7 +9,6 @@
 #include "admin/admin.h"
 #include "framework/dump.h"
 #include "hwgraph/hwgraph.h"
-#include "machine/built_in.h"
 #include "machine/machine.h"
 
 /* A last close cannot take the configuration lock, so it retires from here. */
@@ -45,9 +44,6 @@ static void iot_device_forget_driver(struct iot_device *dev)
 {
 	struct iot_node *node, *next;
 
-	if (dev->model == &iot_disk_model && iot_disk_drop_orphans(dev))
-		pr_err("%s: the driver %s left operations at the disk\n",
-		       dev->spec, dev->driver->name);
 	list_for_each_entry_safe(node, next, &dev->nodes, link) {
 		list_del(&node->link);
 		node->ops->free(node);

@@ -20,7 +20,4 @@ extern const struct iot_driver iot_ser_driver;
 extern const struct iot_driver iot_board_driver;
 extern const struct iot_driver iot_dump_driver;
 
-/* Makes an "sd" forget the operations that it still has, and says if it had any. */
-bool iot_disk_drop_orphans(struct iot_device *dev);
-
 #endif

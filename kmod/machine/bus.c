@@ -22,6 +22,7 @@ IOT_ATTR(hw_path, "%s", dev->hw_path);
 IOT_ATTR(io_class, "%s", dev->model->io_class);
 IOT_ATTR(mnemonic, "%s", dev->model->mnemonic);
 IOT_ATTR(description, "%s", dev->model->description);
+IOT_ATTR(chosen_driver, "%s", dev->chosen_driver);
 IOT_ATTR(iodn, "%u", dev->iodn);
 IOT_ATTR(memory_used, "%lld", atomic64_read(&dev->memory_used));
 IOT_ATTR(state, "%s", READ_ONCE(dev->configured) ? "configured" : "defined");
@@ -32,6 +33,7 @@ static struct attribute *iot_device_attrs[] = {
 	&dev_attr_io_class.attr,
 	&dev_attr_mnemonic.attr,
 	&dev_attr_description.attr,
+	&dev_attr_chosen_driver.attr,
 	&dev_attr_iodn.attr,
 	&dev_attr_memory_used.attr,
 	&dev_attr_state.attr,

@@ -18,20 +18,6 @@ const struct iot_option iot_device_options[] = {
 	{}
 };
 
-static ssize_t chosen_driver_show(struct device *device,
-				  struct device_attribute *attr, char *buf)
-{
-	return sysfs_emit(buf, "%s\n", to_iot_device(device)->chosen_driver);
-}
-static DEVICE_ATTR_RO(chosen_driver);
-
-/* Only on a device that was given driver=. */
-static struct attribute *iot_choice_attrs[] = {
-	&dev_attr_chosen_driver.attr,
-	NULL,
-};
-ATTRIBUTE_GROUPS(iot_choice);
-
 bool iot_device_is(const struct iot_device *dev, const char *mnemonic)
 {
 	return !strcmp(dev->model->mnemonic, mnemonic);
@@ -139,11 +125,9 @@ static int iot_device_define(struct iot_device *dev, const struct iot_plug *plug
 	status = iot_options_parse(sets, ARRAY_SIZE(sets), dev->options, why);
 	if (status)
 		return status;
-	if (dev->chosen_driver[0]) {
-		dev->dev.groups = iot_choice_groups;
-		/* The driver's attributes may name another node. */
+	/* The driver's attributes may name another node. */
+	if (dev->chosen_driver[0])
 		dev->numa_node = iot_admin_node(dev);
-	}
 	if (profile && *profile->rules)
 		status = iot_faults_add(dev, profile->rules, &id, why);
 	return status;

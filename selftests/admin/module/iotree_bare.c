@@ -1,16 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * A driver that takes any hardware, and has no routine for interrupts or power.
- * It reads a disk or the state of a board or line, and on request leaves an
- * operation at a disk as it goes.
+ * It reads a disk or the state of a board or line.
  */
 #include <iotree/board_hw.h>
 #include <iotree/disk.h>
 #include <iotree/uart.h>
-#include <linux/slab.h>
-
-static bool litter;
-module_param(litter, bool, 0444);
 
 static int bare_start_io(struct iot_op *op)
 {
@@ -43,20 +38,6 @@ static int bare_configure(struct iot_device *dev, struct iot_report *why)
 	return iot_add_char_node(dev, &(struct iot_char_node){});
 }
 
-static void bare_deconfigure(struct iot_device *dev)
-{
-	struct iot_op *op;
-
-	if (!litter || !iot_device_is(dev, "sd"))
-		return;
-	op = kzalloc(sizeof(*op), GFP_KERNEL);
-	if (!op)
-		return;
-	op->op = IOT_OP_FLUSH;
-	iot_disk_submit(dev->hw, op);
-	kfree_sensitive(op);
-}
-
 static const struct iot_driver bare_driver = {
 	.version = IOT_DRIVER_VERSION,
 	.flags = IOT_DRIVER_CHAR,
@@ -64,7 +45,6 @@ static const struct iot_driver bare_driver = {
 	.owner = THIS_MODULE,
 	.minors = 1,
 	.configure = bare_configure,
-	.deconfigure = bare_deconfigure,
 	.read_write = bare_read_write,
 	.start_io = bare_start_io,
 };
