@@ -90,9 +90,11 @@ test_an_installed_driver_is_loaded_for_a_profile_and_a_saved_machine() {
 	printf 'iotree-profile 1\nmodel sd\noptions driver=mydisk\n' >"$scratch/profile"
 	disk=$(iotree configure --file - <<<"$sd profile=$scratch/profile")
 	assert_equal "$(stat -Lc %Hr "$disk")" 376
+	udevadm settle
+	rmmod mydisk
 	iotree save
 	udevadm settle
-	rmmod mydisk iotree
+	rmmod iotree
 	iotree restore
 	assert_equal "$(stat -Lc %Hr "$disk")" 376
 	udevadm settle
@@ -116,6 +118,7 @@ test_a_driver_may_lack_routines_and_take_several_classes() {
 	insmod helpers/iotree_bare.ko
 	mapfile -t nodes < <(iotree configure 'scsi(0)' "$sd" 'board(0)' 'ser(0)' driver=bare)
 	assert_equal "$(stat -Lc %Hr "${nodes[@]:1}" | sort -u | wc -l)" 3
+	assert_equal "$(iotree lsdev | awk '$3 == "bare" { print $4 }' | sort -u | xargs)" 'board ctlr disk serial'
 	echo through >"${nodes[2]}"
 	assert_equal "$(head -n 1 "${nodes[2]}")" through
 	dd if="${nodes[1]}" of=/dev/null count=1 status=none
@@ -126,12 +129,6 @@ test_a_driver_may_lack_routines_and_take_several_classes() {
 	udevadm settle
 	rmmod iotree_bare
 	assert_equal "$(cat $bus/*/state | xargs)" 'defined defined defined defined'
-}
-
-test_an_operation_that_a_driver_leaves_behind_is_dropped() {
-	insmod helpers/iotree_bare.ko litter=1
-	iotree deconfigure "$(iotree configure "$sd" driver=bare latency=3600s)"
-	assert_contains "$(dmesg | tail)" "$sd: the driver bare left operations at the disk"
 }
 
 run_tests

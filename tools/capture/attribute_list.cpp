@@ -22,7 +22,7 @@ constexpr AttributeRow attribute_rows[] = {
     {"block", "*", "size diskseq removable nsid", "serial wwid nguid eui dm/uuid"},
     {"ccw", "*", "", "uid"},
     {"firewire", "*", "", "guid"},
-    {"iotree", "*", "io_class mnemonic hw_path description spec state"},
+    {"iotree", "*", "io_class mnemonic hw_path description spec state chosen_driver"},
     {"mmc", "*", "name", "cid"},
     {"nd", "*", "provider namespace nfit/range_index", "uuid"},
     {"net", "*", "type addr_assign_type dev_port phys_port_name iflink ifindex pkey", "address"},

@@ -48,10 +48,17 @@ std::set<DriverLine> collect_drivers(const Snapshot& snapshot) {
         }
     }
     for (const DriverMajors& majors : snapshot.table().majors) {
+        // A driver's major for a further class is held as DRIVER.CLASS.
+        const size_t dot = majors.driver.rfind('.');
+        DriverLine line{majors.driver, "unknown", majors.character, majors.block};
         const auto known = recorded.lower_bound({majors.driver, ""});
-        const bool has_class = known != recorded.end() && known->first == majors.driver;
-        lines.insert(
-            {majors.driver, has_class ? known->second : "unknown", majors.character, majors.block});
+        if (known != recorded.end() && known->first == majors.driver) {
+            line.class_name = known->second;
+        } else if (dot != std::string::npos) {
+            line.driver = majors.driver.substr(0, dot);
+            line.class_name = majors.driver.substr(dot + 1);
+        }
+        lines.insert(line);
     }
     for (const DriverLine& line : lines) {
         recorded.erase({line.driver, line.class_name});

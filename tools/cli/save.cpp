@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <set>
 
+#include "admin/drivers.hpp"
 #include "base/file.hpp"
 #include "base/log.hpp"
 #include "base/mounts.hpp"
@@ -79,10 +80,12 @@ int run_restore(const Arguments& arguments) {
     }
     const MachineDefinition machine = read_definition(saved_machine);
     set_journal(true);
-    const size_t restored = configure_devices(machine, {.keep_existing = true,
-                                                        .keep_going = true,
-                                                        .wait = !arguments.has("--no-wait")})
-                                .size();
+    const ConfigureOptions options{
+        .keep_existing = true,
+        .keep_going = true,
+        .wait = !arguments.has("--no-wait"),
+        .load_driver = [](const std::string& name) { load_drivers_for({name}); }};
+    const size_t restored = configure_devices(machine, options).size();
     if (restored < machine.devices.size()) {
         fail("{} of the {} devices in {} could not be restored", machine.devices.size() - restored,
              machine.devices.size(), saved_machine);

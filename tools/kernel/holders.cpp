@@ -36,6 +36,19 @@ std::vector<std::string> visible_entries(const std::string& folder) {
     return paths;
 }
 
+// The kernel writes a blank, tab, newline or backslash in a path as \040 and the like.
+std::string without_octal_escapes(std::string_view word) {
+    constexpr int octal = 8;
+    std::string path;
+    while (!word.empty()) {
+        const bool is_escape = word.size() >= 4 && word[0] == '\\';
+        path += is_escape ? static_cast<char>(std::stoi(std::string(word.substr(1, 3)), {}, octal))
+                          : word[0];
+        word.remove_prefix(is_escape ? 4 : 1);
+    }
+    return path;
+}
+
 void add_holder(std::vector<std::string>& found, const std::string& holder) {
     if (std::ranges::find(found, printable(holder)) == found.end()) {
         found.push_back(printable(holder));
@@ -62,7 +75,7 @@ void HolderSearch::read_mounts() {
             // Btrfs gives a number of its own, so the source comes first.
             const std::string source = block_number_of(std::string(dash[2]));
             users_.emplace(source.empty() ? std::string(words[2]) : source,
-                           fmt::format("the mount on {}", words[4]));
+                           fmt::format("the mount on {}", without_octal_escapes(words[4])));
         }
     }
 }
@@ -70,7 +83,7 @@ void HolderSearch::read_mounts() {
 void HolderSearch::read_swaps() {
     const std::string swaps = read_or_empty("/proc/swaps");
     for (const std::string_view line : split(swaps, '\n')) {
-        const std::string path(line.substr(0, line.find(' ')));
+        const std::string path = without_octal_escapes(line.substr(0, line.find(' ')));
         users_.emplace(block_number_of(path), "swap on " + path);
     }
 }
