@@ -25,6 +25,7 @@ struct iot_board {
 	/* private: */
 	struct iot_device *dev;
 	bool halted; /* by a power cut, until it is reset */
+	bool has_held; /* a transfer, whose caller may be waiting for the rules */
 	atomic_t causes; /* EPOLL* events since the last interrupt was taken */
 	atomic_t write_error;
 
@@ -46,13 +47,17 @@ static inline unsigned int iot_board_fifo_used(const struct iot_board *board)
  * Reads or writes as much of @iter as the FIFO allows now, and advances it. Gives
  * 0, -EAGAIN if the FIFO is empty or full, -EINPROGRESS if the board does not
  * answer (nothing will follow), or a status. A write is posted: its error comes
- * from iot_board_take_error().
+ * from iot_board_take_error(). After -EBUSY, wait with no time-out while
+ * iot_board_is_held(), and try again.
  *
  * It may sleep, and so give -ERESTARTSYS, and service_interrupt may run before it
  * returns. It must not be called from mmap, munmap or maddmap.
  */
 int iot_board_transfer(struct iot_board *board, enum iot_operation op,
 		       struct iov_iter *iter);
+
+/* Whether a hang with no time-out still holds a transfer. It interrupts at the end. */
+bool iot_board_is_held(struct iot_board *board, enum iot_operation op, size_t length);
 
 /*
  * Why it interrupted since the last call: EPOLLIN after a write, EPOLLOUT when a

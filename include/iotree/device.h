@@ -166,6 +166,13 @@ struct iot_device {
 	struct hlist_node by_code; /* under the configuration lock */
 	bool awaits_driver; /* likewise: of devices=, and never yet bound */
 	char chosen_driver[CF_NAME_MAX]; /* the driver= option, or empty */
+
+	/* A rule's power cut, from its instant until it is complete. Under @lock. */
+	struct {
+		bool pending, tear, restore;
+		u64 seed;
+		struct work_struct work;
+	} outage;
 };
 
 #define to_iot_device(d) container_of(d, struct iot_device, dev)

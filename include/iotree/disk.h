@@ -58,8 +58,11 @@ static inline bool iot_disk_is_instant(const struct iot_disk *disk)
 /* Does the operation now and gives its status. The range must be valid. */
 int iot_disk_execute(struct iot_disk *disk, struct iot_op *op);
 
-/* Takes an operation, and interrupts when iot_disk_reap() will give it back. */
-void iot_disk_submit(struct iot_disk *disk, struct iot_op *op);
+/*
+ * Takes an operation, and interrupts when iot_disk_reap() will give it back.
+ * False if a rule wants it to have no time-out.
+ */
+bool iot_disk_submit(struct iot_disk *disk, struct iot_op *op);
 
 /* A finished operation with its op->status, or NULL. */
 struct iot_op *iot_disk_reap(struct iot_disk *disk);

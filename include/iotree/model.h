@@ -60,7 +60,15 @@ struct iot_parameter {
 #define IOT_FAULT_CORRUPT BIT(5) /* verdict.corrupt */
 #define IOT_FAULT_DROP BIT(6) /* verdict.drop */
 #define IOT_FAULT_OFFLINE BIT(7) /* verdict.status */
-#define IOT_FAULT_ALL GENMASK(7, 0)
+#define IOT_FAULT_ALL GENMASK(7, 0) /* those above, and never more */
+#define IOT_FAULT_IOPS BIT(8) /* verdict.delay_ns */
+#define IOT_FAULT_GARBAGE BIT(9) /* verdict.garbage */
+#define IOT_FAULT_NOFLUSH BIT(10) /* iot_fault_ignores_flush() */
+#define IOT_FAULT_POWERFAIL BIT(11) /* iot_fault_begin() */
+
+/* Likewise, for keys that not every model with their kind can obey. */
+#define IOT_FAULT_ERRNO BIT(30) /* errno=: verdict.status is a plain errno */
+#define IOT_FAULT_FOREVER BIT(31) /* forever=: verdict.forever */
 
 /**
  * struct iot_verdict - what the fault rules want done to one operation
@@ -70,6 +78,8 @@ struct iot_parameter {
  * @corrupt: report success, but pass the data through iot_fault_corrupt()
  * @drop: report success, but lose the data
  * @noise: a repeatable random number
+ * @forever: with @hang: have no time-out, and go on once iot_fault_holds() is false
+ * @garbage: ask iot_fault_garbles() about each block
  */
 struct iot_verdict {
 	int status;
@@ -78,6 +88,8 @@ struct iot_verdict {
 	bool corrupt;
 	bool drop;
 	u32 noise;
+	bool forever;
+	bool garbage;
 };
 
 /* A power cut. The model adds to the two counts. */
@@ -172,8 +184,17 @@ struct iot_model {
 	 */
 	void (*power_cut)(struct iot_device *dev, struct iot_power_cut *cut);
 
-	/* Rules were added or cleared, on the device or on its controller. */
+	/*
+	 * Rules were added or cleared, on the device or on its controller; or
+	 * one has cut the power, and power_cut is yet to come.
+	 */
 	void (*faults_changed)(struct iot_device *dev);
+
+	/*
+	 * What the options lack for a rule of this IOT_FAULT_* kind, as in
+	 * "cache=yes"; or NULL. It may be asked before plug.
+	 */
+	const char *(*fault_needs)(struct iot_device *dev, unsigned int kind);
 };
 
 /*
@@ -209,8 +230,40 @@ void iot_fault_judge(struct iot_device *dev, enum iot_operation op, u64 offset,
 bool iot_fault_covers(struct iot_device *dev, enum iot_operation op, u64 offset,
 		      u64 length);
 
+/*
+ * Whether an operation that was told to hang forever must still wait. It counts
+ * nothing. Ask again after faults_changed. Any context, as are the next three.
+ */
+bool iot_fault_holds(struct iot_device *dev, enum iot_operation op, u64 offset,
+		     u64 length);
+
+/*
+ * To be called at the last moment before an operation takes effect, under a
+ * lock that power_cut waits for. Gives 0, or -IOT_EIO_POWER_FAILED if the power
+ * is off or a rule cuts it now; the operation must then do nothing.
+ */
+int iot_fault_begin(struct iot_device *dev, enum iot_operation op, u64 offset,
+		    u64 length);
+
+/* Whether to pretend only, this time that the cache is told to make data safe. */
+bool iot_fault_ignores_flush(struct iot_device *dev);
+
+/* Whether to replace this block by iot_fault_noise(), and if so with what @seed. */
+bool iot_fault_garbles(struct iot_device *dev, enum iot_operation op, u64 offset,
+		       u64 length, u64 *seed);
+
+/* Fills @data with the noise that @seed has at @offset of a medium or stream. */
+void iot_fault_noise(void *data, size_t length, u64 seed, u64 offset);
+
 /* 0, or the status of hardware that is gone, unpowered or offline. */
 int iot_fault_offline(struct iot_device *dev);
+
+/* Whether verdict.status is from a bad or error rule, and not worth a retry. */
+static inline bool iot_fault_is_hard(int status)
+{
+	return status == -IOT_EIO_HARD_IO_ERROR ||
+	       (status < 0 && status == iot_errno(status));
+}
 
 /* Flips one bit of @data, chosen by @noise. */
 static inline void iot_fault_corrupt(void *data, size_t length, u32 noise)

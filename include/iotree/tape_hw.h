@@ -59,6 +59,7 @@ enum iot_tape_stop {
  * @immediate: what is written may stay in the drive's buffer
  * @stop: result, if the status is 0: why it stopped
  * @early_warning: result: a write ended beyond the early warning
+ * @verdict: result: what the fault rules made of it
  *
  * It is the driver's, and may be on its stack: the drive uses it only during a
  * call. Fields that the command does not need are zero.
@@ -76,7 +77,6 @@ struct iot_tape_command {
 
 	enum iot_tape_stop stop;
 	bool early_warning;
-	/* private: */
 	struct iot_verdict verdict;
 };
 

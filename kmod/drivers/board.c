@@ -100,6 +100,22 @@ static __poll_t iot_board_select(struct iot_channel *channel)
 	return (used ? EPOLLIN : 0) | (used != board->fifo_size ? EPOLLOUT : 0);
 }
 
+/* The power may be back before the sleeper runs, so cuts are counted. */
+static int iot_board_await_release(struct iot_request *request, unsigned int cuts)
+{
+	struct iot_device *dev = request->channel->dev;
+	size_t length = iov_iter_count(request->iter);
+	int status;
+
+	status = iot_wait(dev,
+			  READ_ONCE(dev->power_failures) != cuts ||
+				  !iot_board_is_held(dev->hw, request->op, length),
+			  MAX_SCHEDULE_TIMEOUT);
+	if (!status && READ_ONCE(dev->power_failures) != cuts)
+		return -IOT_EIO_POWER_FAILED;
+	return status;
+}
+
 /* As on a pipe, a read takes what is there and a write waits to give it all. */
 static int iot_board_read_write(struct iot_request *request)
 {
@@ -112,20 +128,26 @@ static int iot_board_read_write(struct iot_request *request)
 	if (request->op == IOT_OP_WRITE)
 		status = iot_take_deferred_error(dev);
 	while (!status && iov_iter_count(request->iter)) {
+		unsigned int cuts = READ_ONCE(dev->power_failures);
+
 		status = iot_board_transfer(dev->hw, request->op, request->iter);
 		if (request->op == IOT_OP_WRITE)
 			iot_board_collect_error(dev);
 		else if (iov_iter_count(request->iter) < wanted)
 			break;
-		if (status != -EAGAIN && status != -EINPROGRESS)
+		if (status != -EAGAIN && status != -EINPROGRESS && status != -EBUSY)
 			continue;
 		if (request->flags & IOT_CHANNEL_NO_WAIT)
 			return -EAGAIN;
 		if (status == -EINPROGRESS)
 			return iot_wait(dev, false, iot_timeout(dev));
-		status = iot_wait(dev,
-				  iot_board_select(channel) & (awaited | EPOLLERR),
-				  MAX_SCHEDULE_TIMEOUT);
+		if (status == -EBUSY)
+			status = iot_board_await_release(request, cuts);
+		else
+			status = iot_wait(dev,
+					  iot_board_select(channel) &
+						  (awaited | EPOLLERR),
+					  MAX_SCHEDULE_TIMEOUT);
 	}
 	return status;
 }

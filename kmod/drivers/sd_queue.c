@@ -7,8 +7,8 @@ static void iot_sd_issue(struct iot_sd *sd, struct iot_op *op)
 	lockdep_assert_held(&sd->lock);
 	op->attempts++;
 	op->deadline = ktime_add_ns(ktime_get(), sd->dev->timeout_ns);
-	list_move_tail(&op->link, &sd->active);
-	iot_disk_submit(sd->disk, op);
+	list_move_tail(&op->link,
+		       iot_disk_submit(sd->disk, op) ? &sd->active : &sd->untimed);
 }
 
 /* Keeps the disk busy, and the watchdog set for the oldest operation. */
@@ -109,7 +109,8 @@ void iot_sd_cancel_io(struct iot_op *op)
 	if (iot_sd_holds(&sd->waiting, op)) {
 		list_move(&op->link, &done);
 		sd->waiting_count--;
-	} else if (iot_sd_holds(&sd->active, op) && iot_disk_abort(sd->disk, op)) {
+	} else if ((iot_sd_holds(&sd->active, op) || iot_sd_holds(&sd->untimed, op)) &&
+		   iot_disk_abort(sd->disk, op)) {
 		list_move(&op->link, &done);
 		sd->active_count--;
 	}
@@ -142,6 +143,7 @@ void iot_sd_queue_init(struct iot_sd *sd)
 	spin_lock_init(&sd->lock);
 	INIT_LIST_HEAD(&sd->waiting);
 	INIT_LIST_HEAD(&sd->active);
+	INIT_LIST_HEAD(&sd->untimed);
 }
 
 void iot_sd_queue_stop(struct iot_sd *sd)

@@ -37,7 +37,7 @@ int iot_st_enter(struct iot_st *st)
 /*
  * A signal may end a transfer. An ioctl may be several commands, and cannot be
  * repeated, so only a fatal one ends that. A close always runs its course: it
- * is how a killed writer's file gets its filemark.
+ * is how a killed writer's file gets its filemark. So it always has a time-out.
  */
 static int st_wait(struct iot_st *st, const struct iot_tape_command *command)
 {
@@ -53,6 +53,8 @@ static int st_wait(struct iot_st *st, const struct iot_tape_command *command)
 	if (command->iter || command->code == IOT_TAPE_WRITE_FILEMARKS ||
 	    command->code == IOT_TAPE_WRITE_SETMARKS)
 		left = st->timeout;
+	if (command->verdict.forever && !st->closing)
+		left = MAX_SCHEDULE_TIMEOUT;
 
 	add_wait_queue(&st->ready, &wait);
 	while (!status && !iot_tape_ready(st->dev)) {

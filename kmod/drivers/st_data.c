@@ -5,6 +5,13 @@
 
 #include "drivers/st.h"
 
+/* With EIO, or with the errno that a fault rule chose. */
+static bool st_record_failed(const struct iot_tape_command *command, int status)
+{
+	return status == -IOT_EIO_HARD_IO_ERROR ||
+	       (status == command->verdict.status && iot_fault_is_hard(status));
+}
+
 /* The first read of blank tape after a filemark gives 0, and the next fails. */
 static int st_read_blank(struct iot_st *st)
 {
@@ -60,7 +67,7 @@ static int st_read(struct iot_channel *channel, struct iov_iter *iter)
 		command.length = min_t(size_t, before, IOT_TAPE_MAX_RECORD);
 		command.skip = size ? stream->block_read : 0;
 		status = iot_st_run(channel, &command);
-		if (status == -IOT_EIO_HARD_IO_ERROR) {
+		if (st_record_failed(&command, status)) {
 			stream->block_read = 0;
 			/* The data so far go first, but the gap must show. */
 			if (command.stop_short)
@@ -111,7 +118,7 @@ static int st_write(struct iot_channel *channel, struct iov_iter *iter,
 	do {
 		status = iot_st_run(channel, &command);
 		/* st owes a filemark even for a record that the drive refused. */
-		if ((status == -IOT_EIO_HARD_IO_ERROR ||
+		if ((st_record_failed(&command, status) ||
 		     command.stop != IOT_TAPE_DONE) &&
 		    iot_st_follows_linux(st))
 			st->stream.writing = true;

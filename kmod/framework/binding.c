@@ -27,6 +27,7 @@ void iot_binding_exit(void)
 
 void iot_config_lock(void)
 {
+	iot_power_await_outages();
 	flush_workqueue(iot_retire_queue);
 	mutex_lock(&iot_config_mutex);
 }

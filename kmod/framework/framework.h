@@ -18,7 +18,10 @@
  */
 extern struct mutex iot_config_mutex;
 
-/* Takes it, once devices that were waiting for their last close have retired. */
+/*
+ * Takes it, once devices that were waiting for their last close have retired,
+ * and the power cuts that rules have begun are complete.
+ */
 void iot_config_lock(void);
 
 static inline void iot_config_unlock(void)

@@ -63,6 +63,7 @@ static const struct {
 	{ iot_char_init, iot_char_exit },
 	{ iot_disk_init, iot_disk_exit },
 	{ iot_binding_init, iot_binding_exit },
+	{ iot_power_init, iot_power_exit },
 	{ iot_parts_init, iot_parts_exit },
 	{ iot_devices_plug, NULL },
 	{ iot_config_init, iot_config_exit },

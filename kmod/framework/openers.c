@@ -110,6 +110,9 @@ static bool iot_current_descends_from(struct pid *process)
 {
 	struct task_struct *task = current;
 
+	/* A worker that completes a rule's cut acts for no program. */
+	if (task->flags & PF_KTHREAD)
+		return false;
 	rcu_read_lock();
 	while (task != &init_task && task_tgid(task) != process)
 		task = rcu_dereference(task->real_parent);

@@ -76,11 +76,27 @@ static void iot_board_corrupt(struct iot_board *board, unsigned int position,
 			  noise);
 }
 
+/* The FIFO has no blocks, so each byte is one. */
+static void iot_board_garble(struct iot_board *board, enum iot_operation op,
+			     unsigned int position, size_t length)
+{
+	u64 seed, offset = board->streamed[op];
+
+	for (; length; length--, position++, offset++) {
+		if (iot_fault_garbles(board->dev, op, offset, 1, &seed))
+			iot_fault_noise(board->fifo + (position & (board->fifo_size - 1)),
+					1, seed, offset);
+		cond_resched();
+	}
+}
+
 static int iot_board_read(struct iot_board *board, size_t length,
 			  struct iov_iter *iter, const struct iot_verdict *verdict)
 {
 	if (verdict->status)
 		return verdict->status;
+	if (verdict->garbage)
+		iot_board_garble(board, IOT_OP_READ, board->tail, length);
 	if (verdict->corrupt)
 		iot_board_corrupt(board, board->tail, length, verdict->noise);
 	if (!verdict->drop)
@@ -100,6 +116,8 @@ static int iot_board_write(struct iot_board *board, size_t length,
 	length = iot_board_copy(board, IOT_OP_WRITE, head, length, iter);
 	if (!length)
 		return -EFAULT;
+	if (verdict->garbage)
+		iot_board_garble(board, IOT_OP_WRITE, head, length);
 	if (verdict->corrupt)
 		iot_board_corrupt(board, head, length, verdict->noise);
 	if (verdict->status)
@@ -109,6 +127,53 @@ static int iot_board_write(struct iot_board *board, size_t length,
 	board->streamed[IOT_OP_WRITE] += length;
 	return 0;
 }
+
+/* A slow board stalls its bus, so even a caller that would not block waits. */
+static int iot_board_stall(struct iot_board *board, u64 delay_ns)
+{
+	struct iot_device *dev = board->dev;
+	int status;
+
+	status = wait_event_interruptible_hrtimeout(
+		dev->select, iot_board_status(board),
+		ns_to_ktime(min(delay_ns, dev->timeout_ns)));
+	if (status == -ERESTARTSYS)
+		return status;
+	return iot_board_status(board) ?:
+	       (delay_ns > dev->timeout_ns ? -IOT_EIO_TIMED_OUT : 0);
+}
+
+/* Gives what stops the transfer at once; @verdict->status is posted on a write. */
+static int iot_board_judge(struct iot_board *board, enum iot_operation op,
+			   size_t length, struct iot_verdict *verdict)
+{
+	u64 offset = board->streamed[op];
+	int status;
+
+	iot_fault_judge(board->dev, op, offset, length, verdict);
+	if (verdict->forever) {
+		WRITE_ONCE(board->has_held, true);
+		return -EBUSY;
+	}
+	if (verdict->hang)
+		return -EINPROGRESS;
+	status = verdict->delay_ns ? iot_board_stall(board, verdict->delay_ns) : 0;
+	if (status)
+		return status;
+	if (!verdict->status)
+		return iot_fault_begin(board->dev, op, offset, length);
+	/* Posted, these would come back as the EIO of an earlier request. */
+	if (verdict->status == -IOT_EIO_POWER_FAILED ||
+	    verdict->status == iot_errno(verdict->status))
+		return verdict->status;
+	return 0;
+}
+
+bool iot_board_is_held(struct iot_board *board, enum iot_operation op, size_t length)
+{
+	return iot_fault_holds(board->dev, op, READ_ONCE(board->streamed[op]), length);
+}
+EXPORT_SYMBOL_GPL(iot_board_is_held);
 
 int iot_board_transfer(struct iot_board *board, enum iot_operation op,
 		       struct iov_iter *iter)
@@ -127,16 +192,13 @@ int iot_board_transfer(struct iot_board *board, enum iot_operation op,
 	if (op == IOT_OP_WRITE)
 		length = board->fifo_size - length;
 	length = min(length, iov_iter_count(iter));
-	if (length && iot_fault_armed(board->dev))
-		iot_fault_judge(board->dev, op, board->streamed[op], length,
-				&verdict);
 	if (!length)
 		status = -EAGAIN;
-	else if (verdict.hang)
-		status = -EINPROGRESS;
-	else if (op == IOT_OP_READ)
+	else if (iot_fault_armed(board->dev))
+		status = iot_board_judge(board, op, length, &verdict);
+	if (!status && op == IOT_OP_READ)
 		status = iot_board_read(board, length, iter, &verdict);
-	else
+	else if (!status)
 		status = iot_board_write(board, length, iter, &verdict);
 	mutex_unlock(&board->lock);
 
@@ -157,11 +219,15 @@ void iot_board_reset(struct iot_board *board)
 }
 EXPORT_SYMBOL_GPL(iot_board_reset);
 
-/* Those who sleep on a board that has stopped working must hear of it. */
+/* Those who sleep on a board that has stopped working, or may start, must hear of it. */
 static void iot_board_faults_changed(struct iot_device *dev)
 {
-	if (iot_board_status(dev->hw))
-		iot_board_interrupt(dev->hw, EPOLLERR);
+	struct iot_board *board = dev->hw;
+
+	if (iot_board_status(board))
+		iot_board_interrupt(board, EPOLLERR);
+	else if (READ_ONCE(board->has_held))
+		iot_board_interrupt(board, EPOLLIN | EPOLLOUT);
 }
 
 static void iot_board_power_cut(struct iot_device *dev, struct iot_power_cut *cut)
@@ -216,8 +282,9 @@ const struct iot_model iot_board_model = {
 	.flags = IOT_MODEL_IRQ,
 	.size = sizeof(struct iot_board),
 	.options = iot_board_options,
-	.faults = IOT_FAULT_ERROR | IOT_FAULT_HANG | IOT_FAULT_CORRUPT |
-		  IOT_FAULT_DROP | IOT_FAULT_OFFLINE,
+	.faults = (IOT_FAULT_ALL & ~IOT_FAULT_BAD) | IOT_FAULT_IOPS |
+		  IOT_FAULT_GARBAGE | IOT_FAULT_POWERFAIL | IOT_FAULT_ERRNO |
+		  IOT_FAULT_FOREVER,
 	.plug = iot_board_plug,
 	.release = iot_board_release,
 	.power_cut = iot_board_power_cut,

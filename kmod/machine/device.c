@@ -75,6 +75,7 @@ static struct iot_device *iot_device_alloc(const struct iot_spec *spec,
 	spin_lock_init(&dev->lock);
 	init_rwsem(&dev->map_lock);
 	INIT_WORK(&dev->retire, iot_device_retire_work);
+	INIT_WORK(&dev->outage.work, iot_power_finish_outage);
 	INIT_LIST_HEAD(&dev->children);
 	INIT_LIST_HEAD(&dev->sibling);
 	INIT_LIST_HEAD(&dev->nodes);

@@ -5,20 +5,28 @@
 
 #include <iotree/disk.h>
 
+#define IOT_DISK_FAULTS                                                           \
+	(IOT_FAULT_ALL | IOT_FAULT_IOPS | IOT_FAULT_GARBAGE | IOT_FAULT_NOFLUSH | \
+	 IOT_FAULT_POWERFAIL | IOT_FAULT_ERRNO | IOT_FAULT_FOREVER)
+
 /* In op->hw.state. */
 #define IOT_DISK_WAITING 0x1 /* pending or hung: it can still be aborted */
-#define IOT_DISK_CORRUPT 0x2
-#define IOT_DISK_DROP 0x4
+#define IOT_DISK_HELD 0x2 /* hung with no time-out */
+#define IOT_DISK_CORRUPT 0x4
+#define IOT_DISK_DROP 0x8
+#define IOT_DISK_GARBAGE 0x10
+#define IOT_DISK_RULED 0x20 /* there may be rules that act as it is carried out */
 
-/* disk_io.c: iot_disk_execute(), spoilt as the last two of those flags in @harm say. */
+/* disk_io.c: iot_disk_execute(), spoilt as those flags in @harm say. */
 int iot_disk_perform(struct iot_disk *disk, struct iot_op *op, u32 harm);
+const char *iot_disk_fault_needs(struct iot_device *dev, unsigned int kind);
 
 /* disk_queue.c */
 int iot_disk_init(void);
 void iot_disk_exit(void);
 void iot_disk_queue_init(struct iot_disk *disk);
 void iot_disk_queue_stop(struct iot_disk *disk);
-/* Finishes every operation that has not begun, with @status. */
+/* Finishes every operation that has not begun with @status, and awaits the rest. */
 void iot_disk_queue_fail(struct iot_disk *disk, int status);
 /* Puts hung operations before the fault rules again. */
 void iot_disk_queue_retry_hung(struct iot_disk *disk);

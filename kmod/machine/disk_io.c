@@ -64,6 +64,100 @@ static __always_inline int iot_disk_transfer(struct iot_disk *disk,
 	return 0;
 }
 
+static void iot_disk_read_noise(const struct iot_op *op, u64 seed)
+{
+	u64 offset = op->offset;
+	struct bvec_iter iter;
+	struct bio_vec vec;
+
+	for_each_bvec(vec, op->vec, iter, op->iter) {
+		void *data = bvec_kmap_local(&vec);
+
+		iot_fault_noise(data, vec.bv_len, seed, offset);
+		flush_dcache_page(vec.bv_page);
+		kunmap_local(data);
+		offset += vec.bv_len;
+	}
+}
+
+static int iot_disk_write_noise(struct iot_disk *disk, const struct iot_op *op,
+				u64 seed)
+{
+	u8 noise[SECTOR_SIZE / 2];
+	int status = 0;
+	u64 at;
+
+	for (at = op->offset; at < op->offset + op->length && !status;
+	     at += sizeof(noise)) {
+		iot_fault_noise(noise, sizeof(noise), seed, at);
+		status = iot_disk_write(disk, op, at, noise, sizeof(noise));
+	}
+	return status;
+}
+
+/* A block at a time, so that a rule spoils the same ones however requests merge. */
+static noinline int iot_disk_transfer_garbled(struct iot_disk *disk,
+					      const struct iot_op *op, u32 harm)
+{
+	struct bvec_iter rest = op->iter;
+	struct iot_op block = {
+		.op = op->op,
+		.flags = op->flags,
+		.offset = op->offset,
+		.length = disk->block_size,
+		.vec = op->vec,
+		.hw.noise = op->hw.noise,
+	};
+	int status = 0;
+	u64 seed;
+
+	while (rest.bi_size >= block.length && !status) {
+		block.iter = rest;
+		block.iter.bi_size = block.length;
+		if (!iot_fault_garbles(disk->dev, op->op, block.offset,
+				       block.length, &seed)) {
+			status = iot_disk_transfer(disk, &block, harm);
+			harm &= ~IOT_DISK_CORRUPT;
+		} else if (op->op == IOT_OP_READ) {
+			iot_disk_read_noise(&block, seed);
+		} else if (!(harm & IOT_DISK_DROP)) {
+			status = iot_disk_write_noise(disk, &block, seed);
+		}
+		bvec_iter_advance(op->vec, &rest, block.length);
+		block.offset += block.length;
+		cond_resched();
+	}
+	return status;
+}
+
+static __always_inline int iot_disk_move(struct iot_disk *disk, struct iot_op *op,
+					 u32 harm)
+{
+	if (harm & IOT_DISK_GARBAGE)
+		return iot_disk_transfer_garbled(disk, op, harm);
+	return iot_disk_transfer(disk, op, harm);
+}
+
+static __always_inline int iot_disk_begin(struct iot_disk *disk,
+					  const struct iot_op *op, u32 harm)
+{
+	if (!(harm & IOT_DISK_RULED))
+		return 0;
+	return iot_fault_begin(disk->dev, op->op, op->offset, op->length);
+}
+
+static int iot_disk_flush(struct iot_disk *disk, u32 harm)
+{
+	if (harm & IOT_DISK_RULED) {
+		int status = iot_fault_begin(disk->dev, IOT_OP_FLUSH, 0, 0);
+
+		if (status || iot_fault_ignores_flush(disk->dev))
+			return status;
+	}
+	iot_cache_flush(disk->cache);
+	return 0;
+}
+
 static int iot_disk_change_cached(struct iot_disk *disk, struct iot_op *op,
 				  u32 harm)
 {
@@ -80,11 +174,19 @@ static int iot_disk_change_cached(struct iot_disk *disk, struct iot_op *op,
 		goto unlock;
 	}
 	if (op->preflush || op->op == IOT_OP_FLUSH)
-		iot_cache_flush(cache);
-	if (op->op == IOT_OP_WRITE)
-		status = iot_disk_transfer(disk, op, harm);
-	else if (op->op == IOT_OP_DISCARD)
+		status = iot_disk_flush(disk, harm);
+	if (!status && op->op != IOT_OP_FLUSH)
+		status = iot_disk_begin(disk, op, harm);
+	if (status)
+		goto unlock;
+	if (op->op == IOT_OP_WRITE) {
+		if ((harm & IOT_DISK_RULED) && (op->flags & IOT_CHANNEL_SYNC) &&
+		    iot_fault_ignores_flush(disk->dev))
+			op->flags &= ~IOT_CHANNEL_SYNC;
+		status = iot_disk_move(disk, op, harm);
+	} else if (op->op == IOT_OP_DISCARD) {
 		iot_cache_discard(cache, op->offset, op->length);
+	}
 unlock:
 	mutex_unlock(&cache->lock);
 	return status;
@@ -94,12 +196,17 @@ unlock:
 static __always_inline int iot_disk_do(struct iot_disk *disk, struct iot_op *op,
 				       u32 harm)
 {
+	int status;
+
 	if (unlikely(!READ_ONCE(disk->spinning)))
 		return -IOT_EIO_POWER_FAILED;
 	if (unlikely(disk->cache) && op->op != IOT_OP_READ)
 		return iot_disk_change_cached(disk, op, harm);
+	status = iot_disk_begin(disk, op, harm);
+	if (status)
+		return status;
 	if (likely(op->op <= IOT_OP_WRITE))
-		return iot_disk_transfer(disk, op, harm);
+		return iot_disk_move(disk, op, harm);
 	if (op->op == IOT_OP_DISCARD)
 		iot_store_discard(&disk->medium, op->offset, op->length);
 	return 0;
@@ -113,5 +220,14 @@ EXPORT_SYMBOL_GPL(iot_disk_execute);
 
 int iot_disk_perform(struct iot_disk *disk, struct iot_op *op, u32 harm)
 {
+	if (iot_fault_armed(disk->dev))
+		harm |= IOT_DISK_RULED;
 	return iot_disk_do(disk, op, harm);
+}
+
+const char *iot_disk_fault_needs(struct iot_device *dev, unsigned int kind)
+{
+	struct iot_disk *disk = dev->hw;
+
+	return kind == IOT_FAULT_NOFLUSH && !disk->write_cache ? "cache=yes" : NULL;
 }

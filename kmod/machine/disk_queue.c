@@ -62,11 +62,22 @@ static enum hrtimer_restart iot_disk_tick(struct hrtimer *timer)
 	return HRTIMER_NORESTART;
 }
 
+static void iot_disk_schedule(struct iot_disk *disk, struct iot_op *op)
+{
+	struct iot_op *earlier;
+
+	list_for_each_entry_reverse(earlier, &disk->pending, hw.link)
+		if (!ktime_after(earlier->hw.due, op->hw.due))
+			break;
+	list_add(&op->hw.link, &earlier->hw.link);
+	if (list_is_first(&op->hw.link, &disk->pending))
+		hrtimer_start(&disk->timer, op->hw.due, HRTIMER_MODE_ABS);
+}
+
 /* Judged under the lock, so that no removal or cleared rule can miss it. */
 static void iot_disk_accept(struct iot_disk *disk, struct iot_op *op)
 {
 	struct iot_verdict verdict;
-	struct iot_op *earlier;
 
 	lockdep_assert_held(&disk->lock);
 	iot_fault_judge(disk->dev, op->op, op->offset, op->length, &verdict);
@@ -77,6 +88,7 @@ static void iot_disk_accept(struct iot_disk *disk, struct iot_op *op)
 		iot_fault_judge(disk->dev, IOT_OP_FLUSH, 0, 0, &flush);
 		verdict.status = flush.status;
 		verdict.hang |= flush.hang;
+		verdict.forever |= flush.forever;
 		verdict.delay_ns += flush.delay_ns;
 	}
 	if (verdict.status && iot_fault_offline(disk->dev)) {
@@ -87,26 +99,25 @@ static void iot_disk_accept(struct iot_disk *disk, struct iot_op *op)
 	op->flags &= ~IOT_CHANNEL_NO_WAIT;
 	op->hw.noise = verdict.noise;
 	op->hw.state = IOT_DISK_WAITING | (verdict.drop ? IOT_DISK_DROP : 0) |
-		       (verdict.corrupt ? IOT_DISK_CORRUPT : 0);
-	if (verdict.hang) {
-		list_add_tail(&op->hw.link, &disk->hung);
-		return;
-	}
-
+		       (verdict.corrupt ? IOT_DISK_CORRUPT : 0) |
+		       (verdict.garbage ? IOT_DISK_GARBAGE : 0) |
+		       (verdict.forever ? IOT_DISK_HELD : 0);
 	op->hw.due = ktime_add_ns(ktime_get(), disk->latency_ns + verdict.delay_ns);
-	list_for_each_entry_reverse(earlier, &disk->pending, hw.link)
-		if (!ktime_after(earlier->hw.due, op->hw.due))
-			break;
-	list_add(&op->hw.link, &earlier->hw.link);
-	if (list_is_first(&op->hw.link, &disk->pending))
-		hrtimer_start(&disk->timer, op->hw.due, HRTIMER_MODE_ABS);
+	if (verdict.hang)
+		list_add_tail(&op->hw.link, &disk->hung);
+	else
+		iot_disk_schedule(disk, op);
 }
 
-void iot_disk_submit(struct iot_disk *disk, struct iot_op *op)
+bool iot_disk_submit(struct iot_disk *disk, struct iot_op *op)
 {
+	bool timed;
+
 	spin_lock(&disk->lock);
 	iot_disk_accept(disk, op);
+	timed = !(op->hw.state & IOT_DISK_HELD);
 	spin_unlock(&disk->lock);
+	return timed;
 }
 EXPORT_SYMBOL_GPL(iot_disk_submit);
 
@@ -136,19 +147,42 @@ bool iot_disk_abort(struct iot_disk *disk, struct iot_op *op)
 }
 EXPORT_SYMBOL_GPL(iot_disk_abort);
 
-void iot_disk_queue_fail(struct iot_disk *disk, int status)
+static void iot_disk_fail_waiting(struct iot_disk *disk, int status)
 {
 	struct iot_op *op, *next;
 	LIST_HEAD(failed);
 
-	spin_lock(&disk->lock);
 	list_splice_tail_init(&disk->hung, &failed);
 	list_splice_tail_init(&disk->pending, &failed);
 	list_for_each_entry_safe(op, next, &failed, hw.link) {
 		list_del(&op->hw.link);
 		iot_disk_finish(disk, op, status);
 	}
+}
+
+void iot_disk_queue_fail(struct iot_disk *disk, int status)
+{
+	spin_lock(&disk->lock);
+	iot_disk_fail_waiting(disk, status);
 	spin_unlock(&disk->lock);
+	flush_work(&disk->engine);
+}
+
+/* It is not judged twice: its driver could no longer time out a plain hang. */
+static void iot_disk_review_held(struct iot_disk *disk, struct iot_op *op)
+{
+	int status;
+
+	if (iot_fault_holds(disk->dev, op->op, op->offset, op->length) ||
+	    (op->preflush && iot_fault_holds(disk->dev, IOT_OP_FLUSH, 0, 0))) {
+		list_add_tail(&op->hw.link, &disk->hung);
+		return;
+	}
+	status = iot_fault_offline(disk->dev);
+	if (status)
+		iot_disk_finish(disk, op, status);
+	else
+		iot_disk_schedule(disk, op);
 }
 
 void iot_disk_queue_retry_hung(struct iot_disk *disk)
@@ -157,10 +191,16 @@ void iot_disk_queue_retry_hung(struct iot_disk *disk)
 	LIST_HEAD(hung);
 
 	spin_lock(&disk->lock);
+	/* Whoever keeps a rule's cut from completing may be waiting for these. */
+	if (iot_fault_offline(disk->dev) == -IOT_EIO_POWER_FAILED)
+		iot_disk_fail_waiting(disk, -IOT_EIO_POWER_FAILED);
 	list_splice_init(&disk->hung, &hung);
 	list_for_each_entry_safe(op, next, &hung, hw.link) {
 		list_del(&op->hw.link);
-		iot_disk_accept(disk, op);
+		if (op->hw.state & IOT_DISK_HELD)
+			iot_disk_review_held(disk, op);
+		else
+			iot_disk_accept(disk, op);
 	}
 	spin_unlock(&disk->lock);
 }

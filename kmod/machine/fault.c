@@ -7,16 +7,14 @@
 #include "machine/fault.h"
 #include "machine/random.h"
 
-struct iot_access {
-	enum iot_operation op;
-	u64 start, end;
-};
+/* The kinds that act on an operation as it arrives. */
+#define IOT_FAULT_JUDGED ((IOT_FAULT_ALL & ~IOT_FAULT_OFFLINE) | IOT_FAULT_IOPS)
 
 void iot_faults_rearm(struct iot_device *dev)
 {
 	lockdep_assert_held(&dev->lock);
 	WRITE_ONCE(dev->faulty, dev->gone || dev->unpowered || dev->in_cut ||
-					dev->rule_count);
+					dev->outage.pending || dev->rule_count);
 }
 
 static u64 iot_rule_end(const struct iot_rule *rule)
@@ -45,27 +43,40 @@ static bool iot_rule_takes_op(const struct iot_rule *rule, enum iot_operation op
 	case IOT_FAULT_LATENCY:
 	case IOT_FAULT_HANG:
 		return true;
+	case IOT_FAULT_NOFLUSH:
+		return op == IOT_OP_FLUSH;
+	case IOT_FAULT_POWERFAIL:
+		return op != IOT_OP_READ && op != IOT_OP_CONTROL;
 	default:
 		return op <= IOT_OP_WRITE;
 	}
 }
 
-static bool iot_rule_fires(struct iot_rule *rule, const struct iot_access *access)
+bool iot_rule_selects(const struct iot_rule *rule, const struct iot_access *access)
+{
+	return iot_rule_takes_op(rule, access->op) && iot_rule_covers(rule, access);
+}
+
+bool iot_rule_fires(struct iot_rule *rule, struct iot_device *subject,
+		    const struct iot_access *access)
 {
 	u64 remainder = 0;
 
-	if (!iot_rule_takes_op(rule, access->op) ||
-	    !iot_rule_covers(rule, access) ||
+	/* A controller's unit may be of a model that knows only the first kinds. */
+	if (!(rule->kind & (IOT_FAULT_ALL | subject->model->faults)) ||
+	    !iot_rule_selects(rule, access) ||
 	    (rule->count && rule->fired >= rule->count))
 		return false;
-	rule->seen++;
+	if (++rule->seen <= rule->after)
+		return false;
 	if (rule->every)
-		div64_u64_rem(rule->seen, rule->every, &remainder);
+		div64_u64_rem(rule->seen - rule->after, rule->every, &remainder);
 	if (remainder ||
 	    (rule->chance && reciprocal_scale(iot_random(rule->seed, rule->seen),
 					      IOT_PPM) >= rule->chance))
 		return false;
 	rule->fired++;
+	iot_count(subject, IOT_COUNT_FAULTS);
 	return true;
 }
 
@@ -81,19 +92,45 @@ static u64 iot_rule_throttle(struct iot_rule *rule, u64 bytes)
 	return rule->busy_until - now;
 }
 
-static void iot_rule_apply(struct iot_rule *rule, const struct iot_access *access,
+/* An operation waits only for its turn, so one slower than the limit never does. */
+static u64 iot_rule_pace(struct iot_rule *rule)
+{
+	u64 now = ktime_get_ns();
+	u64 turn = clamp(rule->busy_until, now, now + S64_MAX / 4096);
+
+	rule->busy_until = turn + DIV64_U64_ROUND_UP(NSEC_PER_SEC, rule->rate);
+	return turn - now;
+}
+
+static u64 iot_rule_latency(const struct iot_rule *rule)
+{
+	if (!rule->max)
+		return rule->time;
+	return rule->time + mul_u64_u32_shr(rule->max - rule->time + 1,
+					    iot_random(~rule->seed, rule->seen), 32);
+}
+
+static void iot_rule_apply(struct iot_rule *rule, struct iot_device *subject,
+			   const struct iot_access *access,
 			   struct iot_verdict *verdict)
 {
+	unsigned int obeyed = subject->model->faults;
+
 	switch (rule->kind) {
 	case IOT_FAULT_BAD:
 	case IOT_FAULT_ERROR:
-		if (!rule->soft)
+		if (iot_rule_errno(rule) && (obeyed & IOT_FAULT_ERRNO))
+			verdict->status = -iot_rule_errno(rule);
+		else if (!rule->soft)
 			verdict->status = -IOT_EIO_HARD_IO_ERROR;
 		else if (!verdict->status)
 			verdict->status = -IOT_EIO_SOFT_IO_ERROR;
 		break;
 	case IOT_FAULT_LATENCY:
-		verdict->delay_ns += rule->time;
+		verdict->delay_ns += iot_rule_latency(rule);
+		break;
+	case IOT_FAULT_IOPS:
+		verdict->delay_ns += iot_rule_pace(rule);
 		break;
 	case IOT_FAULT_BANDWIDTH:
 		verdict->delay_ns +=
@@ -101,6 +138,9 @@ static void iot_rule_apply(struct iot_rule *rule, const struct iot_access *acces
 		break;
 	case IOT_FAULT_HANG:
 		verdict->hang = true;
+		/* A probe holds the lock that is needed to look a device up. */
+		verdict->forever |= rule->forever && (obeyed & IOT_FAULT_FOREVER) &&
+				    READ_ONCE(subject->configured);
 		break;
 	case IOT_FAULT_CORRUPT:
 		verdict->corrupt = true;
@@ -153,13 +193,14 @@ static void iot_rules_judge(struct iot_device *dev, struct iot_device *subject,
 
 	spin_lock_irqsave(&dev->lock, irq_flags);
 	list_for_each_entry(rule, &dev->rules, link) {
-		if (rule->kind != IOT_FAULT_OFFLINE &&
-		    iot_rule_fires(rule, access)) {
-			iot_count(subject, IOT_COUNT_FAULTS);
-			iot_rule_apply(rule, access, verdict);
-		}
+		if (rule->kind == IOT_FAULT_GARBAGE)
+			verdict->garbage |= iot_rule_selects(rule, access);
+		else if ((rule->kind & IOT_FAULT_JUDGED) &&
+			 iot_rule_fires(rule, subject, access))
+			iot_rule_apply(rule, subject, access, verdict);
 	}
-	if (access->op == IOT_OP_WRITE && !verdict->hang && !verdict->drop)
+	if (access->op == IOT_OP_WRITE && !verdict->drop &&
+	    (!verdict->hang || verdict->forever))
 		list_for_each_entry_safe(rule, next, &dev->rules, link)
 			if (!verdict->status && rule->heal &&
 			    iot_rule_covers(rule, access))
@@ -200,6 +241,9 @@ void iot_fault_judge(struct iot_device *dev, enum iot_operation op, u64 offset,
 	for (owner = dev; owner && !verdict->status; owner = owner->parent)
 		if (READ_ONCE(owner->faulty))
 			iot_rules_judge(owner, dev, &access, verdict);
+	/* The front ends log only EIO: they take the rest for a caller's mistake. */
+	if (verdict->status && iot_errno(verdict->status) != -EIO && !verdict->hang)
+		iot_log_error(dev, op, offset, length, verdict->status);
 }
 EXPORT_SYMBOL_GPL(iot_fault_judge);
 
@@ -213,8 +257,7 @@ bool iot_fault_covers(struct iot_device *dev, enum iot_operation op, u64 offset,
 
 	spin_lock_irqsave(&dev->lock, irq_flags);
 	list_for_each_entry(rule, &dev->rules, link)
-		if (rule->kind == IOT_FAULT_BAD && iot_rule_takes_op(rule, op) &&
-		    iot_rule_covers(rule, &access))
+		if (rule->kind == IOT_FAULT_BAD && iot_rule_selects(rule, &access))
 			covered = true;
 	spin_unlock_irqrestore(&dev->lock, irq_flags);
 	return covered;
@@ -235,13 +278,18 @@ int iot_faults_add(struct iot_device *dev, const char *text, u32 *last_id,
 		   struct iot_report *why)
 {
 	struct iot_rule *rule;
+	int count, status;
 	LIST_HEAD(rules);
-	int count;
 
 	count = iot_rules_parse(dev->model, text, &rules, why);
 	if (count <= 0)
 		return count ?: iot_fail(why, IOT_EINVAL_BAD_FAULT_RULE,
 					 "no fault rule was given");
+	status = iot_rules_check_needs(dev, &rules, why);
+	if (status) {
+		iot_rules_free(&rules);
+		return status;
+	}
 	spin_lock_irq(&dev->lock);
 	if (dev->rule_count + count <= CF_FAULT_RULES_MAX) {
 		list_for_each_entry(rule, &rules, link)

@@ -7,18 +7,39 @@
 #define IOT_HOUR (3600ULL * NSEC_PER_SEC)
 
 /* In the order of the IOT_FAULT_* bits. */
-static const char *const iot_kinds[] = { "bad",	 "error",   "latency", "bandwidth",
-					 "hang", "corrupt", "drop",    "offline" };
+static const char *const iot_kinds[] = {
+	"bad",	"error",   "latency", "bandwidth", "hang",    "corrupt",
+	"drop", "offline", "iops",    "garbage",   "noflush", "powerfail",
+};
 
 static const char *const iot_ops[] = { "read",	  "write", "flush", "discard",
 				       "control", "any",   NULL };
 
+/* Those that the block layer can carry. Each list ends with the choice of none. */
+static const char *const iot_errno_names[] = {
+	"EIO",	     "ENOSPC", "ETIMEDOUT", "ENODATA",	  "ENOLINK",
+	"EREMOTEIO", "EBADE",  "EILSEQ",    "EOPNOTSUPP", NULL,
+};
+
+static const int iot_errnos[ARRAY_SIZE(iot_errno_names)] = {
+	EIO,	   ENOSPC, ETIMEDOUT, ENODATA,	  ENOLINK,
+	EREMOTEIO, EBADE,  EILSEQ,    EOPNOTSUPP, 0,
+};
+
+static const struct iot_rule iot_default_rule = {
+	.op = IOT_OP_ANY,
+	.error = ARRAY_SIZE(iot_errnos) - 1,
+};
+
 #define IOT_RULE_KEY(name, type) IOT_OPTION(#name, type, struct iot_rule, name)
+#define IOT_ERRNO_KEY \
+	IOT_OPTION("errno", CHOICE, struct iot_rule, error), .choices = iot_errno_names
 
 static const struct iot_option iot_selector_keys[] = {
-	{ IOT_RULE_KEY(op, CHOICE), .choices = iot_ops, .preset = "any" },
+	{ IOT_RULE_KEY(op, CHOICE), .choices = iot_ops },
 	{ IOT_RULE_KEY(start, SIZE), .max = S64_MAX },
 	{ IOT_RULE_KEY(length, SIZE), .min = 1, .max = S64_MAX },
+	{ IOT_RULE_KEY(after, NUMBER) },
 	{ IOT_RULE_KEY(every, NUMBER), .min = 1 },
 	{ IOT_RULE_KEY(chance, PERCENT), .min = 1, .max = IOT_PPM },
 	{ IOT_RULE_KEY(seed, NUMBER) },
@@ -28,16 +49,19 @@ static const struct iot_option iot_selector_keys[] = {
 
 static const struct iot_option iot_bad_keys[] = {
 	{ IOT_RULE_KEY(heal, BOOL) },
+	{ IOT_ERRNO_KEY },
 	{}
 };
 
 static const struct iot_option iot_error_keys[] = {
 	{ IOT_RULE_KEY(soft, BOOL) },
+	{ IOT_ERRNO_KEY },
 	{}
 };
 
 static const struct iot_option iot_latency_keys[] = {
-	{ IOT_RULE_KEY(time, TIME), .min = 1, .max = IOT_HOUR },
+	{ IOT_RULE_KEY(time, TIME), .max = IOT_HOUR },
+	{ IOT_RULE_KEY(max, TIME), .min = 1, .max = IOT_HOUR },
 	{}
 };
 
@@ -45,6 +69,27 @@ static const struct iot_option iot_bandwidth_keys[] = {
 	{ IOT_RULE_KEY(rate, SIZE), .min = 1 },
 	{}
 };
+
+static const struct iot_option iot_hang_keys[] = {
+	{ IOT_RULE_KEY(forever, BOOL) },
+	{}
+};
+
+static const struct iot_option iot_iops_keys[] = {
+	{ IOT_RULE_KEY(rate, NUMBER), .min = 1, .max = NSEC_PER_SEC },
+	{}
+};
+
+static const struct iot_option iot_powerfail_keys[] = {
+	{ IOT_RULE_KEY(tear, BOOL) },
+	{ IOT_RULE_KEY(restore, BOOL) },
+	{}
+};
+
+int iot_rule_errno(const struct iot_rule *rule)
+{
+	return iot_errnos[rule->error];
+}
 
 static const struct iot_option *iot_kind_keys(unsigned int kind)
 {
@@ -57,6 +102,12 @@ static const struct iot_option *iot_kind_keys(unsigned int kind)
 		return iot_latency_keys;
 	case IOT_FAULT_BANDWIDTH:
 		return iot_bandwidth_keys;
+	case IOT_FAULT_HANG:
+		return iot_hang_keys;
+	case IOT_FAULT_IOPS:
+		return iot_iops_keys;
+	case IOT_FAULT_POWERFAIL:
+		return iot_powerfail_keys;
 	default:
 		return NULL;
 	}
@@ -81,18 +132,42 @@ static const char *iot_rule_flaw(const struct iot_rule *rule)
 
 	if (rule->kind == IOT_FAULT_BAD && !rule->length)
 		return "needs length=SIZE";
-	if (rule->kind == IOT_FAULT_LATENCY && !rule->time)
-		return "needs time=TIME";
+	if (rule->kind == IOT_FAULT_LATENCY && !rule->time && !rule->max)
+		return "needs time=TIME, above 0";
+	if (rule->max && rule->max < rule->time)
+		return "has a max= that is less than its time=";
 	if (rule->kind == IOT_FAULT_BANDWIDTH && !rule->rate)
 		return "needs rate=SIZE, in bytes a second";
+	if (rule->kind == IOT_FAULT_IOPS && !rule->rate)
+		return "needs rate=NUMBER, in operations a second";
+	if (rule->soft && iot_rule_errno(rule))
+		return "takes soft=yes or errno=, not both: a chosen error is not retried";
+	if (rule->kind == IOT_FAULT_POWERFAIL && rule->seed && !rule->tear &&
+	    !rule->chance)
+		return "has no use for a seed without tear=yes or chance=";
+	if (rule->kind == IOT_FAULT_NOFLUSH &&
+	    (rule->start || rule->length ||
+	     (rule->op != IOT_OP_ANY && rule->op != IOT_OP_FLUSH)))
+		return "applies only to flushes, which have no range";
 	if (rule->heal && rule->op == IOT_OP_WRITE)
 		return "heals on a write, so it cannot fail writes";
 	if (!data && (rule->kind & (IOT_FAULT_BAD | IOT_FAULT_BANDWIDTH |
-				    IOT_FAULT_CORRUPT | IOT_FAULT_DROP)))
+				    IOT_FAULT_CORRUPT | IOT_FAULT_DROP |
+				    IOT_FAULT_GARBAGE)))
 		return "applies only to reads and writes";
 	if ((rule->start || rule->length) &&
 	    (rule->op == IOT_OP_FLUSH || rule->op == IOT_OP_CONTROL))
 		return "is for an operation that has no range";
+	return NULL;
+}
+
+static const char *iot_rule_foreign_key(const struct iot_rule *rule,
+					const struct iot_model *model)
+{
+	if (iot_rule_errno(rule) && !(model->faults & IOT_FAULT_ERRNO))
+		return "errno";
+	if (rule->forever && !(model->faults & IOT_FAULT_FOREVER))
+		return "forever";
 	return NULL;
 }
 
@@ -126,6 +201,31 @@ static int iot_rule_parse(struct iot_rule *rule, const struct iot_model *model,
 	if (flaw)
 		return iot_fail(why, IOT_EINVAL_BAD_FAULT_RULE, "this %s rule %s",
 				name, flaw);
+	flaw = iot_rule_foreign_key(rule, model);
+	if (flaw)
+		return iot_fail(why, IOT_EINVAL_BAD_FAULT_RULE,
+				"%s devices do not take %s=", model->mnemonic, flaw);
+	/* Or it would cut again at the first write of the recovery. */
+	if (rule->kind == IOT_FAULT_POWERFAIL && !rule->every && !rule->chance)
+		rule->count = rule->count ?: 1;
+	return 0;
+}
+
+int iot_rules_check_needs(struct iot_device *dev, struct list_head *rules,
+			  struct iot_report *why)
+{
+	struct iot_rule *rule;
+	const char *need;
+
+	if (!dev->model->fault_needs)
+		return 0;
+	list_for_each_entry(rule, rules, link) {
+		need = dev->model->fault_needs(dev, rule->kind);
+		if (need)
+			return iot_fail(why, IOT_EINVAL_BAD_FAULT_RULE,
+					"a %s rule needs a device with %s",
+					iot_kinds[__ffs(rule->kind)], need);
+	}
 	return 0;
 }
 
@@ -153,7 +253,7 @@ int iot_rules_parse(const struct iot_model *model, const char *text,
 		line = strim(line);
 		if (!*line)
 			continue;
-		rule = kzalloc(sizeof(*rule), GFP_KERNEL);
+		rule = kmemdup(&iot_default_rule, sizeof(*rule), GFP_KERNEL);
 		if (!rule) {
 			status = -ENOMEM;
 			break;
@@ -175,10 +275,8 @@ static void iot_rule_format_keys(struct seq_buf *out, const struct iot_rule *rul
 				 const struct iot_option *key)
 {
 	for (; key && key->key; key++) {
-		if (key->type == IOT_OPTION_CHOICE ?
-			    rule->op == IOT_OP_ANY :
-			    !memchr_inv((const void *)rule + key->offset, 0,
-					key->size))
+		if (!memcmp((const void *)rule + key->offset,
+			    (const void *)&iot_default_rule + key->offset, key->size))
 			continue;
 		seq_buf_printf(out, " %s=", key->key);
 		iot_option_format(out, key, rule);

@@ -105,6 +105,13 @@ int iot_power_check_restore(struct xarray *chosen, struct iot_report *why);
 unsigned int iot_power_restore(struct xarray *chosen);
 /* Under dev->lock instead. */
 bool iot_power_is_off(struct iot_device *dev);
+void iot_power_begin_outage(struct iot_device *dev, bool tear, u64 seed,
+			    bool restore);
+/* Under neither. */
+void iot_power_finish_outage(struct work_struct *work);
+void iot_power_await_outages(void);
+int iot_power_init(void);
+void iot_power_exit(void);
 
 /* profile.c; under the configuration lock */
 struct iot_profile {

@@ -8,10 +8,13 @@
  */
 static bool iot_switch_thrown;
 
+static struct workqueue_struct *iot_outages;
+
 bool iot_power_is_off(struct iot_device *dev)
 {
 	lockdep_assert_held(&dev->lock);
-	return dev->unpowered || (dev->in_cut && READ_ONCE(iot_switch_thrown));
+	return dev->unpowered || dev->outage.pending ||
+	       (dev->in_cut && READ_ONCE(iot_switch_thrown));
 }
 
 static void iot_power_set(struct iot_device *dev, bool on)
@@ -158,4 +161,71 @@ unsigned int iot_power_restore(struct xarray *chosen)
 		if (iot_power_is_top(chosen, dev))
 			count += iot_power_on(dev, false);
 	return count;
+}
+
+/*
+ * The instant of a rule's cut: from now on @dev and its units do nothing. What
+ * they lose is worked out later, since that needs the configuration lock.
+ */
+void iot_power_begin_outage(struct iot_device *dev, bool tear, u64 seed,
+			    bool restore)
+{
+	lockdep_assert_held(&dev->lock);
+	dev->outage.pending = true;
+	dev->outage.tear = tear;
+	dev->outage.seed = seed;
+	dev->outage.restore = restore;
+	iot_faults_rearm(dev);
+	refcount_inc(&dev->holds);
+	queue_work(iot_outages, &dev->outage.work);
+}
+
+static void iot_power_settle_outage(struct iot_device *dev)
+{
+	struct iot_power_cut cut = {
+		.tear = dev->outage.tear,
+		.seed = dev->outage.seed,
+	};
+	/* If it was also turned off by hand meanwhile, it stays off. */
+	bool restore = dev->outage.restore && !dev->unpowered;
+
+	iot_power_descend(dev, &cut, iot_power_off);
+	iot_power_descend(dev, &cut, iot_power_lose);
+	spin_lock_irq(&dev->lock);
+	dev->outage.pending = false;
+	spin_unlock_irq(&dev->lock);
+	if (restore)
+		iot_power_on(dev, false);
+	dev_info_ratelimited(&dev->dev,
+			     "a rule cut the power; unflushed sectors: %llu lost, %llu kept\n",
+			     cut.sectors_lost, cut.sectors_kept);
+}
+
+void iot_power_finish_outage(struct work_struct *work)
+{
+	struct iot_device *dev = container_of(work, struct iot_device, outage.work);
+
+	/* First, since the lock's holder may be waiting for a request. */
+	iot_faults_announce(dev);
+	mutex_lock(&iot_config_mutex);
+	if (!dev->gone)
+		iot_power_settle_outage(dev);
+	mutex_unlock(&iot_config_mutex);
+	iot_device_put(dev);
+}
+
+void iot_power_await_outages(void)
+{
+	flush_workqueue(iot_outages);
+}
+
+int iot_power_init(void)
+{
+	iot_outages = alloc_workqueue("iotree_outage", WQ_UNBOUND, 0);
+	return iot_outages ? 0 : -ENOMEM;
+}
+
+void iot_power_exit(void)
+{
+	destroy_workqueue(iot_outages);
 }

@@ -104,6 +104,8 @@ static void transform(const struct iot_reel_transfer *transfer, u16 *chunk,
 
 	if (transfer->swap)
 		swab16_array(chunk, size / 2);
+	if (transfer->garbage)
+		iot_fault_noise(chunk, size, transfer->seed, transfer->position + at);
 	if (transfer->corrupt && victim >= at && victim - at < size)
 		iot_fault_corrupt((u8 *)chunk + (victim - at), 1,
 				  transfer->noise);
@@ -159,7 +161,7 @@ int iot_reel_read(struct iot_reel *reel, u32 word,
 	u64 data = reel->head.offset + WORD_SIZE;
 	int status;
 
-	if (transfer->swap || transfer->corrupt)
+	if (transfer->swap || transfer->corrupt || transfer->garbage)
 		status = read_transformed(&reel->store, data,
 					  iot_reel_length(word), transfer);
 	else
@@ -196,7 +198,7 @@ int iot_reel_write(struct iot_reel *reel,
 		return -EFAULT;
 	reel->end = reel->head;
 
-	if (transfer->swap || transfer->corrupt)
+	if (transfer->swap || transfer->corrupt || transfer->garbage)
 		status = write_transformed(&reel->store, data, transfer);
 	else
 		status = iot_store_from_iter(&reel->store, data, transfer->iter,

@@ -50,6 +50,9 @@ struct iot_reel {
  * @swap: exchange the bytes of each 16-bit word of the record
  * @corrupt: flip one bit, chosen by @noise
  * @noise: a random number
+ * @garbage: replace the data by noise
+ * @seed: of that noise
+ * @position: of the record, in bytes of records
  */
 struct iot_reel_transfer {
 	struct iov_iter *iter;
@@ -58,6 +61,9 @@ struct iot_reel_transfer {
 	bool swap;
 	bool corrupt;
 	u32 noise;
+	bool garbage;
+	u64 seed;
+	u64 position;
 };
 
 static inline bool iot_reel_is_mark(u32 word)

@@ -12,7 +12,7 @@ int iot_scsi_self_test(struct iot_device *dev)
 	iot_fault_judge(dev, IOT_OP_CONTROL, 0, 0, &verdict);
 	if (!verdict.status && verdict.hang)
 		return iot_wait(dev, false, iot_timeout(dev));
-	return verdict.status;
+	return verdict.status ?: iot_fault_begin(dev, IOT_OP_CONTROL, 0, 0);
 }
 EXPORT_SYMBOL_GPL(iot_scsi_self_test);
 
@@ -23,5 +23,7 @@ const struct iot_model iot_scsi_model = {
 	.owner = THIS_MODULE,
 	.flags = IOT_MODEL_IRQ,
 	.path_name = "scsi_ctlr",
-	.faults = IOT_FAULT_ALL & ~IOT_FAULT_BAD,
+	.faults = (IOT_FAULT_ALL & ~IOT_FAULT_BAD) | IOT_FAULT_IOPS |
+		  IOT_FAULT_GARBAGE | IOT_FAULT_NOFLUSH | IOT_FAULT_POWERFAIL |
+		  IOT_FAULT_ERRNO | IOT_FAULT_FOREVER,
 };

@@ -100,7 +100,9 @@ void iot_tape_set_buffered(struct iot_device *dev, bool buffered)
 
 	mutex_lock(&drive->lock);
 	drive->buffered = buffered && drive->buffer_size;
-	drive->synced = drive->reel.end.offset;
+	/* A rule may have cut the power, and the buffer not yet been emptied. */
+	if (iot_fault_offline(dev) != -IOT_EIO_POWER_FAILED)
+		drive->synced = drive->reel.end.offset;
 	mutex_unlock(&drive->lock);
 }
 EXPORT_SYMBOL_GPL(iot_tape_set_buffered);
@@ -211,6 +213,24 @@ static void tape_power_cut(struct iot_device *dev, struct iot_power_cut *cut)
 	iot_reel_rewind(reel);
 	become_ready(drive);
 	mutex_unlock(&drive->lock);
+}
+
+/* Without the lock, whose holder may be in a page fault on a disk that hangs. */
+static void tape_faults_changed(struct iot_device *dev)
+{
+	struct iot_tape_drive *drive = dev->hw;
+
+	if (READ_ONCE(drive->held))
+		iot_irq_raise(dev);
+}
+
+static const char *tape_fault_needs(struct iot_device *dev, unsigned int kind)
+{
+	struct iot_tape_drive *drive = dev->hw;
+
+	if (kind == IOT_FAULT_NOFLUSH && !drive->buffer_size)
+		return "a cache_size above 0";
+	return NULL;
 }
 
 static u64 tape_media_size(struct iot_device *dev)
@@ -350,9 +370,13 @@ const struct iot_model iot_tape_model = {
 	.parameters = IOT_SCSI_ADDRESS,
 	.size = sizeof(struct iot_tape_drive),
 	.options = tape_options,
-	.faults = IOT_FAULT_ALL,
+	.faults = IOT_FAULT_ALL | IOT_FAULT_IOPS | IOT_FAULT_GARBAGE |
+		  IOT_FAULT_NOFLUSH | IOT_FAULT_POWERFAIL | IOT_FAULT_ERRNO |
+		  IOT_FAULT_FOREVER,
 	.media = &tape_media,
 	.plug = tape_plug,
 	.release = tape_release,
 	.power_cut = tape_power_cut,
+	.faults_changed = tape_faults_changed,
+	.fault_needs = tape_fault_needs,
 };

@@ -18,16 +18,24 @@ static int stop_at(struct iot_tape_command *command, enum iot_tape_stop stop)
 }
 
 static struct iot_reel_transfer
-transfer_of(const struct iot_tape_command *command, u32 length)
+transfer_of(struct iot_tape_drive *drive, const struct iot_tape_command *command,
+	    u32 length)
 {
-	return (struct iot_reel_transfer){
+	struct iot_reel_transfer transfer = {
 		.iter = command->iter,
 		.skip = command->skip,
 		.length = length,
 		.swap = command->swap,
 		.corrupt = command->verdict.corrupt,
 		.noise = command->verdict.noise,
+		.position = drive->reel.head.bytes,
 	};
+
+	if (command->verdict.garbage)
+		transfer.garbage = iot_fault_garbles(drive->dev, drive->op,
+						     drive->offset, drive->length,
+						     &transfer.seed);
+	return transfer;
 }
 
 /* Passes over the next object if it is a record. */
@@ -42,8 +50,10 @@ static void skip_record(struct iot_reel *reel)
 		iot_reel_forward(reel, word);
 }
 
-static int read_record(struct iot_reel *reel, struct iot_tape_command *command)
+static int read_record(struct iot_tape_drive *drive,
+		       struct iot_tape_command *command)
 {
+	struct iot_reel *reel = &drive->reel;
 	struct iot_reel_transfer transfer;
 	u32 word, length;
 	int status;
@@ -72,7 +82,7 @@ static int read_record(struct iot_reel *reel, struct iot_tape_command *command)
 		return stop_at(command, IOT_TAPE_TOO_LONG);
 	}
 
-	transfer = transfer_of(command,
+	transfer = transfer_of(drive, command,
 			       min(length - command->skip, command->length));
 	status = iot_reel_read(reel, word, &transfer);
 	if (!status && transfer.skip + transfer.length == length)
@@ -94,7 +104,7 @@ static int write_record(struct iot_tape_drive *drive,
 		return 0;
 	}
 
-	transfer = transfer_of(command, command->length);
+	transfer = transfer_of(drive, command, command->length);
 	status = iot_reel_write(reel, &transfer);
 	command->early_warning = iot_tape_past_warning(drive);
 	return status;
@@ -218,7 +228,8 @@ static int run_writing(struct iot_tape_drive *drive,
 		iot_reel_trim(reel);
 	}
 
-	if (!drive->buffered || !command->immediate)
+	if (!drive->buffered || command->code == IOT_TAPE_ERASE ||
+	    (!command->immediate && !iot_fault_ignores_flush(drive->dev)))
 		drive->synced = reel->end.offset;
 	return status;
 }
@@ -231,7 +242,7 @@ static int run_moving(struct iot_tape_drive *drive,
 	drive->synced = reel->end.offset;
 	switch (command->code) {
 	case IOT_TAPE_READ:
-		return read_record(reel, command);
+		return read_record(drive, command);
 	case IOT_TAPE_SPACE_TO_END:
 		reel->head = reel->end;
 		return 0;
@@ -249,37 +260,8 @@ static int run_moving(struct iot_tape_drive *drive,
 	}
 }
 
-static int run(struct iot_tape_drive *drive, struct iot_tape_command *command)
-{
-	int status = command->verdict.status;
-
-	lockdep_assert_held(&drive->lock);
-
-	command->stop = IOT_TAPE_DONE;
-	if (iot_device_gone(drive->dev))
-		return -IOT_EIO_HARDWARE_REMOVED;
-	if (drive->events & IOT_TAPE_POWERED_UP)
-		return -IOT_EIO_POWER_FAILED;
-	if (!drive->loaded && command->code != IOT_TAPE_LOAD)
-		return status ?: -ENOMEDIUM;
-	if (status == -IOT_EIO_HARD_IO_ERROR && command->code == IOT_TAPE_READ)
-		skip_record(&drive->reel);
-	if (status)
-		return status;
-
-	switch (command->code) {
-	case IOT_TAPE_WRITE:
-	case IOT_TAPE_WRITE_FILEMARKS:
-	case IOT_TAPE_WRITE_SETMARKS:
-	case IOT_TAPE_ERASE:
-		return run_writing(drive, command);
-	default:
-		return run_moving(drive, command);
-	}
-}
-
-static void judge(struct iot_tape_drive *drive,
-		  struct iot_tape_command *command)
+static void describe(struct iot_tape_drive *drive,
+		     const struct iot_tape_command *command)
 {
 	struct iot_reel *reel = &drive->reel;
 	enum iot_operation op = IOT_OP_CONTROL;
@@ -298,8 +280,43 @@ static void judge(struct iot_tape_drive *drive,
 	} else if (command->code == IOT_TAPE_ERASE) {
 		op = IOT_OP_DISCARD;
 	}
-	iot_fault_judge(drive->dev, op, reel->head.bytes, length,
-			&command->verdict);
+	drive->op = op;
+	drive->offset = reel->head.bytes;
+	drive->length = length;
+}
+
+static int run(struct iot_tape_drive *drive, struct iot_tape_command *command)
+{
+	int status = command->verdict.status;
+
+	lockdep_assert_held(&drive->lock);
+
+	command->stop = IOT_TAPE_DONE;
+	if (iot_device_gone(drive->dev))
+		return -IOT_EIO_HARDWARE_REMOVED;
+	if (drive->events & IOT_TAPE_POWERED_UP)
+		return -IOT_EIO_POWER_FAILED;
+	if (!drive->loaded && command->code != IOT_TAPE_LOAD)
+		return status ?: -ENOMEDIUM;
+	if (iot_fault_is_hard(status) && command->code == IOT_TAPE_READ)
+		skip_record(&drive->reel);
+	if (!status && iot_fault_armed(drive->dev)) {
+		describe(drive, command);
+		status = iot_fault_begin(drive->dev, drive->op, drive->offset,
+					 drive->length);
+	}
+	if (status)
+		return status;
+
+	switch (command->code) {
+	case IOT_TAPE_WRITE:
+	case IOT_TAPE_WRITE_FILEMARKS:
+	case IOT_TAPE_WRITE_SETMARKS:
+	case IOT_TAPE_ERASE:
+		return run_writing(drive, command);
+	default:
+		return run_moving(drive, command);
+	}
 }
 
 int iot_tape_start(struct iot_device *dev, struct iot_tape_command *command)
@@ -310,11 +327,15 @@ int iot_tape_start(struct iot_device *dev, struct iot_tape_command *command)
 
 	mutex_lock(&drive->lock);
 	command->verdict = (struct iot_verdict){};
-	if (iot_fault_armed(dev))
-		judge(drive, command);
+	if (iot_fault_armed(dev)) {
+		describe(drive, command);
+		iot_fault_judge(dev, drive->op, drive->offset, drive->length,
+				&command->verdict);
+	}
 
 	if (verdict->hang || verdict->delay_ns) {
 		WRITE_ONCE(drive->ready, false);
+		WRITE_ONCE(drive->held, verdict->forever);
 		if (!verdict->hang)
 			hrtimer_start(&drive->timer,
 				      ns_to_ktime(verdict->delay_ns),
@@ -331,7 +352,9 @@ bool iot_tape_ready(struct iot_device *dev)
 {
 	struct iot_tape_drive *drive = dev->hw;
 
-	return READ_ONCE(drive->ready);
+	return READ_ONCE(drive->ready) ||
+	       (READ_ONCE(drive->held) &&
+		!iot_fault_holds(dev, drive->op, drive->offset, drive->length));
 }
 EXPORT_SYMBOL_GPL(iot_tape_ready);
 
@@ -342,6 +365,9 @@ int iot_tape_finish(struct iot_device *dev, struct iot_tape_command *command)
 
 	/* A power cut makes the drive ready before its time. */
 	iot_tape_abort(dev);
+	if (command->verdict.forever)
+		command->verdict.status = iot_fault_offline(dev) ?:
+					  command->verdict.status;
 	mutex_lock(&drive->lock);
 	status = run(drive, command);
 	mutex_unlock(&drive->lock);
@@ -353,6 +379,7 @@ void iot_tape_abort(struct iot_device *dev)
 {
 	struct iot_tape_drive *drive = dev->hw;
 
+	WRITE_ONCE(drive->held, false);
 	hrtimer_cancel(&drive->timer);
 }
 EXPORT_SYMBOL_GPL(iot_tape_abort);

@@ -18,6 +18,12 @@ struct iot_tape_drive {
 
 	struct hrtimer timer; /* runs while a command takes time */
 	bool ready;
+	bool held; /* the command hangs with no time-out */
+
+	/* The command in progress, as fault rules see it. */
+	enum iot_operation op;
+	u64 offset;
+	u32 length;
 
 	/* Guards the rest. Held while data are copied to or from user space. */
 	struct mutex lock;

@@ -420,7 +420,8 @@ const struct iot_model iot_uart_model = {
 	.parameters = { { "line", 65535 } },
 	.size = sizeof(struct iot_uart),
 	.options = uart_options,
-	.faults = IOT_FAULT_ALL,
+	.faults = IOT_FAULT_ALL | IOT_FAULT_IOPS | IOT_FAULT_GARBAGE |
+		  IOT_FAULT_POWERFAIL | IOT_FAULT_FOREVER,
 	.plug = uart_plug,
 	.unplug = uart_unplug,
 	.release = uart_release,

@@ -175,6 +175,7 @@ static void judge(struct iot_uart *uart)
 		verdict->delay_ns += far.delay_ns;
 		verdict->hang |= far.hang;
 		verdict->drop |= far.drop;
+		verdict->garbage |= far.garbage;
 		if (far.corrupt) {
 			verdict->corrupt = true;
 			verdict->noise = far.noise;
@@ -183,29 +184,51 @@ static void judge(struct iot_uart *uart)
 	uart->judged = true;
 }
 
+/* Whether this end has power for one more character. A rule may cut it here. */
+static bool has_power(struct iot_uart *uart, enum iot_operation op, u64 position)
+{
+	return !iot_fault_armed(uart->dev) ||
+	       !iot_fault_begin(uart->dev, op, position, 1);
+}
+
+static void garble(struct iot_uart *uart, enum iot_operation op, u64 position,
+		   u8 *character)
+{
+	u64 seed;
+
+	if (iot_fault_garbles(uart->dev, op, position, 1, &seed))
+		iot_fault_noise(character, 1, seed, position);
+}
+
 static void send_one(struct iot_uart *uart)
 {
 	const struct iot_verdict *verdict = &uart->verdict;
+	struct iot_uart *peer = uart->peer;
 	u8 character = uart->first, flag;
 
 	if (uart->first >= 0)
 		uart->first = -1;
 	else
 		character = *iot_fifo_at(&uart->tx, uart->tx.out++);
+	if (verdict->garbage)
+		garble(uart, IOT_OP_WRITE, uart->bytes_sent, &character);
 	uart->bytes_sent++;
 	uart->counts.tx++;
 	uart->judged = false;
 
-	if (!heard(uart))
+	if (!heard(uart) ||
+	    (peer != uart && !has_power(peer, IOT_OP_READ, peer->bytes_heard)))
 		return;
 	if (verdict->drop) {
-		uart->peer->bytes_heard++;
+		peer->bytes_heard++;
 		return;
 	}
+	if (verdict->garbage && peer != uart)
+		garble(peer, IOT_OP_READ, peer->bytes_heard, &character);
 	if (verdict->corrupt)
 		character ^= BIT(verdict->noise % uart->settings.data_bits);
-	flag = resample(&uart->settings, &uart->peer->settings, &character);
-	hear(uart->peer, character, verdict->status ? TTY_FRAME : flag);
+	flag = resample(&uart->settings, &peer->settings, &character);
+	hear(peer, character, verdict->status ? TTY_FRAME : flag);
 }
 
 /* Copies up to @limit bytes from FIFO to FIFO, and returns how many. */
@@ -282,6 +305,8 @@ static ktime_t send_due(struct iot_uart *uart, ktime_t now)
 		due = uart->clock + each + uart->verdict.delay_ns;
 		if (due > now)
 			return due;
+		if (!has_power(uart, IOT_OP_WRITE, uart->bytes_sent))
+			break;
 		uart->clock = due;
 		send_one(uart);
 	}

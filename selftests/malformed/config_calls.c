@@ -259,10 +259,12 @@ TEST_F(machine, options_of_every_model_are_refused_or_read_back)
 
 TEST_F(machine, a_fault_rule_is_refused_or_listed_as_one_that_can_be_added)
 {
-	static const char *const kinds[] = { "bad",  "error",	"latency", "bandwidth",
-					     "hang", "corrupt", "drop",	   "offline" };
+	static const char *const kinds[] = {
+		"bad",	"error",   "latency", "bandwidth", "hang",    "corrupt",
+		"drop", "offline", "iops",    "garbage",   "noflush", "powerfail",
+	};
 	const char *keys = "op=\nstart=\nlength=\nevery=\nchance=\nseed=\ncount=\nheal=\nsoft=\n"
-			   "time=\nrate=\n";
+			   "time=\nrate=\nafter=\nmax=\nerrno=\nforever=\ntear=\nrestore=\n";
 	const long calls = begin_generating();
 	int iodn = configure(SD, "");
 	long accepted = 0;
