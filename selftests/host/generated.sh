@@ -21,6 +21,7 @@ test_commands_groups_and_options_are_completed() {
 test_values_are_completed_by_their_kind() {
 	assert_equal "$(offered iotree export --format io)" 'words ioconfig ioconfig.conf'
 	assert_equal "$(offered iotree export --format=js)" 'words json'
+	assert_equal "$(offered iotree fault disk3 po)" 'words powerfail'
 	assert_equal "$(offered iotree import '')" files
 	assert_equal "$(offered iotree list --root '')" folders
 }

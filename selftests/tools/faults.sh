@@ -71,6 +71,38 @@ test_ext4_recovers_and_only_a_program_that_omits_fsync_loses_data() {
 	e2fsck -fn "$dev"
 }
 
+# Appends to a log until that fails, and says how many lines were acknowledged.
+keep_a_log() {
+	local count=0
+
+	while ((count < 50)) && echo $((count + 1)) |
+		dd of="$scratch/mnt/log" oflag=append conv=notrunc,fsync status=none 2>/dev/null; do
+		((++count))
+	done
+	echo $count
+}
+
+test_ext4_keeps_what_it_acknowledged_before_a_rule_cut_the_power() {
+	dev=$(iotree configure 'sd(scsi(0),3)' size=16M cache=yes)
+	mkfs.ext4 -q -E lazy_itable_init=0,lazy_journal_init=0 "$dev"
+	mount_scratch -o commit=600 "$dev"
+	refused 1 'no powerfail rule to wait for' iotree powerfail --wait "$dev"
+	iotree fault "$dev" powerfail op=flush after=3 tear=yes seed=1
+	assert_contains "$(iotree save --print)" 'fault powerfail op=flush after=3 seed=1 count=1 tear=yes'
+	keep_a_log >"$scratch/lines" &
+	assert_contains "$(iotree powerfail --wait "$dev" 2>&1)" "the mount on $scratch/mnt"
+	assert_contains "$(iotree show --json "$dev")" '"powered":false'
+	wait $!
+	assert_matches "$(<"$scratch/lines")" '^[1-3]$'
+
+	umount "$scratch/mnt"
+	iotree powerfail --on "$dev"
+	mount_scratch "$dev"
+	assert_equal "$(<"$scratch/mnt/log")" "$(seq "$(<"$scratch/lines")")"
+	umount "$scratch/mnt"
+	e2fsck -fn "$dev"
+}
+
 test_a_loop_device_is_cut_off_with_the_disk_under_it() {
 	dev=$(iotree configure 'sd(scsi(0),3)' size=16M cache=yes)
 	mkfs.ext4 -q -E lazy_itable_init=0,lazy_journal_init=0 "$dev"

@@ -31,6 +31,7 @@ struct Operand {
     Count count = Count::one;
     Value kind = Value::text;
     std::vector<std::string> choices{};
+    std::vector<std::string> first_words{}; // offered by completion; others are allowed
 
     [[nodiscard]] bool is_required() const { return count == Count::one || count == Count::some; }
     [[nodiscard]] bool repeats() const { return count == Count::any || count == Count::some; }

@@ -141,7 +141,9 @@ int run_complete(const Arguments& arguments) {
         print_offers(offer_commands(line.group), typed);
     } else if (const auto& operands = line.command->operands; !operands.empty()) {
         const Operand& operand = operands[std::min(line.operands, operands.size() - 1)];
-        if (line.operands < operands.size() || operand.repeats()) {
+        if (line.operands < operands.size() && !operand.first_words.empty()) {
+            complete_value(line, operand.kind, operand.first_words, typed);
+        } else if (line.operands < operands.size() || operand.repeats()) {
             complete_value(line, operand.kind, operand.choices, typed);
         }
     }

@@ -85,17 +85,27 @@ const CommandRegistration fault_command({
         "With a rule, adds it to the live device and prints its ID. With 'clear', removes the "
         "rules whose IDs follow, or all. With neither, lists the rules and how often they fired. "
         "A rule is a kind and its keys. Kinds: bad (a range fails; heal=yes lets a write mend "
-        "it), error (soft=yes is worth a retry), latency time=T, bandwidth rate=BYTES, hang (until "
-        "the time-out), corrupt (silently), drop (the data is lost) and offline. These keys narrow "
-        "a rule: op=read|write|flush|discard, start=BYTES, length=BYTES, every=N, chance=P% with "
-        "seed=N, and count=N. A rule on a controller acts on all its units.",
+        "it), error (soft=yes is worth a retry; errno=NAME chooses the error, as for bad), latency "
+        "time=T (up to max=T), bandwidth rate=BYTES, iops rate=N, hang (until the time-out, or "
+        "forever=yes), corrupt (one bit, silently), garbage (whole blocks of noise), drop (the "
+        "data is lost), noflush (flushes succeed and make nothing safe), powerfail (cuts the "
+        "power in place of a write, flush or discard; tear=yes tears, and restore=yes brings the "
+        "power back) and offline. These keys narrow a rule: op=read|write|flush|discard, "
+        "start=BYTES, length=BYTES, after=N, every=N, chance=P% with seed=N, and count=N. A rule "
+        "on a controller acts on all its units.",
     .operands = {{"NAME", "an emulated device or controller", Count::optional, Value::device},
-                 {"RULE", "KIND [key=value...], or clear [ID...]", Count::any}},
+                 {.name = "RULE",
+                  .help = "KIND [key=value...], or clear [ID...]",
+                  .count = Count::any,
+                  .first_words = {"bad", "bandwidth", "clear", "corrupt", "drop", "error",
+                                  "garbage", "hang", "iops", "latency", "noflush", "offline",
+                                  "powerfail"}}},
     .options = {{"--json", "", "list as JSON"}},
     .examples = {"iotree fault disk3 bad start=1M length=4K heal=yes",
                  "iotree fault disk3 error op=write chance=5% seed=1",
-                 "iotree fault disk3 latency time=20ms", "iotree fault serial1 drop every=100",
-                 "iotree fault disk3 clear"},
+                 "iotree fault disk3 latency time=2ms max=20ms",
+                 "iotree fault disk3 powerfail op=write after=99",
+                 "iotree fault serial1 drop every=100", "iotree fault disk3 clear"},
     .run = run_fault,
     .live_only = true,
 });

@@ -1,12 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0
+#include <algorithm>
+#include <chrono>
 #include <map>
 #include <random>
 #include <set>
+#include <thread>
 
 #include <iotree/config.h>
 
 #include "base/log.hpp"
 #include "cli/command.hpp"
+#include "kernel/faults.hpp"
 #include "kernel/holders.hpp"
 #include "pass/emulated.hpp"
 
@@ -15,6 +19,10 @@ namespace {
 
 uint32_t power_flags(const Arguments& arguments) {
     const bool tears = arguments.has("--tear") || arguments.has("--seed");
+    if (arguments.has("--wait") &&
+        (tears || arguments.has("--on") || arguments.has("--off") || arguments.has("--json"))) {
+        fail_usage("--wait only waits for a rule to cut the power, and goes with no other option");
+    }
     if (arguments.has("--on")) {
         if (tears || arguments.has("--off")) {
             fail_usage("--on only restores the power, and goes with no other option");
@@ -48,6 +56,28 @@ void report_fences(const Control& control, const std::vector<uint32_t>& iodns) {
     }
 }
 
+bool a_rule_has_cut(const Control& control, const std::vector<uint32_t>& iodns) {
+    bool armed = false;
+    for (const Hardware& hardware : list_hardware(control)) {
+        if (!iodns.empty() && std::count(iodns.begin(), iodns.end(), hardware.iodn) == 0) {
+            continue;
+        }
+        for (const FaultRule& rule : list_faults(control, hardware.iodn)) {
+            if (rule.text.starts_with("powerfail ")) {
+                if (rule.fired != 0) {
+                    return true;
+                }
+                armed = true;
+            }
+        }
+    }
+    if (!armed) {
+        fail("there is no powerfail rule to wait for; add one with 'iotree fault', or name the "
+             "controller that has it");
+    }
+    return false;
+}
+
 int run_powerfail(const Arguments& arguments) {
     const uint32_t flags = power_flags(arguments);
     const bool tears = (flags & CF_POWER_TEAR) != 0;
@@ -59,6 +89,15 @@ int run_powerfail(const Arguments& arguments) {
     std::vector<uint32_t> iodns;
     for (const std::string& name : arguments.values("NAME")) {
         iodns.push_back(finder.find(name).iodn);
+    }
+
+    if (arguments.has("--wait")) {
+        while (!a_rule_has_cut(control, iodns)) {
+            std::this_thread::sleep_for(std::chrono::milliseconds(50));
+        }
+        // The kernel completes the cut before it answers another query.
+        report_fences(control, iodns);
+        return 0;
     }
 
     cf_power total{};
@@ -99,12 +138,15 @@ const CommandRegistration powerfail_command({
         "it is mounted or held by RAID or LVM, or if it loses data while a loop device or another "
         "program has it open for writing: writes fail until those holders let go, so that they "
         "cannot cover the damage. They are named on standard error. Real devices are never "
-        "touched.",
+        "touched. To cut the power at a chosen write or flush, give 'iotree fault' a powerfail "
+        "rule; --wait returns once such a rule of a named device has fired and its cut is "
+        "complete.",
     .operands = {{"NAME", "an emulated device or controller", Count::any, Value::device}},
     .options = {{"--tear", "", "keep a random part of what was not flushed"},
                 {"--seed", "N", "tear as an earlier run did"},
                 {"--off", "", "leave the power off"},
                 {"--on", "", "only restore the power"},
+                {"--wait", "", "cut nothing, but wait for a rule to do so"},
                 {"--json", "", "print JSON"}},
     .examples = {"iotree powerfail disk3", "iotree powerfail --tear --seed 7 disk3",
                  "iotree powerfail disk3 disk4",

@@ -79,8 +79,9 @@ const Model& find_model(const std::vector<Model>& models, const std::string& mne
 }
 
 std::string suggest_fault_word(const Model& model, const std::string& rule) {
-    std::vector<std::string> known{"clear", "op",    "start", "length", "every", "chance",
-                                   "seed",  "count", "heal",  "soft",   "time",  "rate"};
+    std::vector<std::string> known{"clear",  "op",   "start", "length",  "after", "every",
+                                   "chance", "seed", "count", "heal",    "soft",  "errno",
+                                   "time",   "max",  "rate",  "forever", "tear",  "restore"};
     for (const std::string_view kind : split(model.faults, ' ')) {
         known.emplace_back(kind);
     }
