@@ -1,5 +1,13 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The emulated disk, as its driver sees it: dev->hw of an "sd". */
+/*
+ * The emulated disk, as its driver sees it: dev->hw of an "sd".
+ *
+ * Call iot_disk_spin_up() from configure and from powerfail. The disk checks
+ * nothing: the driver keeps operations within @size and aligned to @block_size,
+ * and refuses writes if @read_only. @queue_depth, @max_transfer and @retries are
+ * also for the driver to honour. Calls work in any context unless they say
+ * otherwise.
+ */
 #ifndef IOTREE_DISK_H
 #define IOTREE_DISK_H
 
@@ -40,13 +48,14 @@ struct iot_disk {
 	struct iot_store medium; /* what a read gives, flushed or not */
 	struct iot_cache *cache;
 
-	/* Guards the lists and each op->hw; never taken in an interrupt. */
+	/* Guards the rest and each op->hw. Taken with interrupts off. */
 	spinlock_t lock;
 	struct list_head pending; /* by op->hw.due */
 	struct list_head hung;
 	struct list_head finished;
 	struct hrtimer timer;
 	struct work_struct engine;
+	bool engine_runs; /* the timer leaves the pending to it, to keep their order */
 };
 
 /* Whether iot_disk_execute() may stand in for iot_disk_submit(). */
@@ -55,24 +64,40 @@ static inline bool iot_disk_is_instant(const struct iot_disk *disk)
 	return !disk->latency_ns && !iot_fault_armed(disk->dev);
 }
 
-/* Does the operation now and gives its status. The range must be valid. */
+/*
+ * Does the operation now, whatever the latency and the fault rules, and gives its
+ * status. It may sleep. With IOT_CHANNEL_NO_WAIT it gives -EAGAIN instead: submit
+ * the operation then.
+ */
 int iot_disk_execute(struct iot_disk *disk, struct iot_op *op);
 
 /*
- * Takes an operation, and interrupts when iot_disk_reap() will give it back.
- * False if a rule wants it to have no time-out.
+ * Takes an operation, and interrupts when iot_disk_reap() will give it back. A
+ * hang rule delays that until it is cleared, the power is cut or the disk is
+ * pulled. Gives false if such a rule wants the operation to have no time-out.
+ *
+ * The operation and its pages are the disk's until it is reaped or aborted, but
+ * for op->link, op->deadline and op->attempts. The driver must have taken back
+ * every one before deconfigure, or a configure that fails, returns.
  */
 bool iot_disk_submit(struct iot_disk *disk, struct iot_op *op);
 
-/* A finished operation with its op->status, or NULL. */
+/*
+ * A finished operation with its op->status, or NULL. Interrupts merge, so call it
+ * until NULL. After -IOT_EIO_SOFT_IO_ERROR the operation can be submitted again.
+ */
 struct iot_op *iot_disk_reap(struct iot_disk *disk);
 
-/* Takes an operation back; false if it is too late and will be reaped. */
+/*
+ * Takes back an operation that was submitted and not yet reaped, which has then
+ * done nothing. Gives false if it is too late, and the operation will be reaped.
+ */
 bool iot_disk_abort(struct iot_disk *disk, struct iot_op *op);
 
 /* Needed once plugged, and after a power cut. */
 void iot_disk_spin_up(struct iot_disk *disk);
 
+/* Whether it spins, has power and is online. */
 bool iot_disk_is_ready(struct iot_disk *disk);
 
 #endif

@@ -102,10 +102,10 @@ static long iot_sd_ioctl(struct iot_channel *channel, unsigned int command,
 
 static void iot_sd_set_depth(struct iot_sd *sd, unsigned int depth)
 {
-	spin_lock(&sd->lock);
+	spin_lock_irq(&sd->lock);
 	sd->depth = depth;
 	iot_sd_advance(sd);
-	spin_unlock(&sd->lock);
+	spin_unlock_irq(&sd->lock);
 	iot_set_queue_depth(sd->dev, depth);
 }
 
@@ -120,11 +120,11 @@ static int iot_sd_command(struct iot_device *dev, void *data, size_t length)
 		return -EINVAL;
 	if (command->rv3)
 		iot_sd_set_depth(sd, command->rv3);
-	spin_lock(&sd->lock);
+	spin_lock_irq(&sd->lock);
 	command->rv2 = sd->depth;
 	command->rv3 = sd->active_count;
 	command->rv4 = sd->waiting_count;
-	spin_unlock(&sd->lock);
+	spin_unlock_irq(&sd->lock);
 	return 0;
 }
 

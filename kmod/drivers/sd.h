@@ -8,10 +8,9 @@
 struct iot_sd {
 	struct iot_device *dev;
 	struct iot_disk *disk;
-	struct kthread_work reap;
 	struct kthread_delayed_work watchdog;
 
-	/* Guards the rest. Taken before the disk's, and never in an interrupt. */
+	/* Guards the rest. Taken with interrupts off, and before the disk's. */
 	spinlock_t lock;
 	struct list_head waiting;
 	struct list_head active; /* at the disk, by deadline */

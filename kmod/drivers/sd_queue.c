@@ -31,13 +31,10 @@ void iot_sd_advance(struct iot_sd *sd)
 }
 
 /* Completion may submit more, so it runs with the lock dropped. */
-static void iot_sd_complete_and_unlock(struct iot_sd *sd, struct list_head *done)
-	__releases(&sd->lock)
+static void iot_sd_complete(struct list_head *done)
 {
 	struct iot_op *op, *next;
 
-	iot_sd_advance(sd);
-	spin_unlock(&sd->lock);
 	list_for_each_entry_safe(op, next, done, link)
 		iot_op_complete(op, op->status);
 }
@@ -49,9 +46,9 @@ static bool iot_sd_should_retry(struct iot_sd *sd, const struct iot_op *op)
 	       op->attempts <= sd->disk->retries;
 }
 
-static void iot_sd_reap(struct kthread_work *work)
+void iot_sd_service_interrupt(struct iot_device *dev)
 {
-	struct iot_sd *sd = container_of(work, struct iot_sd, reap);
+	struct iot_sd *sd = dev->handle;
 	struct iot_op *op;
 	LIST_HEAD(done);
 
@@ -67,7 +64,9 @@ static void iot_sd_reap(struct kthread_work *work)
 		list_move_tail(&op->link, &done);
 		sd->active_count--;
 	}
-	iot_sd_complete_and_unlock(sd, &done);
+	iot_sd_advance(sd);
+	spin_unlock(&sd->lock);
+	iot_sd_complete(&done);
 }
 
 static void iot_sd_watchdog(struct kthread_work *work)
@@ -77,7 +76,7 @@ static void iot_sd_watchdog(struct kthread_work *work)
 	struct iot_op *op, *next;
 	LIST_HEAD(done);
 
-	spin_lock(&sd->lock);
+	spin_lock_irq(&sd->lock);
 	list_for_each_entry_safe(op, next, &sd->active, link) {
 		if (ktime_after(op->deadline, now))
 			break;
@@ -87,7 +86,9 @@ static void iot_sd_watchdog(struct kthread_work *work)
 		list_move_tail(&op->link, &done);
 		sd->active_count--;
 	}
-	iot_sd_complete_and_unlock(sd, &done);
+	iot_sd_advance(sd);
+	spin_unlock_irq(&sd->lock);
+	iot_sd_complete(&done);
 }
 
 static bool iot_sd_holds(struct list_head *queue, const struct iot_op *op)
@@ -105,7 +106,7 @@ void iot_sd_cancel_io(struct iot_op *op)
 	struct iot_sd *sd = op->channel->handle;
 	LIST_HEAD(done);
 
-	spin_lock(&sd->lock);
+	spin_lock_irq(&sd->lock);
 	if (iot_sd_holds(&sd->waiting, op)) {
 		list_move(&op->link, &done);
 		sd->waiting_count--;
@@ -116,29 +117,23 @@ void iot_sd_cancel_io(struct iot_op *op)
 	}
 	if (!list_empty(&done))
 		op->status = -IOT_EINTR_INTERRUPTED_BY_SIGNAL;
-	iot_sd_complete_and_unlock(sd, &done);
-}
-
-void iot_sd_service_interrupt(struct iot_device *dev)
-{
-	struct iot_sd *sd = dev->handle;
-
-	kthread_queue_work(iot_driver_server(dev), &sd->reap);
+	iot_sd_advance(sd);
+	spin_unlock_irq(&sd->lock);
+	iot_sd_complete(&done);
 }
 
 void iot_sd_enqueue(struct iot_sd *sd, struct iot_op *op)
 {
 	op->attempts = 0;
-	spin_lock(&sd->lock);
+	spin_lock_irq(&sd->lock);
 	list_add_tail(&op->link, &sd->waiting);
 	sd->waiting_count++;
 	iot_sd_advance(sd);
-	spin_unlock(&sd->lock);
+	spin_unlock_irq(&sd->lock);
 }
 
 void iot_sd_queue_init(struct iot_sd *sd)
 {
-	kthread_init_work(&sd->reap, iot_sd_reap);
 	kthread_init_delayed_work(&sd->watchdog, iot_sd_watchdog);
 	spin_lock_init(&sd->lock);
 	INIT_LIST_HEAD(&sd->waiting);
@@ -148,6 +143,5 @@ void iot_sd_queue_init(struct iot_sd *sd)
 
 void iot_sd_queue_stop(struct iot_sd *sd)
 {
-	kthread_cancel_work_sync(&sd->reap);
 	kthread_cancel_delayed_work_sync(&sd->watchdog);
 }

@@ -16,9 +16,12 @@
 #define IOT_DISK_DROP 0x8
 #define IOT_DISK_GARBAGE 0x10
 #define IOT_DISK_RULED 0x20 /* there may be rules that act as it is carried out */
+#define IOT_DISK_IN_PLACE 0x40 /* iot_disk_is_quick(): it must not sleep */
 
 /* disk_io.c: iot_disk_execute(), spoilt as those flags in @harm say. */
 int iot_disk_perform(struct iot_disk *disk, struct iot_op *op, u32 harm);
+/* Whether it can be performed in an interrupt. */
+bool iot_disk_is_quick(struct iot_disk *disk, const struct iot_op *op);
 const char *iot_disk_fault_needs(struct iot_device *dev, unsigned int kind);
 
 /* disk_queue.c */

@@ -5,6 +5,7 @@
 
 #include "machine/cache.h"
 #include "machine/disk.h"
+#include "machine/machine.h"
 
 static __always_inline int iot_disk_write(struct iot_disk *disk,
 					  const struct iot_op *op, u64 offset,
@@ -41,7 +42,10 @@ static __always_inline int iot_disk_transfer(struct iot_disk *disk,
 
 		if (op->op == IOT_OP_WRITE) {
 			flush_dcache_page(vec.bv_page);
-			if (!(harm & IOT_DISK_DROP))
+			if (harm & IOT_DISK_IN_PLACE)
+				iot_store_overwrite(&disk->medium, offset, data,
+						    vec.bv_len);
+			else if (!(harm & IOT_DISK_DROP))
 				status = iot_disk_write(disk, op, offset, data,
 							vec.bv_len);
 		} else {
@@ -223,6 +227,16 @@ int iot_disk_perform(struct iot_disk *disk, struct iot_op *op, u32 harm)
 	if (iot_fault_armed(disk->dev))
 		harm |= IOT_DISK_RULED;
 	return iot_disk_do(disk, op, harm);
+}
+
+/* A page that is discarded after this look is as if it were discarded after the write. */
+bool iot_disk_is_quick(struct iot_disk *disk, const struct iot_op *op)
+{
+	if (op->hw.state & (IOT_DISK_CORRUPT | IOT_DISK_DROP | IOT_DISK_GARBAGE))
+		return false;
+	return op->op == IOT_OP_READ ||
+	       (op->op == IOT_OP_WRITE && !disk->cache &&
+		iot_store_is_filled(&disk->medium, op->offset, op->length));
 }
 
 const char *iot_disk_fault_needs(struct iot_device *dev, unsigned int kind)

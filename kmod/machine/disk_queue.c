@@ -3,8 +3,13 @@
  * The disk's command queue: operations that take time. Data moves when an
  * operation falls due, so one that is aborted or loses power has done nothing.
  */
+#include <linux/sizes.h>
+
 #include "compat/compat.h"
 #include "machine/disk.h"
+
+/* The most that the timer copies with interrupts off. The engine does the rest. */
+#define IOT_DISK_TICK_BYTES SZ_256K
 
 static struct workqueue_struct *iot_disk_engines;
 
@@ -29,36 +34,62 @@ static void iot_disk_finish(struct iot_disk *disk, struct iot_op *op, int status
 	iot_irq_raise(disk->dev);
 }
 
+/* The first operation if it is due; otherwise the timer is set for it. */
+static struct iot_op *iot_disk_next_due(struct iot_disk *disk)
+{
+	struct iot_op *op;
+
+	op = list_first_entry_or_null(&disk->pending, struct iot_op, hw.link);
+	if (!op || !ktime_after(op->hw.due, ktime_get()))
+		return op;
+	hrtimer_start(&disk->timer, op->hw.due, HRTIMER_MODE_ABS);
+	return NULL;
+}
+
 static void iot_disk_run(struct work_struct *work)
 {
 	struct iot_disk *disk = container_of(work, struct iot_disk, engine);
 	struct iot_op *op;
 	int status;
 
-	spin_lock(&disk->lock);
-	while (!list_empty(&disk->pending)) {
-		op = list_first_entry(&disk->pending, struct iot_op, hw.link);
-		if (ktime_after(op->hw.due, ktime_get())) {
-			hrtimer_start(&disk->timer, op->hw.due, HRTIMER_MODE_ABS);
-			break;
-		}
+	spin_lock_irq(&disk->lock);
+	while ((op = iot_disk_next_due(disk))) {
 		list_del(&op->hw.link);
 		op->hw.state &= ~IOT_DISK_WAITING;
-		spin_unlock(&disk->lock);
+		spin_unlock_irq(&disk->lock);
 
 		status = op->status ?: iot_disk_perform(disk, op, op->hw.state);
 		cond_resched();
 
-		spin_lock(&disk->lock);
+		spin_lock_irq(&disk->lock);
 		iot_disk_finish(disk, op, status);
 	}
-	spin_unlock(&disk->lock);
+	disk->engine_runs = false;
+	spin_unlock_irq(&disk->lock);
 }
 
+/* Waking the engine would add to the latency, so what is quick is done here. */
 static enum hrtimer_restart iot_disk_tick(struct hrtimer *timer)
 {
-	queue_work(iot_disk_engines,
-		   &container_of(timer, struct iot_disk, timer)->engine);
+	struct iot_disk *disk = container_of(timer, struct iot_disk, timer);
+	u32 harm, budget = IOT_DISK_TICK_BYTES;
+	unsigned long irq_flags;
+	struct iot_op *op;
+
+	spin_lock_irqsave(&disk->lock, irq_flags);
+	while (!disk->engine_runs && (op = iot_disk_next_due(disk))) {
+		if (op->length > budget || !iot_disk_is_quick(disk, op)) {
+			disk->engine_runs = true;
+			queue_work(iot_disk_engines, &disk->engine);
+			break;
+		}
+		budget -= op->length;
+		harm = op->hw.state | IOT_DISK_IN_PLACE;
+		list_del(&op->hw.link);
+		iot_disk_finish(disk, op,
+				op->status ?: iot_disk_perform(disk, op, harm));
+	}
+	spin_unlock_irqrestore(&disk->lock, irq_flags);
 	return HRTIMER_NORESTART;
 }
 
@@ -111,38 +142,41 @@ static void iot_disk_accept(struct iot_disk *disk, struct iot_op *op)
 
 bool iot_disk_submit(struct iot_disk *disk, struct iot_op *op)
 {
+	unsigned long irq_flags;
 	bool timed;
 
-	spin_lock(&disk->lock);
+	spin_lock_irqsave(&disk->lock, irq_flags);
 	iot_disk_accept(disk, op);
 	timed = !(op->hw.state & IOT_DISK_HELD);
-	spin_unlock(&disk->lock);
+	spin_unlock_irqrestore(&disk->lock, irq_flags);
 	return timed;
 }
 EXPORT_SYMBOL_GPL(iot_disk_submit);
 
 struct iot_op *iot_disk_reap(struct iot_disk *disk)
 {
+	unsigned long irq_flags;
 	struct iot_op *op;
 
-	spin_lock(&disk->lock);
+	spin_lock_irqsave(&disk->lock, irq_flags);
 	op = list_first_entry_or_null(&disk->finished, struct iot_op, hw.link);
 	if (op)
 		list_del(&op->hw.link);
-	spin_unlock(&disk->lock);
+	spin_unlock_irqrestore(&disk->lock, irq_flags);
 	return op;
 }
 EXPORT_SYMBOL_GPL(iot_disk_reap);
 
 bool iot_disk_abort(struct iot_disk *disk, struct iot_op *op)
 {
+	unsigned long irq_flags;
 	bool waiting;
 
-	spin_lock(&disk->lock);
+	spin_lock_irqsave(&disk->lock, irq_flags);
 	waiting = op->hw.state & IOT_DISK_WAITING;
 	if (waiting)
 		list_del(&op->hw.link);
-	spin_unlock(&disk->lock);
+	spin_unlock_irqrestore(&disk->lock, irq_flags);
 	return waiting;
 }
 EXPORT_SYMBOL_GPL(iot_disk_abort);
@@ -162,9 +196,9 @@ static void iot_disk_fail_waiting(struct iot_disk *disk, int status)
 
 void iot_disk_queue_fail(struct iot_disk *disk, int status)
 {
-	spin_lock(&disk->lock);
+	spin_lock_irq(&disk->lock);
 	iot_disk_fail_waiting(disk, status);
-	spin_unlock(&disk->lock);
+	spin_unlock_irq(&disk->lock);
 	flush_work(&disk->engine);
 }
 
@@ -190,7 +224,7 @@ void iot_disk_queue_retry_hung(struct iot_disk *disk)
 	struct iot_op *op, *next;
 	LIST_HEAD(hung);
 
-	spin_lock(&disk->lock);
+	spin_lock_irq(&disk->lock);
 	/* Whoever keeps a rule's cut from completing may be waiting for these. */
 	if (iot_fault_offline(disk->dev) == -IOT_EIO_POWER_FAILED)
 		iot_disk_fail_waiting(disk, -IOT_EIO_POWER_FAILED);
@@ -202,7 +236,7 @@ void iot_disk_queue_retry_hung(struct iot_disk *disk)
 		else
 			iot_disk_accept(disk, op);
 	}
-	spin_unlock(&disk->lock);
+	spin_unlock_irq(&disk->lock);
 }
 
 void iot_disk_queue_init(struct iot_disk *disk)

@@ -132,6 +132,10 @@ void iot_profile_exit(void);
 u64 iot_memory_default_limit(void);
 /* Uncharges a page of data now, and frees it once its readers have gone. */
 void iot_memory_free_page_rcu(struct iot_device *dev, struct page *page);
+/* For an interrupt: the first says if the second would skip nothing, as it adds no page. */
+bool iot_store_is_filled(struct iot_store *store, u64 offset, u64 length);
+void iot_store_overwrite(struct iot_store *store, u64 offset, const void *buffer,
+			 size_t length);
 void iot_store_exit(void);
 
 /* trace.c. @owner is the descriptor that a ring belongs to. */

@@ -142,21 +142,28 @@ static int iot_store_add(struct iot_store *store, u64 offset, const void *data,
 	}
 }
 
+/* Within one page; false if that is not there. */
+static __always_inline bool iot_store_put(struct iot_store *store, u64 offset,
+					  const void *data, size_t length)
+{
+	struct page *page;
+
+	rcu_read_lock();
+	page = iot_store_lookup(store, offset);
+	if (page)
+		memcpy_to_page(page, offset_in_page(offset), data, length);
+	rcu_read_unlock();
+	return page;
+}
+
 int iot_store_write(struct iot_store *store, u64 offset, const void *buffer,
 		    size_t length, bool nowait)
 {
 	while (length) {
 		size_t piece = iot_in_page(offset, length);
-		struct page *page;
 		int err;
 
-		rcu_read_lock();
-		page = iot_store_lookup(store, offset);
-		if (page)
-			memcpy_to_page(page, offset_in_page(offset), buffer,
-				       piece);
-		rcu_read_unlock();
-		if (!page) {
+		if (!iot_store_put(store, offset, buffer, piece)) {
 			err = iot_store_add(store, offset, buffer, piece, nowait);
 			if (err == -EEXIST)
 				continue;
@@ -170,6 +177,28 @@ int iot_store_write(struct iot_store *store, u64 offset, const void *buffer,
 	return 0;
 }
 EXPORT_SYMBOL_GPL(iot_store_write);
+
+bool iot_store_is_filled(struct iot_store *store, u64 offset, u64 length)
+{
+	u64 end = offset + length;
+
+	rcu_read_lock();
+	while (offset < end && iot_store_lookup(store, offset))
+		offset += iot_in_page(offset, end - offset);
+	rcu_read_unlock();
+	return offset == end;
+}
+
+void iot_store_overwrite(struct iot_store *store, u64 offset, const void *buffer,
+			 size_t length)
+{
+	size_t done, piece;
+
+	for (done = 0; done < length; done += piece) {
+		piece = iot_in_page(offset + done, length - done);
+		iot_store_put(store, offset + done, buffer + done, piece);
+	}
+}
 
 static struct page *iot_store_try_page(struct iot_store *store, u64 offset)
 {

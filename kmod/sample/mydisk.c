@@ -3,12 +3,6 @@
 #include <iotree/disk.h>
 #include <iotree/hwgraph.h>
 #include <iotree/scsi.h>
-#include <linux/slab.h>
-
-struct mydisk {
-	struct iot_device *dev;
-	struct kthread_work reap;
-};
 
 static int mydisk_start_io(struct iot_op *op)
 {
@@ -23,17 +17,8 @@ static int mydisk_start_io(struct iot_op *op)
 	return 0;
 }
 
-/* The disk cannot be called with interrupts off, so the server does it. */
 static void mydisk_service_interrupt(struct iot_device *dev)
 {
-	struct mydisk *unit = dev->handle;
-
-	kthread_queue_work(iot_driver_server(dev), &unit->reap);
-}
-
-static void mydisk_reap(struct kthread_work *work)
-{
-	struct iot_device *dev = container_of(work, struct mydisk, reap)->dev;
 	struct iot_disk *disk = dev->hw;
 	struct iot_op *op;
 
@@ -57,8 +42,6 @@ static int mydisk_configure(struct iot_device *dev, struct iot_report *why)
 {
 	struct iot_block_node node = {};
 	struct iot_disk *disk = dev->hw;
-	struct mydisk *unit;
-	int status;
 
 	if (!iot_device_is(dev, "sd"))
 		return -IOT_ENXIO_NAME_NOT_RECOGNIZED;
@@ -72,27 +55,9 @@ static int mydisk_configure(struct iot_device *dev, struct iot_report *why)
 	node.write_cache = disk->write_cache;
 	node.read_only = disk->read_only;
 	iot_disk_spin_up(disk);
-	status = iot_scsi_self_test(dev) ?: iot_add_block_node(dev, &node) ?:
-		 iot_inventory_add(dev->vertex, INV_DISK, INV_SCSIDRIVE,
-				   INV_NONE, dev->number[0], dev->number[1]);
-	if (status)
-		return status;
-
-	unit = kzalloc(sizeof(*unit), GFP_KERNEL);
-	if (!unit)
-		return -ENOMEM;
-	unit->dev = dev;
-	kthread_init_work(&unit->reap, mydisk_reap);
-	dev->handle = unit;
-	return 0;
-}
-
-static void mydisk_deconfigure(struct iot_device *dev)
-{
-	struct mydisk *unit = dev->handle;
-
-	kthread_cancel_work_sync(&unit->reap);
-	kfree(unit);
+	return iot_scsi_self_test(dev) ?: iot_add_block_node(dev, &node) ?:
+	       iot_inventory_add(dev->vertex, INV_DISK, INV_SCSIDRIVE, INV_NONE,
+				 dev->number[0], dev->number[1]);
 }
 
 static const struct iot_driver mydisk_driver = {
@@ -102,7 +67,6 @@ static const struct iot_driver mydisk_driver = {
 	.owner = THIS_MODULE,
 	.minors = 16,
 	.configure = mydisk_configure,
-	.deconfigure = mydisk_deconfigure,
 	.service_interrupt = mydisk_service_interrupt,
 	.start_io = mydisk_start_io,
 	.powerfail = mydisk_powerfail,
