@@ -24,6 +24,7 @@
 /*
  * Loads the module, and stops udev for the length of the program: it would open
  * each new disk at a time of its own choosing, and write names in the table.
+ * reset-failed clears the count by which systemd refuses a sixth start in 10 s.
  */
 #define MACHINE_WITHOUT_UDEV                                              \
 	static pid_t machine_owner;                                       \
@@ -37,7 +38,8 @@
 	__attribute__((destructor)) static void machine_end(void)         \
 	{                                                                 \
 		if (getpid() == machine_owner &&                          \
-		    system("systemctl start " MACHINE_UDEV))              \
+		    system("systemctl reset-failed " MACHINE_UDEV         \
+			   "; systemctl start " MACHINE_UDEV))            \
 			_exit(1);                                         \
 	}
 
