@@ -64,7 +64,7 @@ int iot_block_open(struct gendisk *disk, bool write, bool exclusive)
 	int status;
 
 	lockdep_assert_held(&disk->open_mutex);
-	iot_partitions_keep_off(block);
+	iot_partitions_update(block);
 	status = iot_block_ask_driver(block, write);
 	if (status)
 		return iot_errno(status);
@@ -203,17 +203,15 @@ static void iot_block_media_changed(struct iot_node *node)
 	kobject_uevent(&disk_to_dev(disk)->kobj, KOBJ_CHANGE);
 }
 
+/* Without open_mutex, whose holder may be waiting for a hung request. */
 static void iot_block_resize(struct iot_node *node, u64 size)
 {
 	struct gendisk *disk = to_iot_block(node)->disk;
 	bool shrinks = size >> SECTOR_SHIFT < get_capacity(disk);
 
 	set_capacity_and_notify(disk, size >> SECTOR_SHIFT);
-	if (!shrinks)
-		return;
-	mutex_lock(&disk->open_mutex);
-	iot_block_invalidate(disk);
-	mutex_unlock(&disk->open_mutex);
+	if (shrinks)
+		invalidate_bdev(disk->part0);
 }
 
 static const struct iot_node_ops iot_block_ops = {

@@ -21,6 +21,8 @@ struct iot_block {
 	struct iot_openers openers;
 	u32 first_flags; /* what the driver's open routine saw */
 	struct iot_channel channel;
+
+	/* Changed under the configuration lock. */
 	DECLARE_BITMAP(partitions_off, DISK_MAX_PARTS);
 };
 
@@ -37,7 +39,7 @@ void iot_block_mq_free(struct iot_block *block);
 void iot_block_mq_set_depth(struct iot_node *node, unsigned int depth);
 
 /* partitions.c. The first is for each open, as a scan makes partitions anew. */
-void iot_partitions_keep_off(struct iot_block *block);
+void iot_partitions_update(struct iot_block *block);
 int iot_partitions_turn_off(struct iot_node *node, unsigned int index);
 void iot_partitions_turn_on(struct iot_node *node);
 

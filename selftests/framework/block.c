@@ -276,6 +276,45 @@ TEST_F(machine, an_image_must_still_fit_after_a_shrink)
 	close(config);
 }
 
+/* The scan holds the disk's open_mutex, and only a call on /dev/config can end it. */
+TEST_F(node, shrinks_while_a_scan_of_its_partitions_hangs)
+{
+	int sd = configure_disk("size=2M"), fd = must_open(BLOCK, DIRECT);
+	pid_t scan;
+
+	machine_fault(config, sd, "hang forever=yes");
+	scan = in_child(error_of(ioctl(fd, BLKRRPART)));
+	ASSERT_TRUE(eventually(disk_queue(sd).rv3 == 1));
+	EXPECT_EQ(0, resize(sd, "1M", CF_RESIZE_SHRINK));
+	machine_heal(config, sd, 0);
+	EXPECT_EQ(0, outcome(scan));
+}
+
+TEST_F(node, a_chosen_error_reaches_the_submitter)
+{
+	int sd = configure_disk(""), fd = must_open(BLOCK, DIRECT);
+
+	machine_fault(config, sd, "error op=write errno=ENOSPC\nerror op=read errno=EBADE");
+	EXPECT_EQ(ENOSPC, fill(fd, 0, PAGE, 1));
+	EXPECT_EQ(-EBADE, content(fd, 0, PAGE));
+}
+
+TEST_F(node, a_rule_cuts_the_power_between_two_queued_writes)
+{
+	int sd = configure_disk("latency=1ms queue_depth=4"), fd = must_open(BLOCK, DIRECT);
+	int written = 0;
+
+	/* Half are overwrites, which the disk's timer carries out by itself. */
+	for (int i = 0; i < 16; i += 2)
+		ASSERT_EQ(0, fill(fd, i * MiB, PAGE, 0));
+	machine_fault(config, sd, "powerfail op=write after=7");
+	EXPECT_EQ(7, count_successes(start_writes(fd, 16, MiB), 16));
+	machine_power(config, sd, CF_POWER_RESTORE, 0);
+	for (int i = 0; i < 16; i++)
+		written += content(fd, i * MiB, PAGE) == i + 1;
+	EXPECT_EQ(7, written);
+}
+
 TEST_F(machine, a_partition_is_turned_off_alone_and_stays_off_after_a_scan)
 {
 	static const uint32_t entries[8] = { 0, 0x83, 2048, 2048, 0, 0x83, 4096, 2048 };
