@@ -49,7 +49,8 @@ def make_null_blk(timing: Timing) -> str:
     NULLB.mkdir()
     settings = {"size": MEGABYTES, "memory_backed": 1, "irqmode": 2 if timing.microseconds else 0,
                 "completion_nsec": timing.microseconds * 1000, "hw_queue_depth": timing.depth,
-                "mbps": timing.mebibytes_a_second, "poll_queues": 0, "power": 1}
+                "mbps": timing.mebibytes_a_second, "poll_queues": 0,
+                "max_sectors": 2560, "power": 1}
     for name, value in settings.items():
         (NULLB / name).write_text(str(value))
     shell(SETTLE)
