@@ -370,6 +370,7 @@ struct iot_char_node {
  * @rotational: seeks are slow
  * @queue_depth: 0 sends each bio straight to start_io. Otherwise the disk uses
  *	blk-mq, which merges and schedules requests and sends this many at once
+ * @never_sleeps: start_io never does, which makes blk-mq quicker
  * @linux_errors: log each failure as Linux does, and tell a medium error, a
  *	time-out and a lack of space from other I/O errors
  *
@@ -389,6 +390,7 @@ struct iot_block_node {
 	u32 physical_block_size;
 	bool rotational;
 	unsigned int queue_depth;
+	bool never_sleeps;
 	bool linux_errors;
 };
 

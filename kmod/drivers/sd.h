@@ -15,6 +15,7 @@ struct iot_sd {
 	struct list_head waiting;
 	struct list_head active; /* at the disk, by deadline */
 	struct list_head untimed; /* at the disk too, and counted as active */
+	bool watching; /* the watchdog is set, for no later than any deadline */
 	unsigned int waiting_count;
 	unsigned int active_count;
 	unsigned int depth;

@@ -23,8 +23,9 @@ void iot_sd_advance(struct iot_sd *sd)
 		iot_sd_issue(sd, list_first_entry(&sd->waiting, struct iot_op, link));
 	}
 	oldest = list_first_entry_or_null(&sd->active, struct iot_op, link);
-	if (!oldest)
+	if (!oldest || sd->watching)
 		return;
+	sd->watching = true;
 	left = max_t(s64, ktime_sub(oldest->deadline, ktime_get()), 0);
 	kthread_queue_delayed_work(iot_driver_server(sd->dev), &sd->watchdog,
 				   nsecs_to_jiffies(left) + 1);
@@ -77,6 +78,7 @@ static void iot_sd_watchdog(struct kthread_work *work)
 	LIST_HEAD(done);
 
 	spin_lock_irq(&sd->lock);
+	sd->watching = false;
 	list_for_each_entry_safe(op, next, &sd->active, link) {
 		if (ktime_after(op->deadline, now))
 			break;

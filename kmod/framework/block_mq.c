@@ -42,37 +42,50 @@ static void iot_block_mq_done(struct iot_op *op)
 	kfree(record->merged);
 	/* Ordered before the end of the request, which restarts the queue. */
 	atomic_dec_return(&block->mq->in_flight);
-	blk_mq_end_request(rq, status);
+	if (likely(op->length == blk_rq_bytes(rq)) || status) {
+		blk_mq_end_request(rq, status);
+		return;
+	}
+	blk_update_request(rq, BLK_STS_OK, op->length);
+	blk_mq_requeue_request(rq, true);
 }
 
-/* A driver walks one array of pages, however many bios were merged. */
-static bool iot_block_mq_map(struct iot_request_op *record, struct request *rq)
+static struct bio_vec *iot_block_mq_gather(struct request *rq)
 {
-	struct iot_op *op = &record->op;
+	struct bio_vec vec, *all;
 	struct req_iterator iter;
 	unsigned int count = 0;
-	struct bio_vec vec;
 
-	record->merged = NULL;
-	op->vec = NULL;
-	op->iter = (struct bvec_iter){ .bi_size = op->length };
-	if (op->op > IOT_OP_WRITE)
-		return true;
-	if (rq->bio == rq->biotail) {
-		op->vec = rq->bio->bi_io_vec;
-		op->iter = rq->bio->bi_iter;
-		return true;
-	}
 	rq_for_each_bvec(vec, rq, iter)
 		count++;
-	record->merged = kmalloc_array(count, sizeof(vec), GFP_NOIO | __GFP_NOWARN);
-	if (!record->merged)
-		return false;
+	all = kmalloc_array(count, sizeof(vec), GFP_NOWAIT | __GFP_NOWARN);
+	if (!all)
+		return NULL;
 	count = 0;
 	rq_for_each_bvec(vec, rq, iter)
-		record->merged[count++] = vec;
-	op->vec = record->merged;
-	return true;
+		all[count++] = vec;
+	return all;
+}
+
+/*
+ * A driver walks one array of pages, however many bios were merged. With no
+ * memory for that it gets the first bio, and the rest are queued again.
+ */
+static void iot_block_mq_map(struct iot_request_op *record, struct request *rq)
+{
+	struct iot_op *op = &record->op;
+	bool has_data = op->op <= IOT_OP_WRITE;
+
+	record->merged = has_data && rq->bio != rq->biotail ?
+				 iot_block_mq_gather(rq) : NULL;
+	if (has_data && !record->merged) {
+		op->vec = rq->bio->bi_io_vec;
+		op->iter = rq->bio->bi_iter;
+		op->length = op->iter.bi_size;
+	} else {
+		op->vec = record->merged;
+		op->iter = (struct bvec_iter){ .bi_size = op->length };
+	}
 }
 
 static bool iot_block_mq_take_slot(struct iot_block_mq *mq)
@@ -102,10 +115,7 @@ static blk_status_t iot_block_queue_rq(struct blk_mq_hw_ctx *hctx,
 		return BLK_STS_NOTSUPP;
 	if (!iot_block_mq_take_slot(mq))
 		return BLK_STS_DEV_RESOURCE;
-	if (!iot_block_mq_map(record, rq)) {
-		atomic_dec(&mq->in_flight);
-		return BLK_STS_RESOURCE;
-	}
+	iot_block_mq_map(record, rq);
 	op->done = iot_block_mq_done;
 	record->tag = iot_account_start(block->node.dev, op->op, op->offset,
 					op->length);
@@ -134,7 +144,9 @@ struct gendisk *iot_block_mq_alloc_disk(struct iot_block *block,
 	mq->tags.queue_depth = max_t(unsigned int, mq->depth, IOT_MQ_MIN_TAGS);
 	mq->tags.numa_node = numa_node;
 	mq->tags.cmd_size = sizeof(struct iot_request_op);
-	mq->tags.flags = BLK_MQ_F_BLOCKING | IOT_BLK_MQ_F_MERGE;
+	mq->tags.flags = IOT_BLK_MQ_F_MERGE;
+	if (!node->never_sleeps)
+		mq->tags.flags |= BLK_MQ_F_BLOCKING;
 	if (blk_mq_alloc_tag_set(&mq->tags))
 		goto free_mq;
 	disk = iot_compat_alloc_disk(node, &mq->tags, numa_node);

@@ -25,12 +25,17 @@ void iot_disk_exit(void)
 	destroy_workqueue(iot_disk_engines);
 }
 
-static void iot_disk_finish(struct iot_disk *disk, struct iot_op *op, int status)
+static void iot_disk_post(struct iot_disk *disk, struct iot_op *op, int status)
 {
 	lockdep_assert_held(&disk->lock);
 	op->status = status;
 	op->hw.state = 0;
 	list_add_tail(&op->hw.link, &disk->finished);
+}
+
+static void iot_disk_finish(struct iot_disk *disk, struct iot_op *op, int status)
+{
+	iot_disk_post(disk, op, status);
 	iot_irq_raise(disk->dev);
 }
 
@@ -74,6 +79,7 @@ static enum hrtimer_restart iot_disk_tick(struct hrtimer *timer)
 	struct iot_disk *disk = container_of(timer, struct iot_disk, timer);
 	u32 harm, budget = IOT_DISK_TICK_BYTES;
 	unsigned long irq_flags;
+	bool posted = false;
 	struct iot_op *op;
 
 	spin_lock_irqsave(&disk->lock, irq_flags);
@@ -86,10 +92,13 @@ static enum hrtimer_restart iot_disk_tick(struct hrtimer *timer)
 		budget -= op->length;
 		harm = op->hw.state | IOT_DISK_IN_PLACE;
 		list_del(&op->hw.link);
-		iot_disk_finish(disk, op,
-				op->status ?: iot_disk_perform(disk, op, harm));
+		iot_disk_post(disk, op,
+			      op->status ?: iot_disk_perform(disk, op, harm));
+		posted = true;
 	}
 	spin_unlock_irqrestore(&disk->lock, irq_flags);
+	if (posted)
+		iot_irq_raise_now(disk->dev);
 	return HRTIMER_NORESTART;
 }
 

@@ -117,20 +117,20 @@ EXPORT_SYMBOL_GPL(iot_irq_raise);
 void iot_irq_raise_now(struct iot_device *dev)
 {
 	struct iot_line *line = dev->line;
+	unsigned long irq_flags;
 	bool wanted;
 
-	if (!line || !in_task() || irqs_disabled() ||
-	    IS_ENABLED(CONFIG_PREEMPT_RT)) {
+	if (!line || IS_ENABLED(CONFIG_PREEMPT_RT) ||
+	    !(in_hardirq() || (in_task() && !irqs_disabled()))) {
 		iot_irq_raise(dev);
 		return;
 	}
-	local_irq_disable();
-	spin_lock(&line->lock);
+	spin_lock_irqsave(&line->lock, irq_flags);
 	wanted = iot_line_post(dev);
 	spin_unlock(&line->lock);
 	if (wanted)
 		iot_line_deliver(line);
-	local_irq_enable();
+	local_irq_restore(irq_flags);
 }
 EXPORT_SYMBOL_GPL(iot_irq_raise_now);
 

@@ -146,5 +146,5 @@ shopt -s nullglob
 udevadm settle
 systemctl stop "${udev[@]}"
 unload
-trap 'systemctl start "${udev[@]}"' EXIT
+trap 'systemctl reset-failed "${udev[@]}"; systemctl start "${udev[@]}"' EXIT
 (run_tests)

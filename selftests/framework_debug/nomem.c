@@ -7,8 +7,10 @@
 #include <ftw.h>
 #include <glob.h>
 #include <iotree/admin.h>
+#include <linux/aio_abi.h>
 #include <sched.h>
 #include <sys/mount.h>
+#include <sys/syscall.h>
 
 #include "../framework/fixture.h"
 #include "seeded.h"
@@ -215,6 +217,47 @@ TEST_F(machine, profiles_rules_and_rings_survive_each_failed_allocation)
 	sweep(machine_profile(config, 903, text), machine_forget_profile(config, 903));
 	sweep(machine_fault(config, add.iodn, "hang\ndrop"), machine_heal(config, add.iodn, 0));
 	sweep(ioctl(config, CFBUFF, &add), ioctl(config, CFBUFF, &delete));
+}
+
+/* The four writes of one call are merged, and sent to the disk within that call. */
+TEST_F_TIMEOUT(machine, a_merged_request_goes_in_pieces_without_memory, 600)
+{
+	enum { COUNT = 4 };
+	int sd = configure(SD, "latency=1us"), fd = must_open(BLOCK, O_RDWR | O_DIRECT);
+	struct iocb requests[COUNT], *pointers[COUNT];
+	bool struck = true, was_split = false;
+	struct io_event events[COUNT];
+	aio_context_t context = 0;
+
+	prepare();
+	ASSERT_EQ(0, syscall(SYS_io_setup, COUNT, &context));
+	for (int nth = 1; struck; nth++) {
+		long before = machine_ras(config, sd).writes, sent, written = 0;
+
+		for (int i = 0; i < COUNT; i++) {
+			pointers[i] = &requests[i];
+			requests[i] = (struct iocb){
+				.aio_data = i,
+				.aio_lio_opcode = IOCB_CMD_PWRITE,
+				.aio_fildes = fd,
+				.aio_buf = (uintptr_t)memset(buffer + i * PAGE, nth + i, PAGE),
+				.aio_nbytes = PAGE,
+				.aio_offset = i * PAGE,
+			};
+		}
+		arm(nth);
+		sent = syscall(SYS_io_submit, context, COUNT, pointers);
+		struck = disarm();
+		while (sent-- > 0) {
+			ASSERT_EQ(1, syscall(SYS_io_getevents, context, 1, 1, events + written, NULL));
+			written += events[written].res == PAGE;
+		}
+		for (int i = 0; i < written; i++)
+			EXPECT_EQ((nth + events[i].data) & 0xff,
+				  content(fd, events[i].data * PAGE, PAGE));
+		was_split |= written == COUNT && machine_ras(config, sd).writes - before == 2;
+	}
+	EXPECT_TRUE(was_split);
 }
 
 TEST_HARNESS_MAIN
