@@ -156,6 +156,12 @@ TEST_F_TIMEOUT(machine, a_disk_survives_each_failed_allocation, 2400)
 	sweep_device(_metadata, SD, "cache=yes");
 }
 
+TEST_F_TIMEOUT(machine, a_queued_disk_survives_each_failed_allocation, 2400)
+{
+	configure("scsi(0)", "");
+	sweep_device(_metadata, SD, "latency=1us");
+}
+
 TEST_F(machine, a_board_survives_each_failed_allocation)
 {
 	sweep_device(_metadata, "board(0)", "");
