@@ -74,7 +74,7 @@ int iot_disk_execute(struct iot_disk *disk, struct iot_op *op);
 /*
  * Takes an operation, and interrupts when iot_disk_reap() will give it back. A
  * hang rule delays that until it is cleared, the power is cut or the disk is
- * pulled. Gives false if such a rule wants the operation to have no time-out.
+ * pulled. Gives false if a rule wants the operation to have no time-out.
  *
  * The operation and its pages are the disk's until it is reaped or aborted, but
  * for op->link, op->deadline and op->attempts. The driver must have taken back

@@ -80,6 +80,7 @@ struct iot_parameter {
  * @noise: a repeatable random number
  * @forever: with @hang: have no time-out, and go on once iot_fault_holds() is false
  * @garbage: ask iot_fault_garbles() about each block
+ * @throttle_ns: the part of @delay_ns that is a wait for bandwidth or for a turn
  */
 struct iot_verdict {
 	int status;
@@ -90,6 +91,7 @@ struct iot_verdict {
 	u32 noise;
 	bool forever;
 	bool garbage;
+	u64 throttle_ns;
 };
 
 /* A power cut. The model adds to the two counts. */

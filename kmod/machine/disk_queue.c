@@ -114,8 +114,25 @@ static void iot_disk_schedule(struct iot_disk *disk, struct iot_op *op)
 		hrtimer_start(&disk->timer, op->hw.due, HRTIMER_MODE_ABS);
 }
 
-/* Judged under the lock, so that no removal or cleared rule can miss it. */
-static void iot_disk_accept(struct iot_disk *disk, struct iot_op *op)
+/*
+ * A queue of merged requests can take minutes to pass a low limit on bandwidth,
+ * and whoever set the limit did not ask for time-outs.
+ */
+static bool iot_disk_may_time_out(const struct iot_disk *disk,
+				  const struct iot_verdict *verdict)
+{
+	u64 own = disk->latency_ns + verdict->delay_ns - verdict->throttle_ns;
+
+	if (verdict->hang)
+		return !verdict->forever;
+	return !verdict->throttle_ns || own >= disk->dev->timeout_ns;
+}
+
+/*
+ * Judged under the lock, so that no removal or cleared rule can miss it. Gives
+ * what iot_disk_submit() does.
+ */
+static bool iot_disk_accept(struct iot_disk *disk, struct iot_op *op)
 {
 	struct iot_verdict verdict;
 
@@ -130,10 +147,11 @@ static void iot_disk_accept(struct iot_disk *disk, struct iot_op *op)
 		verdict.hang |= flush.hang;
 		verdict.forever |= flush.forever;
 		verdict.delay_ns += flush.delay_ns;
+		verdict.throttle_ns += flush.throttle_ns;
 	}
 	if (verdict.status && iot_fault_offline(disk->dev)) {
 		iot_disk_finish(disk, op, verdict.status);
-		return;
+		return true;
 	}
 	op->status = verdict.status;
 	op->flags &= ~IOT_CHANNEL_NO_WAIT;
@@ -147,6 +165,7 @@ static void iot_disk_accept(struct iot_disk *disk, struct iot_op *op)
 		list_add_tail(&op->hw.link, &disk->hung);
 	else
 		iot_disk_schedule(disk, op);
+	return iot_disk_may_time_out(disk, &verdict);
 }
 
 bool iot_disk_submit(struct iot_disk *disk, struct iot_op *op)
@@ -155,8 +174,7 @@ bool iot_disk_submit(struct iot_disk *disk, struct iot_op *op)
 	bool timed;
 
 	spin_lock_irqsave(&disk->lock, irq_flags);
-	iot_disk_accept(disk, op);
-	timed = !(op->hw.state & IOT_DISK_HELD);
+	timed = iot_disk_accept(disk, op);
 	spin_unlock_irqrestore(&disk->lock, irq_flags);
 	return timed;
 }

@@ -130,10 +130,10 @@ static void iot_rule_apply(struct iot_rule *rule, struct iot_device *subject,
 		verdict->delay_ns += iot_rule_latency(rule);
 		break;
 	case IOT_FAULT_IOPS:
-		verdict->delay_ns += iot_rule_pace(rule);
+		verdict->throttle_ns += iot_rule_pace(rule);
 		break;
 	case IOT_FAULT_BANDWIDTH:
-		verdict->delay_ns +=
+		verdict->throttle_ns +=
 			iot_rule_throttle(rule, access->end - access->start);
 		break;
 	case IOT_FAULT_HANG:
@@ -241,6 +241,7 @@ void iot_fault_judge(struct iot_device *dev, enum iot_operation op, u64 offset,
 	for (owner = dev; owner && !verdict->status; owner = owner->parent)
 		if (READ_ONCE(owner->faulty))
 			iot_rules_judge(owner, dev, &access, verdict);
+	verdict->delay_ns += verdict->throttle_ns;
 	/* The front ends log only EIO: they take the rest for a caller's mistake. */
 	if (verdict->status && iot_errno(verdict->status) != -EIO && !verdict->hang)
 		iot_log_error(dev, op, offset, length, verdict->status);

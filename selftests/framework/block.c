@@ -161,6 +161,16 @@ TEST_F(node, linux_errors_name_a_time_out)
 	EXPECT_EQ(-ETIMEDOUT, content(fd, 0, PAGE));
 }
 
+TEST_F(node, a_wait_for_bandwidth_is_no_time_out)
+{
+	int sd = configure_disk("timeout=10ms"), fd = must_open(BLOCK, DIRECT);
+
+	machine_fault(config, sd, "bandwidth rate=1M");
+	EXPECT_EQ(32, count_successes(start_writes(fd, 32, MiB), 32));
+	machine_fault(config, sd, "latency time=600s");
+	EXPECT_EQ(EIO, fill(fd, 0, PAGE, 1));
+}
+
 TEST_F(node, pulling_it_fails_what_is_queued)
 {
 	int sd = configure_disk("queue_depth=2 timeout=600s"), fd = must_open(BLOCK, DIRECT);
