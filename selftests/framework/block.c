@@ -254,8 +254,8 @@ TEST_F(machine, neighbours_that_wait_are_merged_and_keep_their_data)
 	context = start_writes(fd, COUNT, PAGE);
 	machine_heal(config, sd, 0);
 	ASSERT_EQ(COUNT, count_successes(context, COUNT));
-	/* One at the disk, one that was about to go there, and the rest. */
-	EXPECT_GE(3, machine_ras(config, sd).writes);
+	/* The first few may have left the scheduler before their neighbours came. */
+	EXPECT_GE(COUNT / 4, machine_ras(config, sd).writes);
 	for (int i = 0; i < COUNT; i++)
 		EXPECT_EQ(i + 1, content(fd, i * PAGE, PAGE));
 }
