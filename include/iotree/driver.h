@@ -370,7 +370,8 @@ struct iot_char_node {
  * @rotational: seeks are slow
  * @queue_depth: 0 sends each bio straight to start_io. Otherwise the disk uses
  *	blk-mq, which merges and schedules requests and sends this many at once
- * @never_sleeps: start_io never does, which makes blk-mq quicker
+ * @never_sleeps: makes blk-mq quicker. Each operation has IOT_CHANNEL_NO_WAIT,
+ *	and start_io must queue what it cannot do without sleeping
  * @linux_errors: log each failure as Linux does, and tell a medium error, a
  *	time-out and a lack of space from other I/O errors
  *

@@ -180,7 +180,7 @@ static int iot_sd_add_nodes(struct iot_device *dev, const struct iot_disk *disk)
 		.physical_block_size = disk->physical_block_size,
 		.rotational = disk->rotational,
 		.queue_depth = iot_sd_wants_mq(disk) ? iot_sd_wanted_depth(dev) : 0,
-		.never_sleeps = disk->latency_ns,
+		.never_sleeps = disk->latency_ns || !disk->write_cache,
 		.linux_errors = disk->errors == IOT_DISK_ERRORS_LINUX,
 	};
 

@@ -115,6 +115,8 @@ static blk_status_t iot_block_queue_rq(struct blk_mq_hw_ctx *hctx,
 		return BLK_STS_NOTSUPP;
 	if (!iot_block_mq_take_slot(mq))
 		return BLK_STS_DEV_RESOURCE;
+	if (!(mq->tags.flags & BLK_MQ_F_BLOCKING))
+		op->flags |= IOT_CHANNEL_NO_WAIT;
 	iot_block_mq_map(record, rq);
 	op->done = iot_block_mq_done;
 	record->tag = iot_account_start(block->node.dev, op->op, op->offset,

@@ -211,8 +211,12 @@ static __always_inline int iot_disk_do(struct iot_disk *disk, struct iot_op *op,
 		return status;
 	if (likely(op->op <= IOT_OP_WRITE))
 		return iot_disk_move(disk, op, harm);
-	if (op->op == IOT_OP_DISCARD)
-		iot_store_discard(&disk->medium, op->offset, op->length);
+	if (op->op != IOT_OP_DISCARD)
+		return 0;
+	/* It takes long enough to yield the CPU. */
+	if (op->flags & IOT_CHANNEL_NO_WAIT)
+		return -EAGAIN;
+	iot_store_discard(&disk->medium, op->offset, op->length);
 	return 0;
 }
 

@@ -114,6 +114,17 @@ TEST_F(node, keeps_data_through_splits_discards_and_a_cut)
 	EXPECT_EQ(0, content(fd, 3 * MiB, PAGE));
 }
 
+TEST_F(node, a_discard_gives_memory_back)
+{
+	int sd = configure_disk(""), fd = must_open(BLOCK, DIRECT);
+	uint64_t range[2] = { 0, MiB - PAGE };
+
+	ASSERT_EQ(0, fill(fd, 0, MiB, 1));
+	ASSERT_EQ(0, ioctl(fd, BLKDISCARD, range));
+	EXPECT_EQ(0, content(fd, 0, MiB - PAGE));
+	EXPECT_EQ(PAGE, machine_ras(config, sd).memory_used);
+}
+
 TEST_F(node, a_claim_is_fenced_by_a_cut)
 {
 	int sd = configure_disk("cache=yes"), fd = must_open(BLOCK, DIRECT | O_EXCL);
