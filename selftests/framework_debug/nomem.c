@@ -225,19 +225,22 @@ TEST_F(machine, profiles_rules_and_rings_survive_each_failed_allocation)
 	sweep(ioctl(config, CFBUFF, &add), ioctl(config, CFBUFF, &delete));
 }
 
-/* The four writes of one call are merged, and sent to the disk within that call. */
+/*
+ * The four writes of one call are merged, and sent to the disk within that call.
+ * Its allocations vary in number, so one sweep may step over the one that matters.
+ */
 TEST_F_TIMEOUT(machine, a_merged_request_goes_in_pieces_without_memory, 600)
 {
 	enum { COUNT = 4 };
 	int sd = configure(SD, "latency=1us"), fd = must_open(BLOCK, O_RDWR | O_DIRECT);
 	struct iocb requests[COUNT], *pointers[COUNT];
-	bool struck = true, was_split = false;
+	bool struck, was_split = false;
 	struct io_event events[COUNT];
 	aio_context_t context = 0;
 
 	prepare();
 	ASSERT_EQ(0, syscall(SYS_io_setup, COUNT, &context));
-	for (int nth = 1; struck; nth++) {
+	for (int nth = 1, tries = 0; !was_split && tries < 2000; tries++) {
 		long before = machine_ras(config, sd).writes, sent, written = 0;
 
 		for (int i = 0; i < COUNT; i++) {
@@ -262,6 +265,7 @@ TEST_F_TIMEOUT(machine, a_merged_request_goes_in_pieces_without_memory, 600)
 			EXPECT_EQ((nth + events[i].data) & 0xff,
 				  content(fd, events[i].data * PAGE, PAGE));
 		was_split |= written == COUNT && machine_ras(config, sd).writes - before == 2;
+		nth = struck ? nth + 1 : 1;
 	}
 	EXPECT_TRUE(was_split);
 }
