@@ -62,6 +62,13 @@ static const struct {
 	{ { 44, CF_GRAPH_ATTRIBUTE }, "name\0value" },
 };
 
+/* The zeros of a huge image are filemarks, which take seconds to count. */
+static void keep_tape_short(struct cf_media *call)
+{
+	if (call->iodn == TAPE && call->opts == CF_MEDIA_BEGIN)
+		call->offset %= MiB;
+}
+
 /* Gives the result, or leaves its errno. */
 static int make_call(const struct sample *sample, bool mutated)
 {
@@ -73,6 +80,8 @@ static int make_call(const struct sample *sample, bool mutated)
 	memcpy(memset(data_area, 0, AREA), sample->data, sample->length);
 	if (mutated) {
 		mutate_words(argument, size);
+		if (command == CFMEDIA)
+			keep_tape_short(argument);
 		if (random() % 4)
 			mutate_text(data_area, sample->length);
 		else
