@@ -124,7 +124,7 @@ static int iot_udrv_node(struct iot_session *session, struct cf_unxdrv *call,
 {
 	const struct iot_devno devno = { MKDEV(call->major, call->minor),
 					 call->flags & CF_BLOCK };
-	struct iot_node *node = iot_node_find(devno) ?: iot_node_find_disk(devno);
+	struct iot_node *node = iot_node_find(devno);
 	int status = -IOT_EINVAL_COMMAND_NOT_SUPPORTED;
 
 	if (!node || MAJOR(devno.number) != call->major ||

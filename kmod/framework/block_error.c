@@ -7,7 +7,7 @@ static const struct iot_block_error {
 	int error;
 	blk_status_t status;
 	const char *name;
-} errors[] = {
+} known[] = {
 	{ -EOPNOTSUPP, BLK_STS_NOTSUPP, "operation not supported" },
 	{ -ETIMEDOUT, BLK_STS_TIMEOUT, "timeout" },
 	{ -ENOSPC, BLK_STS_NOSPC, "critical space allocation" },
@@ -19,7 +19,7 @@ static const struct iot_block_error {
 	{ -EIO, BLK_STS_IOERR, "I/O" },
 };
 
-#define IOT_OTHER_ERROR (&errors[ARRAY_SIZE(errors) - 1])
+#define IOT_OTHER_ERROR (&known[ARRAY_SIZE(known) - 1])
 
 /* A disk that is out of memory is like a thin volume whose pool is full. */
 static int iot_block_linux_error(int status)
@@ -40,7 +40,7 @@ static int iot_block_linux_error(int status)
 blk_status_t iot_block_status(const struct iot_block *block, int status)
 {
 	int error = block->linux_errors ? iot_block_linux_error(status) : status;
-	const struct iot_block_error *entry = errors;
+	const struct iot_block_error *entry = known;
 
 	while (entry->error != error && entry != IOT_OTHER_ERROR)
 		entry++;
@@ -50,7 +50,7 @@ blk_status_t iot_block_status(const struct iot_block *block, int status)
 void iot_block_log_failure(const struct iot_block *block, const struct bio *bio,
 			   u64 offset)
 {
-	const struct iot_block_error *entry = errors;
+	const struct iot_block_error *entry = known;
 
 	while (entry->status != bio->bi_status && entry != IOT_OTHER_ERROR)
 		entry++;

@@ -76,9 +76,8 @@ void iot_node_withdraw(struct iot_node *node);
  */
 int iot_node_enter(struct iot_node *node);
 void iot_node_leave(struct iot_node *node);
+/* A partition's number gives its disk. */
 struct iot_node *iot_node_find(struct iot_devno devno);
-/* The disk among whose partitions @devno's number falls, or NULL. */
-struct iot_node *iot_node_find_disk(struct iot_devno devno);
 int iot_channel_reserve_char(struct iot_channel *channel, dev_t number,
 			     u32 flags, struct iot_node **node);
 

@@ -228,23 +228,18 @@ void iot_node_withdraw(struct iot_node *node)
 
 struct iot_node *iot_node_find(struct iot_devno devno)
 {
-	lockdep_assert_held(&iot_config_mutex);
-	return xa_load(iot_nodes_of(devno), devno.number);
-}
-
-struct iot_node *iot_node_find_disk(struct iot_devno devno)
-{
 	dev_t first = devno.number - min_t(dev_t, MINOR(devno.number), DISK_MAX_PARTS - 1);
-	struct iot_node *node, *disk = NULL;
+	struct iot_node *node, *found;
 	unsigned long number;
 
 	lockdep_assert_held(&iot_config_mutex);
-	if (!devno.block)
-		return NULL;
+	found = xa_load(iot_nodes_of(devno), devno.number);
+	if (found || !devno.block)
+		return found;
 	xa_for_each_range(&iot_block_nodes, number, node, first, devno.number)
 		if (devno.number - number < node->dev->driver->minors)
-			disk = node;
-	return disk;
+			found = node;
+	return found;
 }
 
 int iot_channel_reserve_char(struct iot_channel *channel, dev_t number,
@@ -264,8 +259,7 @@ int iot_channel_reserve_char(struct iot_channel *channel, dev_t number,
 int iot_device_to_name(const struct iot_driver *self, struct iot_devno devno,
 		       char *name, size_t size)
 {
-	/* A partition's number names its disk. */
-	struct iot_node *node = iot_node_find(devno) ?: iot_node_find_disk(devno);
+	struct iot_node *node = iot_node_find(devno);
 
 	if (!node || node->dev->driver != self)
 		return -IOT_ENXIO_NOT_CONFIGURED;

@@ -132,7 +132,7 @@ std::vector<Model> load_drivers_for(const std::vector<std::string>& specs) {
         for (std::string name : is_bare_mnemonic(spec) ? std::vector{spec} : mnemonics_in(spec)) {
             while (seen.insert(name).second) {
                 const Model* model = model_called(name);
-                if (model == nullptr || !model->has_driver) {
+                if (model == nullptr || model->driver.empty()) {
                     load_if_described(name);
                     models = list_models(control);
                     model = model_called(name);

@@ -27,7 +27,6 @@ Model query_model(const Control& control, uint32_t index) {
                 .usage = text_of(query.usage),
                 .faults = text_of(query.faults),
                 .driver = text_of(query.driver),
-                .has_driver = !text_of(query.driver).empty(),
                 .block = (query.flags & CF_DRV_BLOCK) != 0,
                 .character = (query.flags & CF_DRV_CHAR) != 0,
                 .has_media = (query.flags & CF_DRV_MEDIA) != 0,

@@ -23,8 +23,7 @@ struct Model {
     std::string description;
     std::string usage;  // sd(scsi(N),target[,lun])
     std::string faults; // the kinds of rule that it obeys
-    std::string driver; // the name of its own
-    bool has_driver = false;
+    std::string driver; // the name of its own, or empty
     bool block = false;
     bool character = false;
     bool has_media = false;
