@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 # Builds the kselftest collections. They are installed, as the package "selftests", only in guests.
-# Documentation/testing.md says what a collection may hold.
+# Documentation/development/testing.md says what a collection may hold.
 
 NOT_COLLECTIONS := unit host boot fuzz lib
 ALL_COLLECTIONS := $(filter-out $(NOT_COLLECTIONS),\

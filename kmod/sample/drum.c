@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * drum: a disk that answers by interrupt once a turn, and whose memory can be
- * mapped. Documentation/writing-a-block-driver.md goes through this file.
+ * mapped. Documentation/drivers/writing-a-block-driver.md goes through this file.
  */
 #include <iotree/driver.h>
 #include <iotree/model.h>

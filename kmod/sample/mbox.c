@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * mbox: a mailbox that keeps whole messages between programs, whether or not it
- * is open. Documentation/writing-a-driver.md goes through this file.
+ * is open. Documentation/drivers/writing-a-driver.md goes through this file.
  */
 #include <iotree/driver.h>
 #include <iotree/hwgraph.h>

@@ -29,7 +29,7 @@ driver_of() {
 test_the_page_runs_as_written() {
 	cp helpers/my{disk,tape}.ko "$scratch"
 	cd "$scratch"
-	assert_runs_as_written /usr/share/doc/iotree/replacing-a-driver.md
+	assert_runs_as_written /usr/share/doc/iotree/Documentation/drivers/replacing-a-driver.md
 	assert_matches "$(iotree show "$sd")" ' 0 errors, 3 retries.*Interrupts: *[1-9]'
 	assert_matches "$(iotree show 'st(scsi(0),4)')" 'Interrupts: *[1-9]'
 }

@@ -6,7 +6,7 @@
 # shellcheck source=selftests/lib/tutorial.sh
 . ../lib/tutorial.sh
 
-page=/usr/share/doc/iotree/writing-a-block-driver.md
+page=/usr/share/doc/iotree/Documentation/drivers/writing-a-block-driver.md
 source=/usr/share/iotree/sample/drum.c
 
 test_the_excerpts_are_from_the_source() {

@@ -37,7 +37,7 @@ def tag_inside(vm, name):
 
 def guide():
     """Its command that shares, and the one that starts the container, here with disks allowed."""
-    script = doc_blocks.find("Documentation/containers.md", "iotree share home").text
+    script = doc_blocks.find("Documentation/administration/containers.md", "iotree share home").text
     return script.replace("--unit=home", "--unit=home -p DeviceAllow='block-sd rw'").split("\n", 1)
 
 

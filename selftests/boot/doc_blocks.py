@@ -35,7 +35,8 @@ class Block:
 
 
 def pages():
-    found = [TOP / "README.md", *TOP.glob("Documentation/*.md"), *TOP.glob("Documentation/man/*")]
+    found = [TOP / "README.md", *TOP.glob("Documentation/**/*.md"),
+             *TOP.glob("Documentation/man/*")]
     return sorted(str(path.relative_to(TOP)) for path in found)
 
 

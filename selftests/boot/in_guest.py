@@ -27,7 +27,8 @@ exit 7"""
 
 def run(share: Path, kernel: str) -> tuple[int, str, str]:
     """The page's example, and then the script. Returns the status, the output and the errors."""
-    words = shlex.split(doc_blocks.find("Documentation/in-a-guest.md", "make in-guest").text)
+    example = doc_blocks.find("Documentation/emulation/in-a-guest.md", "make in-guest")
+    words = shlex.split(example.text)
     example = next(word for word in words if word.startswith("CMD="))
     command = ["timeout", "--foreground", str(2 * TIMEOUT), "make", "in-guest",
                example + SCRIPT, f"SHARE={share}", f"KERNEL={kernel}", "CPUS=1"]

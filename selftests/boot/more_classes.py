@@ -24,7 +24,7 @@ CHIPS = {"adm1031": "0x50", "lm75": "0x51"}
 
 
 def recipe(start):
-    return doc_blocks.find("Documentation/administration.md", start).text
+    return doc_blocks.find("Documentation/administration/guide.md", start).text
 
 
 def machine(first_driver, can_slots):

@@ -162,14 +162,15 @@ def test_upgrade_from_the_first_release(vm):
 
 def check_programming(vm):
     with vm.case("the example of libinvent builds through pkg-config, and counts as hinv does"):
-        source = doc_blocks.find("Documentation/inventory.md", "#include <invent.h>").text
+        source = doc_blocks.find("Documentation/classic/inventory.md", "#include <invent.h>").text
         vm.put("/root/count.c", source + '#include <stdio.h>\n'
                'int main(void) { printf("%d\\n", count_disks()); }\n')
         vm.run("cc -Wall -Werror count.c $(pkg-config --cflags --libs invent) -o count")
         assert vm.run("./count") == vm.run("hinv | grep -c 'Disk drive'") != "0"
 
     with vm.case("the sample driver builds against iotree-dev and DKMS's module, and works"):
-        vm.run(doc_blocks.find("Documentation/writing-a-driver.md", "cp -r").text, timeout=1800)
+        steps = doc_blocks.find("Documentation/drivers/writing-a-driver.md", "cp -r")
+        vm.run(steps.text, timeout=1800)
         box = vm.run("insmod mbox/mbox.ko; iotree configure 'mbox(0)'")
         assert vm.run(f"echo first >{box}; dd if={box} count=1 status=none") == "first"
 

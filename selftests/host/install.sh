@@ -37,8 +37,10 @@ test_install_removes_what_only_an_earlier_release_had() {
 	mkdir "$units/iotree.service.d"
 	touch "$units/iotree.service.d/sandbox.conf"
 	install -D /dev/null "$units/../../udev/rules.d/63-iotree-machine.rules"
+	install -D /dev/null "$units/../../../share/doc/iotree/booting.md"
 	in_stage install
-	refute grep -E 'sandbox|63-iotree-machine' <(staged_files)
+	refute grep -E 'sandbox|63-iotree-machine|iotree/booting.md' <(staged_files)
+	grep -qx /usr/share/doc/iotree/Documentation/administration/booting.md <(staged_files)
 	assert_equal "$(find "$units" -path '*ahead*' -printf '%P %l')" \
 		'iotree-ahead.service iotree.service'
 }

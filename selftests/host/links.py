@@ -6,7 +6,7 @@ import re
 from pathlib import Path
 
 TOP = Path(__file__).resolve().parents[2]
-GUIDES = sorted(TOP.glob("Documentation/*.md"))
+GUIDES = sorted(TOP.glob("Documentation/**/*.md"))
 
 
 def links(page):
@@ -31,7 +31,7 @@ CASES = {
          for link in links(page) if not leads_somewhere(page, link)],
     "the README links every guide":
         [page.name for page in GUIDES
-         if f"Documentation/{page.name}" not in links(TOP / "README.md")],
+         if str(page.relative_to(TOP)) not in links(TOP / "README.md")],
 }
 
 print(f"KTAP version 1\n1..{len(CASES)}")

@@ -6,7 +6,7 @@
 # shellcheck source=selftests/lib/tutorial.sh
 . ../lib/tutorial.sh
 
-tutorial=/usr/share/doc/iotree/writing-a-driver.md
+tutorial=/usr/share/doc/iotree/Documentation/drivers/writing-a-driver.md
 
 test_the_tutorial_runs_as_written() {
 	unload

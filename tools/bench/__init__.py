@@ -1,2 +1,2 @@
 # SPDX-License-Identifier: GPL-2.0
-"""Benchmarks; see Documentation/performance.md."""
+"""Benchmarks; see Documentation/development/performance.md."""

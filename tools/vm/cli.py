@@ -219,7 +219,7 @@ def _parser() -> argparse.ArgumentParser:
     executing.add_argument("--timeout", type=float, default=TIMEOUT, metavar="SECONDS")
     once = command("run", run_once, kernel=True)
     once.epilog = (f"The exit status is the command's, or {oneshot.FAILED} if the guest failed. "
-                   "See Documentation/in-a-guest.md.")
+                   "See Documentation/emulation/in-a-guest.md.")
     once.add_argument("--share", default=".", metavar="DIR",
                       help=f"the guest's {oneshot.MOUNT_POINT}; the current folder by default")
     once.add_argument("--guest-packages", default="", metavar="'NAME ...'",

@@ -2,7 +2,13 @@
 # The program, the module, the headers and the documentation.
 
 $(call install_programs,iotree,$(BINDIR),$(BUILD)/iotree)
-$(call install_data,iotree,$(DOCDIR),$(wildcard README.md Documentation/*.md))
+# Laid out as in the tree, so that the links between the pages work.
+$(foreach page,$(wildcard README.md Documentation/*.md Documentation/*/*.md),\
+	$(call install_as,iotree,$(DOCDIR)/$(page),$(page),data))
+# Earlier releases installed every page in DOCDIR itself.
+FLAT_PAGES := administration classic formats \
+	$(basename $(notdir $(wildcard Documentation/*/*.md)))
+$(foreach page,$(FLAT_PAGES),$(call install_obsolete,iotree,$(DOCDIR)/$(page).md))
 $(call install_data,iotree-dev,$(INCLUDEDIR)/iotree,\
 	$(wildcard include/iotree/*.h include/uapi/iotree/*.h))
 
