@@ -28,7 +28,7 @@ tidy := $(addprefix tidy/,$(sort $(dir $(filter %.cpp,$(cpp)))))
 
 checks := $(tidy) $(if $(module_c),sparse) $(if $(kernel_c),checkpatch-kernel kernel-doc) \
 	$(if $(user_c),checkpatch-user) $(if $(cpp),format type-names) \
-	$(if $(cpp)$(kernel_c),layers) $(if $(shell),shellcheck) \
+	$(if $(cpp),layers) $(if $(kernel_c),kmod-layers) $(if $(shell),shellcheck) \
 	$(if $(library_c),library-warnings) \
 	$(if $(python),flake8) $(if $(typed),mypy) $(if $(pages),roff) spdx
 
@@ -53,9 +53,12 @@ type-names:
 			print FILENAME ": another header defines " $$2 " too"; twice = 1 } \
 		END { exit twice }' tools/*/*.hpp
 
-# What drivers, kernel code and the tools' folders may know of each other.
+# What the folders of the tools, and those of the module, may know of each other.
 layers:
 	@/usr/bin/python3 tools/lint/layers.py
+
+kmod-layers:
+	@/usr/bin/python3 tools/lint/kmod_layers.py
 
 # A folder is one translation unit, so that the library headers are parsed once.
 $(tidy): tidy/%:
@@ -90,7 +93,7 @@ flake8:
 	@/usr/bin/python3 -m flake8 $(python)
 
 mypy:
-	@MYPYPATH=tools /usr/bin/python3 -m mypy --strict --no-error-summary \
+	@MYPYPATH=tools:tools/lint /usr/bin/python3 -m mypy --strict --no-error-summary \
 		--cache-dir=$(OUT)/mypy $(typed)
 
 roff:
