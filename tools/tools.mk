@@ -3,7 +3,8 @@
 
 include tools/packaging/compilers.mk
 
-TOOLS_DIRS := base numbering store formats discovery kernel pass capture crashtest graph admin cli classic
+TOOLS_DIRS := base numbering store discovery kernel formats naming boot check udev emulation capture \
+	classic_files crashtest graph ioperms sysgen containers views cli classic
 # As pkg-config names them. Two are only headers, and the program opens libkmod when it needs it.
 TOOLS_LINKED := fmt libudev libmnl
 TOOLS_PACKAGES := $(TOOLS_LINKED) libkmod CLI11 nlohmann_json

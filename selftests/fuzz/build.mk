@@ -9,8 +9,9 @@ FUZZ_FLAGS := -O0 -gline-tables-only -ffunction-sections -fdata-sections \
 FUZZ_base := $(wildcard tools/base/*.cpp)
 FUZZ_table := $(wildcard tools/numbering/*.cpp) tools/store/native.cpp tools/store/settings.cpp
 FUZZ_formats := $(wildcard tools/formats/*.cpp)
-FUZZ_classic := $(addprefix tools/,classic/edits.cpp classic/ioinit_file.cpp cli/selection.cpp)
-FUZZ_admin := $(patsubst %,tools/admin/%.cpp,ioperms labels master shares system_file tunables)
+FUZZ_classic := tools/classic_files/edits.cpp tools/classic/ioinit_file.cpp tools/cli/selection.cpp
+FUZZ_admin := tools/ioperms/file.cpp tools/containers/shares.cpp \
+	$(patsubst %,tools/sysgen/%.cpp,labels master system_file tunables)
 FUZZ_others := $(addprefix tools/,discovery/class_file.cpp kernel/definition.cpp \
 	kernel/profiles.cpp kernel/dump.cpp graph/directives.cpp crashtest/describe.cpp \
 	crashtest/recording.cpp crashtest/replay.cpp)

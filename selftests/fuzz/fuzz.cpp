@@ -12,23 +12,23 @@
 
 #include <iotree/dump.h>
 
-#include "admin/ioperms.hpp"
-#include "admin/master.hpp"
-#include "admin/shares.hpp"
-#include "admin/system_file.hpp"
-#include "admin/tunables.hpp"
 #include "base/file.hpp"
-#include "classic/edits.hpp"
 #include "classic/ioinit_file.hpp"
+#include "classic_files/edits.hpp"
+#include "containers/shares.hpp"
 #include "crashtest/describe.hpp"
 #include "crashtest/replay.hpp"
 #include "discovery/classes.hpp"
 #include "formats/merge.hpp"
 #include "graph/directives.hpp"
+#include "ioperms/file.hpp"
 #include "kernel/definition.hpp"
 #include "kernel/dump.hpp"
 #include "kernel/profiles.hpp"
 #include "store/settings.hpp"
+#include "sysgen/master.hpp"
+#include "sysgen/system_file.hpp"
+#include "sysgen/tunables.hpp"
 
 namespace iotree {
 namespace {

@@ -6,7 +6,7 @@
 
 #include "base/error.hpp"
 #include "base/file.hpp"
-#include "classic/files.hpp"
+#include "classic_files/upkeep.hpp"
 #include "formats/format.hpp"
 #include "scratch_tree.hpp"
 

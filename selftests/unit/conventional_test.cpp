@@ -3,8 +3,8 @@
 
 #include <gtest/gtest.h>
 
-#include "admin/cpu_set.hpp"
 #include "base/strings.hpp"
+#include "sysgen/cpu_set.hpp"
 
 namespace iotree {
 namespace {

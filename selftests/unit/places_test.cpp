@@ -4,7 +4,7 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
-#include "pass/machine.hpp"
+#include "naming/present_devices.hpp"
 
 namespace iotree {
 namespace {

@@ -2,12 +2,12 @@
 #include <gtest/gtest.h>
 #include <iotree/admin.h>
 
-#include "admin/ioperms.hpp"
-#include "admin/master.hpp"
-#include "admin/permission_targets.hpp"
-#include "admin/system_file.hpp"
-#include "admin/tunables.hpp"
+#include "ioperms/file.hpp"
+#include "ioperms/targets.hpp"
 #include "scratch_tree.hpp"
+#include "sysgen/master.hpp"
+#include "sysgen/system_file.hpp"
+#include "sysgen/tunables.hpp"
 
 namespace iotree {
 namespace {

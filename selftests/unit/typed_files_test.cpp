@@ -3,19 +3,19 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
-#include "admin/ioperms.hpp"
-#include "admin/master.hpp"
-#include "admin/system_file.hpp"
-#include "admin/tunables.hpp"
 #include "base/encoding.hpp"
 #include "base/strings.hpp"
-#include "classic/edits.hpp"
+#include "classic_files/edits.hpp"
 #include "discovery/classes.hpp"
 #include "formats/merge.hpp"
+#include "ioperms/file.hpp"
 #include "kernel/definition.hpp"
 #include "kernel/profiles.hpp"
 #include "numbering/typed_identifier.hpp"
 #include "scratch_tree.hpp"
+#include "sysgen/master.hpp"
+#include "sysgen/system_file.hpp"
+#include "sysgen/tunables.hpp"
 
 namespace iotree {
 namespace {

@@ -12,7 +12,7 @@
 #include "capture/disguise_attribute.hpp"
 #include "capture/disguise_table.hpp"
 #include "discovery/sysfs.hpp"
-#include "pass/name_uses.hpp"
+#include "naming/name_uses.hpp"
 #include "store/native.hpp"
 #include "store/settings.hpp"
 #include "store/store.hpp"

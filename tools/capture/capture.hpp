@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "pass/runtime.hpp"
+#include "naming/given_names.hpp"
 
 namespace iotree {
 

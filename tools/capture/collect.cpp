@@ -13,7 +13,7 @@
 #include "discovery/captured.hpp"
 #include "discovery/contents.hpp"
 #include "discovery/nodes.hpp"
-#include "pass/name_uses.hpp"
+#include "naming/name_uses.hpp"
 #include "store/store.hpp"
 
 namespace iotree {

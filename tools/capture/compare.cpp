@@ -8,7 +8,7 @@
 
 #include "base/error.hpp"
 #include "base/strings.hpp"
-#include "pass/machine.hpp"
+#include "naming/present_devices.hpp"
 #include "store/store.hpp"
 
 namespace iotree {

@@ -3,8 +3,8 @@
 
 #include "capture/pseudonyms.hpp"
 #include "discovery/device.hpp"
+#include "naming/given_names.hpp"
 #include "numbering/table.hpp"
-#include "pass/runtime.hpp"
 
 // Replaces the identifiers in what iotree itself has made of a machine.
 namespace iotree {

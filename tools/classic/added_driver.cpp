@@ -7,8 +7,8 @@
 #include "base/statements.hpp"
 #include "base/strings.hpp"
 #include "base/text.hpp"
+#include "cli/table_change.hpp"
 #include "discovery/udev_events.hpp"
-#include "pass/change.hpp"
 
 namespace iotree {
 namespace {

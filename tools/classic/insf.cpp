@@ -6,8 +6,8 @@
 #include "base/file.hpp"
 #include "base/strings.hpp"
 #include "cli/selection.hpp"
+#include "cli/table_change.hpp"
 #include "discovery/udev_events.hpp"
-#include "pass/change.hpp"
 
 namespace iotree {
 namespace {

@@ -1,15 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <filesystem>
 
-#include "admin/permissions.hpp"
 #include "base/file.hpp"
 #include "base/paths.hpp"
 #include "base/strings.hpp"
 #include "cli/command.hpp"
+#include "cli/table_change.hpp"
+#include "graph/controller_numbers.hpp"
 #include "graph/describe.hpp"
 #include "graph/hwgfs.hpp"
-#include "graph/telling.hpp"
-#include "pass/change.hpp"
+#include "ioperms/permissions.hpp"
 #include "store/lock.hpp"
 
 namespace iotree {

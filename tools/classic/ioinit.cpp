@@ -3,7 +3,7 @@
 #include "base/file.hpp"
 #include "base/log.hpp"
 #include "classic/ioinit_file.hpp"
-#include "cli/changing.hpp"
+#include "cli/change_options.hpp"
 
 namespace iotree {
 namespace {

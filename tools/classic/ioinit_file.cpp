@@ -5,7 +5,7 @@
 #include <unordered_map>
 
 #include "cli/selection.hpp"
-#include "formats/placed.hpp"
+#include "formats/classic_writer.hpp"
 #include "formats/reassign.hpp"
 
 namespace iotree {

@@ -6,8 +6,8 @@
 #include "base/error.hpp"
 #include "base/file.hpp"
 #include "classic/ioscan_report.hpp"
+#include "cli/table_change.hpp"
 #include "discovery/udev_events.hpp"
-#include "pass/change.hpp"
 
 namespace iotree {
 namespace {

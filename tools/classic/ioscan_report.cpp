@@ -10,7 +10,7 @@
 #include "base/columns.hpp"
 #include "base/paths.hpp"
 #include "base/strings.hpp"
-#include "formats/placed.hpp"
+#include "formats/classic_writer.hpp"
 
 namespace iotree {
 namespace {

@@ -1,14 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "admin/admin_lock.hpp"
-#include "admin/attributes.hpp"
-#include "admin/booting.hpp"
-#include "admin/drivers.hpp"
-#include "admin/ioperms.hpp"
-#include "admin/permissions.hpp"
-#include "admin/tuning.hpp"
 #include "base/log.hpp"
 #include "base/strings.hpp"
+#include "base/subject_lock.hpp"
 #include "cli/command.hpp"
+#include "ioperms/file.hpp"
+#include "ioperms/permissions.hpp"
+#include "sysgen/apply_plan.hpp"
+#include "sysgen/attributes.hpp"
+#include "sysgen/drivers.hpp"
+#include "sysgen/module_parameters.hpp"
 
 namespace iotree {
 namespace {

@@ -6,10 +6,10 @@
 #include "base/log.hpp"
 #include "base/process.hpp"
 #include "classic/added_driver.hpp"
+#include "cli/table_change.hpp"
 #include "discovery/udev_events.hpp"
 #include "kernel/module.hpp"
 #include "numbering/edits.hpp"
-#include "pass/change.hpp"
 
 namespace iotree {
 namespace {

@@ -5,9 +5,9 @@
 #include "base/file.hpp"
 #include "base/strings.hpp"
 #include "cli/selection.hpp"
+#include "cli/table_change.hpp"
+#include "emulation/deconfigure.hpp"
 #include "numbering/edits.hpp"
-#include "pass/change.hpp"
-#include "pass/deconfigure.hpp"
 
 namespace iotree {
 namespace {

@@ -3,10 +3,10 @@
 
 #include <unistd.h>
 
-#include "admin/tuning.hpp"
 #include "base/log.hpp"
 #include "base/strings.hpp"
 #include "cli/command.hpp"
+#include "sysgen/module_parameters.hpp"
 
 namespace iotree {
 namespace {

@@ -5,15 +5,15 @@
 #include "base/error.hpp"
 #include "base/log.hpp"
 #include "base/strings.hpp"
-#include "cli/changing.hpp"
+#include "check/alias_clashes.hpp"
+#include "cli/change_options.hpp"
 #include "cli/entry_view.hpp"
 #include "discovery/nodes.hpp"
 #include "discovery/socket.hpp"
 #include "formats/json.hpp"
+#include "naming/name_uses.hpp"
 #include "numbering/aliases.hpp"
 #include "numbering/edits.hpp"
-#include "pass/alias_clashes.hpp"
-#include "pass/name_uses.hpp"
 #include "store/settings.hpp"
 
 namespace iotree {

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 // The command that the units, the rules and the initramfs run.
-#include "pass/boot.hpp"
+#include "boot/steps.hpp"
 
 #include "base/error.hpp"
 #include "base/mounts.hpp"

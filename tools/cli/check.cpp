@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "pass/check.hpp"
+#include "check/check.hpp"
 
 #include <fmt/core.h>
 

@@ -10,8 +10,8 @@
 #include "base/file.hpp"
 #include "base/strings.hpp"
 #include "cli/command.hpp"
+#include "naming/snapshot.hpp"
 #include "numbering/aliases.hpp"
-#include "pass/snapshot.hpp"
 
 namespace iotree {
 namespace {

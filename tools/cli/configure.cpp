@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "pass/configure.hpp"
+#include "emulation/configure.hpp"
 
 #include <algorithm>
 
-#include "admin/drivers.hpp"
 #include "base/error.hpp"
 #include "base/log.hpp"
 #include "cli/command.hpp"
+#include "sysgen/drivers.hpp"
 
 namespace iotree {
 namespace {

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "pass/deconfigure.hpp"
+#include "emulation/deconfigure.hpp"
 
 #include "base/error.hpp"
 #include "base/log.hpp"

@@ -6,7 +6,7 @@
 
 #include "base/file.hpp"
 #include "discovery/classes.hpp"
-#include "pass/runtime.hpp"
+#include "naming/given_names.hpp"
 
 namespace iotree {
 namespace {

@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "discovery/slots.hpp"
+#include "naming/snapshot.hpp"
 #include "numbering/roster.hpp"
-#include "pass/snapshot.hpp"
 
 // A record and its device as list, show and tree present them.
 namespace iotree {

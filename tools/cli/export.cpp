@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "cli/format_files.hpp"
-#include "pass/snapshot.hpp"
+#include "naming/snapshot.hpp"
 
 namespace iotree {
 namespace {

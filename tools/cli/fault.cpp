@@ -5,8 +5,8 @@
 #include "base/strings.hpp"
 #include "cli/command.hpp"
 #include "cli/health.hpp"
+#include "emulation/finder.hpp"
 #include "kernel/models.hpp"
-#include "pass/emulated.hpp"
 
 namespace iotree {
 namespace {

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 // The commands that the graph's unit, its udev rules and libinvent run.
-#include "admin/graph_view.hpp"
+#include "views/graph.hpp"
 #include "base/error.hpp"
 #include "base/file.hpp"
 #include "base/log.hpp"
@@ -9,8 +9,8 @@
 #include "graph/hwgfs.hpp"
 #include "graph/inventory.hpp"
 #include "kernel/control.hpp"
-#include "pass/pass.hpp"
-#include "pass/runtime.hpp"
+#include "naming/given_names.hpp"
+#include "naming/pass.hpp"
 #include "store/lock.hpp"
 
 namespace iotree {

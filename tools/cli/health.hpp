@@ -10,7 +10,7 @@
 #include "base/columns.hpp"
 #include "cli/entry_view.hpp"
 #include "kernel/faults.hpp"
-#include "pass/snapshot.hpp"
+#include "naming/snapshot.hpp"
 
 namespace iotree {
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "base/log.hpp"
 #include "base/strings.hpp"
-#include "cli/changing.hpp"
+#include "cli/change_options.hpp"
 #include "cli/format_files.hpp"
 #include "discovery/classes.hpp"
 #include "formats/merge.hpp"

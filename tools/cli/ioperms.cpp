@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "admin/ioperms.hpp"
+#include "ioperms/file.hpp"
 
 #include <cstdlib>
 
-#include "admin/permissions.hpp"
 #include "cli/command.hpp"
 #include "discovery/udev_events.hpp"
-#include "pass/snapshot.hpp"
+#include "ioperms/permissions.hpp"
+#include "naming/snapshot.hpp"
 #include "store/lock.hpp"
 
 namespace iotree {

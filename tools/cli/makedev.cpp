@@ -2,16 +2,16 @@
 #include <algorithm>
 #include <set>
 
-#include "admin/default_tape.hpp"
-#include "admin/links.hpp"
-#include "admin/permissions.hpp"
 #include "base/columns.hpp"
 #include "base/file.hpp"
+#include "base/links.hpp"
 #include "base/statements.hpp"
 #include "cli/command.hpp"
+#include "cli/table_change.hpp"
 #include "discovery/udev_events.hpp"
 #include "graph/conventional.hpp"
-#include "pass/change.hpp"
+#include "graph/default_tape.hpp"
+#include "ioperms/permissions.hpp"
 #include "store/lock.hpp"
 
 namespace iotree {

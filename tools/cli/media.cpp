@@ -10,9 +10,9 @@
 #include "base/strings.hpp"
 #include "cli/command.hpp"
 #include "cli/progress.hpp"
+#include "emulation/deconfigure.hpp"
+#include "emulation/finder.hpp"
 #include "kernel/models.hpp"
-#include "pass/deconfigure.hpp"
-#include "pass/emulated.hpp"
 
 namespace iotree {
 namespace {

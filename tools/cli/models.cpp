@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "kernel/models.hpp"
 
-#include "admin/drivers.hpp"
 #include "base/columns.hpp"
 #include "base/strings.hpp"
 #include "cli/command.hpp"
+#include "sysgen/drivers.hpp"
 
 namespace iotree {
 namespace {

@@ -10,9 +10,9 @@
 
 #include "base/log.hpp"
 #include "cli/command.hpp"
+#include "emulation/finder.hpp"
 #include "kernel/faults.hpp"
 #include "kernel/holders.hpp"
-#include "pass/emulated.hpp"
 
 namespace iotree {
 namespace {

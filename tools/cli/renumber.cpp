@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "base/error.hpp"
 #include "base/strings.hpp"
-#include "cli/changing.hpp"
+#include "cli/change_options.hpp"
 #include "numbering/edits.hpp"
 
 namespace iotree {

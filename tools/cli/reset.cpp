@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "base/log.hpp"
-#include "cli/changing.hpp"
+#include "cli/change_options.hpp"
 
 namespace iotree {
 namespace {

@@ -2,7 +2,7 @@
 #include <iotree/config.h>
 
 #include "cli/command.hpp"
-#include "pass/emulated.hpp"
+#include "emulation/finder.hpp"
 
 namespace iotree {
 namespace {

@@ -1,16 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <set>
 
-#include "admin/drivers.hpp"
 #include "base/file.hpp"
 #include "base/log.hpp"
 #include "base/mounts.hpp"
 #include "cli/command.hpp"
+#include "emulation/configure.hpp"
 #include "kernel/faults.hpp"
 #include "kernel/hardware.hpp"
 #include "kernel/profiles.hpp"
-#include "pass/configure.hpp"
 #include "store/lock.hpp"
+#include "sysgen/drivers.hpp"
 
 namespace iotree {
 namespace {

@@ -9,9 +9,9 @@
 #include "base/log.hpp"
 #include "base/strings.hpp"
 #include "cli/command.hpp"
+#include "emulation/finder.hpp"
 #include "kernel/dump.hpp"
 #include "kernel/models.hpp"
-#include "pass/emulated.hpp"
 
 namespace iotree {
 namespace {

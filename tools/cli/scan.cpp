@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "cli/changing.hpp"
+#include "cli/change_options.hpp"
 
 namespace iotree {
 namespace {

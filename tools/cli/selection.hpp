@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "cli/command.hpp"
-#include "pass/snapshot.hpp"
+#include "naming/snapshot.hpp"
 
 namespace iotree {
 

@@ -1,20 +1,20 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <cstdlib>
 
-#include "admin/share_folders.hpp"
-#include "admin/shared_names.hpp"
-#include "admin/shares.hpp"
 #include "base/file.hpp"
 #include "base/log.hpp"
 #include "base/mounts.hpp"
 #include "base/strings.hpp"
 #include "cli/command.hpp"
 #include "cli/share_listing.hpp"
+#include "cli/table_change.hpp"
+#include "containers/node_directories.hpp"
+#include "containers/shared_names.hpp"
+#include "containers/shares.hpp"
 #include "discovery/nodes.hpp"
+#include "naming/given_names.hpp"
+#include "naming/pass.hpp"
 #include "numbering/aliases.hpp"
-#include "pass/change.hpp"
-#include "pass/pass.hpp"
-#include "pass/runtime.hpp"
 #include "store/lock.hpp"
 
 namespace iotree {

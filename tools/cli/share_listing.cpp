@@ -4,11 +4,11 @@
 #include <nlohmann/json.hpp>
 #include <sys/sysmacros.h>
 
-#include "admin/share_folders.hpp"
-#include "admin/shared_names.hpp"
 #include "base/columns.hpp"
 #include "base/file.hpp"
 #include "base/strings.hpp"
+#include "containers/node_directories.hpp"
+#include "containers/shared_names.hpp"
 #include "discovery/nodes.hpp"
 #include "numbering/aliases.hpp"
 

@@ -3,8 +3,8 @@
 
 #include <string>
 
-#include "admin/shares.hpp"
-#include "pass/snapshot.hpp"
+#include "containers/shares.hpp"
+#include "naming/snapshot.hpp"
 
 // What each container sees, and what its device cgroup must allow for that.
 namespace iotree {

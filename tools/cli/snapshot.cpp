@@ -5,10 +5,10 @@
 #include "base/columns.hpp"
 #include "base/strings.hpp"
 #include "cli/command.hpp"
+#include "emulation/deconfigure.hpp"
+#include "emulation/finder.hpp"
 #include "kernel/media.hpp"
 #include "kernel/snapshots.hpp"
-#include "pass/deconfigure.hpp"
-#include "pass/emulated.hpp"
 
 namespace iotree {
 namespace {

@@ -10,8 +10,8 @@
 #include "base/log.hpp"
 #include "base/strings.hpp"
 #include "cli/command.hpp"
+#include "emulation/finder.hpp"
 #include "kernel/interruption.hpp"
-#include "pass/emulated.hpp"
 
 namespace iotree {
 namespace {

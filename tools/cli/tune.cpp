@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <algorithm>
 
-#include "admin/tuning.hpp"
 #include "base/columns.hpp"
 #include "cli/command.hpp"
+#include "sysgen/module_parameters.hpp"
 
 namespace iotree {
 namespace {

@@ -6,7 +6,7 @@
 #include "base/mounts.hpp"
 #include "cli/command.hpp"
 #include "discovery/contents.hpp"
-#include "pass/hotplug.hpp"
+#include "udev/hotplug.hpp"
 
 namespace iotree {
 namespace {

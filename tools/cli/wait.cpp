@@ -6,9 +6,9 @@
 #include "base/strings.hpp"
 #include "cli/command.hpp"
 #include "discovery/udev_events.hpp"
+#include "naming/given_names.hpp"
+#include "naming/snapshot.hpp"
 #include "numbering/aliases.hpp"
-#include "pass/runtime.hpp"
-#include "pass/snapshot.hpp"
 
 namespace iotree {
 namespace {

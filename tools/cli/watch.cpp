@@ -15,7 +15,7 @@
 #include "cli/entry_view.hpp"
 #include "discovery/classes.hpp"
 #include "discovery/udev_events.hpp"
-#include "pass/runtime.hpp"
+#include "naming/given_names.hpp"
 #include "store/store.hpp"
 
 namespace iotree {

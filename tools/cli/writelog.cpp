@@ -6,8 +6,8 @@
 #include "cli/command.hpp"
 #include "crashtest/plan.hpp"
 #include "crashtest/spool.hpp"
+#include "emulation/finder.hpp"
 #include "kernel/write_log.hpp"
-#include "pass/emulated.hpp"
 
 namespace iotree {
 namespace {

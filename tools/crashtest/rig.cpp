@@ -15,10 +15,10 @@
 #include "base/file.hpp"
 #include "base/log.hpp"
 #include "crashtest/filesystem.hpp"
+#include "emulation/configure.hpp"
+#include "emulation/deconfigure.hpp"
 #include "kernel/snapshots.hpp"
 #include "kernel/write_log.hpp"
-#include "pass/configure.hpp"
-#include "pass/deconfigure.hpp"
 #include "store/lock.hpp"
 
 namespace iotree {

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 // IRIX: number /hw/path
 #include "formats/classes.hpp"
-#include "formats/placed.hpp"
+#include "formats/classic_writer.hpp"
 #include "numbering/typed_path.hpp"
 
 namespace iotree {

@@ -4,8 +4,8 @@
 #include <endian.h>
 
 #include "base/strings.hpp"
+#include "formats/classic_writer.hpp"
 #include "formats/ioconfig_layout.hpp"
-#include "formats/placed.hpp"
 
 namespace iotree::ioconfig {
 namespace {

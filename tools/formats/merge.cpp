@@ -6,7 +6,7 @@
 #include <unordered_map>
 #include <unordered_set>
 
-#include "formats/placed.hpp"
+#include "formats/classic_writer.hpp"
 #include "formats/reassign.hpp"
 #include "formats/solaris_aliases.hpp"
 #include "numbering/aliases.hpp"

@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "formats/classes.hpp"
-#include "formats/placed.hpp"
+#include "formats/classic_writer.hpp"
 #include "formats/solaris_aliases.hpp"
 #include "numbering/typed_path.hpp"
 

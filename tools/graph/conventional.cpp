@@ -7,7 +7,7 @@
 
 #include "base/paths.hpp"
 #include "base/strings.hpp"
-#include "pass/view.hpp"
+#include "naming/view.hpp"
 
 namespace iotree {
 namespace {

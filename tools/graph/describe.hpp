@@ -4,7 +4,7 @@
 #include <string>
 
 #include "graph/vertex.hpp"
-#include "pass/snapshot.hpp"
+#include "naming/snapshot.hpp"
 
 // The machine as a graph. None of this needs the module or privilege.
 namespace iotree {

@@ -7,7 +7,7 @@
 #include <fmt/core.h>
 
 #include "base/strings.hpp"
-#include "graph/wording.hpp"
+#include "graph/inventory_types.hpp"
 #include "numbering/path.hpp"
 
 namespace iotree {

@@ -8,9 +8,9 @@
 
 #include "base/error.hpp"
 #include "numbering/aliases.hpp"
+#include "numbering/claimant.hpp"
 #include "numbering/pairing.hpp"
 #include "numbering/roster.hpp"
-#include "numbering/unit.hpp"
 
 namespace iotree {
 namespace {

@@ -4,9 +4,9 @@
 #include <span>
 #include <vector>
 
+#include "numbering/claimant.hpp"
 #include "numbering/policy.hpp"
 #include "numbering/roster.hpp"
-#include "numbering/unit.hpp"
 
 namespace iotree {
 

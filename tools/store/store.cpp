@@ -11,7 +11,7 @@
 #include "base/mounts.hpp"
 #include "base/text.hpp"
 #include "store/native.hpp"
-#include "store/stamp.hpp"
+#include "store/watermark.hpp"
 
 namespace iotree {
 namespace {

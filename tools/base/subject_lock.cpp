@@ -1,0 +1,17 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "base/subject_lock.hpp"
+
+#include "base/error.hpp"
+#include "base/file.hpp"
+
+namespace iotree {
+
+Fd lock_subject(const Root& root, std::string_view subject) {
+    if (root.is_live() && ::geteuid() != 0) {
+        fail("only root can change the {}; try again with sudo", subject);
+    }
+    const std::string folder = root.is_live() ? "/run/iotree" : root.path("/etc/iotree");
+    return lock_file(fmt::format("{}/.{}.lock", folder, subject));
+}
+
+} // namespace iotree

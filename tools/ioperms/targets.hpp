@@ -1,0 +1,43 @@
+// SPDX-License-Identifier: GPL-2.0
+#pragma once
+
+#include <map>
+#include <optional>
+#include <set>
+#include <string>
+#include <tuple>
+#include <vector>
+
+#include "ioperms/file.hpp"
+#include "naming/snapshot.hpp"
+
+namespace iotree {
+
+struct DeviceNumber {
+    bool block;
+    dev_t number;
+
+    bool operator==(const DeviceNumber&) const = default;
+    bool operator<(const DeviceNumber& other) const {
+        return std::tie(block, number) < std::tie(other.block, other.number);
+    }
+    // Its folder in sysfs; empty if the kernel has no such device.
+    [[nodiscard]] std::string syspath() const;
+};
+
+// Of the device node that the path leads to.
+std::optional<DeviceNumber> device_number_of(const std::string& path);
+
+// A device that /etc/ioperms reaches, by whichever of its names.
+struct PermissionTarget {
+    size_t line_index = 0;
+    std::set<std::string> nodes{}; // under /dev
+};
+
+// Our own names count from the moment they are given, whether or not udev has made their links.
+std::map<DeviceNumber, PermissionTarget> find_targets(const std::vector<Permission>& permissions,
+                                                      const Snapshot& snapshot);
+// The leaves of /hw; none if it is not mounted.
+std::multimap<DeviceNumber, std::string> find_hw_leaves();
+
+} // namespace iotree

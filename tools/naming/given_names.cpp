@@ -1,0 +1,82 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "naming/given_names.hpp"
+
+#include "base/file.hpp"
+#include "base/strings.hpp"
+#include "base/text.hpp"
+
+namespace iotree {
+namespace {
+
+// The version is in the name, so that a release that cannot read the file starts afresh.
+std::string bindings_path(const Root& root) {
+    return root.path(runtime_folder + "/bindings.1");
+}
+
+} // namespace
+
+Bindings read_bindings(const Root& root) {
+    constexpr size_t fewest_fields = 7; // as written before an upgrade in this boot
+    constexpr size_t all_fields = 12;
+    Bindings bindings;
+    const std::string path = bindings_path(root);
+    const TextFile file(path, read_file_if_present(path).value_or(""));
+    for (const Line& line : file.lines()) {
+        auto fields = line.fields();
+        if (fields.size() >= fewest_fields) {
+            fields.resize(all_fields);
+            bindings[fields[0]] = {.name = fields[1],
+                                   .key = {fields[2], fields[3], fields[4], fields[8]},
+                                   .syspath = fields[5],
+                                   .place = fields[7],
+                                   .properties = fields[6],
+                                   .contents = {fields[9], fields[10]},
+                                   .basis = basis_named(fields[11])};
+        }
+    }
+    return bindings;
+}
+
+void write_bindings(const Bindings& bindings, const Root& root) {
+    std::string text;
+    for (const auto& [stamp, bound] : bindings) {
+        text += stamp + ' ' + bound.name;
+        for (const std::string* field :
+             {&bound.key.path, &bound.key.identity, &bound.key.label, &bound.syspath,
+              &bound.properties, &bound.place, &bound.key.rest, &bound.contents.label,
+              &bound.contents.volume}) {
+            text += ' ' + quote(*field);
+        }
+        text += ' ' + quote(basis_name(bound.basis)) + '\n';
+    }
+    update_file(bindings_path(root), text, Durability::volatile_);
+}
+
+std::string alias_property(size_t index) {
+    return "IOTREE_ALIAS" + std::to_string(index + 1);
+}
+
+std::vector<std::string> aliases_in(std::string_view properties) {
+    std::vector<std::string> aliases;
+    for (const std::string_view line : split(properties, '\n')) {
+        if (line.starts_with("IOTREE_ALIAS")) {
+            aliases.emplace_back(line.substr(line.find('=') + 1));
+        }
+    }
+    return aliases;
+}
+
+std::vector<std::string> Binding::names() const {
+    std::vector<std::string> all = aliases_in(properties);
+    if (!name.empty()) {
+        all.push_back(name);
+    }
+    return all;
+}
+
+std::string bound_name(const Bindings& bindings, const std::string& stamp) {
+    const auto found = bindings.find(stamp);
+    return found == bindings.end() ? "" : found->second.name;
+}
+
+} // namespace iotree

@@ -1,0 +1,59 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "naming/pass.hpp"
+
+#include "base/error.hpp"
+#include "base/file.hpp"
+#include "base/log.hpp"
+#include "naming/given_names.hpp"
+
+namespace iotree {
+namespace {
+
+PassResult conclude(Session& session, const SessionOptions& options) {
+    std::string failure;
+    try {
+        session.commit();
+    } catch (const Error& error) {
+        failure = error.what();
+    }
+    session.publish();
+    if (!failure.empty()) {
+        log_warning(failure + "; known devices keep their names");
+        const Snapshot machine = session.snapshot();
+        for (const Entry& entry : machine.entries()) {
+            if (entry.record == nullptr &&
+                (options.probing != Probing::done_for_cards || entry.device()->is_interface())) {
+                log_warning(fmt::format("{} at {} has no name, since its number cannot be stored",
+                                        entry.device()->kernel_name, entry.device()->path));
+            }
+        }
+    }
+    return {session.stored().after_loss, session.triggered()};
+}
+
+} // namespace
+
+PassResult run_pass(const SessionOptions& options) {
+    Session session(Root(), options);
+    if (options.occasion == Occasion::boot) {
+        // From here on a new device is either seen by this pass or runs the allocator itself.
+        remove_file(booting_flag);
+    }
+    session.number();
+    return conclude(session, options);
+}
+
+void run_boot_pass_if(const std::function<bool(const Snapshot&)>& is_final) {
+    const SessionOptions boot{.occasion = Occasion::boot};
+    Session session(Root(), boot);
+    if (!path_exists(booting_flag)) {
+        return;
+    }
+    session.number();
+    if (is_final(session.snapshot())) {
+        remove_file(booting_flag);
+        conclude(session, boot);
+    }
+}
+
+} // namespace iotree

@@ -1,0 +1,24 @@
+// SPDX-License-Identifier: GPL-2.0
+#pragma once
+
+#include <functional>
+#include <set>
+#include <string>
+
+#include "naming/transaction.hpp"
+
+namespace iotree {
+
+struct PassResult {
+    bool table_lost = false;
+    std::set<std::string> triggered{}; // by Device::stamp
+};
+
+// Numbers the running machine with nobody watching. If the table cannot be written, the known
+// devices are named all the same, and the log says why each new one is not.
+PassResult run_pass(const SessionOptions& options);
+// Does the boot's numbering, unless it has been done or the test refuses its outcome. A device
+// that comes meanwhile is left to iotree.service, whose pass is still to come.
+void run_boot_pass_if(const std::function<bool(const Snapshot&)>& is_final);
+
+} // namespace iotree

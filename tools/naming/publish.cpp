@@ -1,0 +1,107 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "naming/publish.hpp"
+
+#include <algorithm>
+#include <optional>
+
+#include "discovery/nodes.hpp"
+#include "discovery/udev_events.hpp"
+#include "naming/interfaces.hpp"
+#include "naming/sysfs_links.hpp"
+#include "naming/udev_files.hpp"
+
+namespace iotree {
+namespace {
+
+const Binding& binding_of(const Bindings& bindings, const Device& device) {
+    static const Binding none{};
+    const auto found = bindings.find(device.stamp);
+    return found == bindings.end() ? none : found->second;
+}
+
+// Far cheaper to ask than what udev holds of the device.
+bool has_its_links(const Device& device, const Binding& bound) {
+    return !bound.name.empty() && std::ranges::all_of(bound.names(), [&](const std::string& name) {
+        return std::ranges::all_of(
+            device.nodes, [&](const Node& node) { return leads_to(node.link(name), node); });
+    });
+}
+
+// The links that lead to a node of the device that they name. A multipath disk's leads to only one.
+std::set<std::string> sound_links(const std::vector<Device>& devices, const Bindings& bindings) {
+    std::set<std::string> links;
+    for (const Device& device : devices) {
+        for (const std::string& name : binding_of(bindings, device).names()) {
+            for (const Node& node : device.nodes) {
+                if (std::string link = node.link(name); leads_to(link, node)) {
+                    links.insert(std::move(link));
+                }
+            }
+        }
+    }
+    return links;
+}
+
+// udev makes a node's links before it stores the properties, and does not try again if that fails.
+bool has_lost_a_link(const Device& device, const Binding& bound,
+                     const std::set<std::string>& sound) {
+    const std::vector<std::string> names = bound.names();
+    return std::ranges::any_of(device.nodes, [&](const Node& node) {
+        const auto is_sound = [&](const std::string& name) {
+            return sound.contains(node.link(name));
+        };
+        return !node.devnode.empty() && !std::ranges::all_of(names, is_sound) &&
+               probed_property(node.syspath, "IOTREE_NAME") == bound.name;
+    });
+}
+
+} // namespace
+
+Publication publish_names(const std::vector<Device>& devices, const Bindings& before,
+                          const Bindings& now, Announce announce, bool rename_lan) {
+    write_bindings(now);
+    Publication done{.problems = link_folders(devices, before, now)};
+    if (announce == Announce::nothing) {
+        return done;
+    }
+
+    std::vector<InterfaceName> interfaces;
+    const bool udev_listens = udev_is_running();
+    std::optional<std::set<std::string>> sound; // seldom needed
+    const auto needs_repair = [&](const Device& device, const Binding& bound) {
+        if (announce != Announce::everything || bound.name.empty() || device.is_interface()) {
+            return false;
+        }
+        if (!sound) {
+            sound = sound_links(devices, now);
+        }
+        return has_lost_a_link(device, bound, *sound);
+    };
+    for (const Device& device : devices) {
+        const Binding& was = binding_of(before, device);
+        const Binding& is = binding_of(now, device);
+        const bool changed = was.properties != is.properties;
+        const bool is_wanted = changed || announce >= Announce::mistakes ||
+                               (announce == Announce::interfaces && device.is_interface());
+        if (device.nodes.empty() || !is_wanted) {
+            continue;
+        }
+        if (device.is_interface()) {
+            interfaces.push_back({device.nodes.data(), was.names(), is.names()});
+        }
+        // An event that udev is in the middle of may have read the old name. One that read none
+        // runs the allocator, which looks again.
+        const bool renamed = changed && !was.name.empty();
+        const bool settled = !changed && has_its_links(device, is);
+        if (udev_listens && !settled &&
+            (renamed || udev_disagrees(device, is.properties) ||
+             (!changed && needs_repair(device, is)))) {
+            trigger_nodes(device);
+            done.triggered.insert(device.stamp);
+        }
+    }
+    std::ranges::move(name_interfaces(interfaces, rename_lan), std::back_inserter(done.problems));
+    return done;
+}
+
+} // namespace iotree
