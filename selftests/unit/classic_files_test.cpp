@@ -16,7 +16,7 @@ namespace {
 using testing::HasSubstr;
 using testing::Not;
 
-// A session is adopt() and then write(); leaving write() out is a crash after the commit.
+// A transaction is adopt() and then write(); leaving write() out is a crash after the commit.
 class ClassicFiles : public testing::Test {
 protected:
     void SetUp() override {

@@ -142,7 +142,7 @@ TEST_F(Sysfs, TwoHostsOfOneCardAreToldApart) {
     }
     const auto hosts = discover();
     ASSERT_EQ(hosts.size(), 2U);
-    EXPECT_NE(hosts[0].stamp, hosts[1].stamp);
+    EXPECT_NE(hosts[0].incarnation, hosts[1].incarnation);
 }
 
 TEST(Ancestors, ADeviceThatHasGoneHasNone) {

@@ -26,7 +26,7 @@ Sighting with_model(Sighting seen, std::string model) {
 }
 
 Sighting with_volume(Sighting seen, std::string volume) {
-    seen.contents = Contents{seen.contents.value_or(Contents()).label, std::move(volume)};
+    seen.contents = Contents{seen.contents.value_or(Contents()).partition_table, std::move(volume)};
     return seen;
 }
 
@@ -35,8 +35,8 @@ Sighting on_fabric(Sighting seen) {
     return seen;
 }
 
-Sighting in_dock(std::string path, const std::string& serial, std::string label = "") {
-    Sighting seen = disk_at(std::move(path), "usb:152d:0578:" + serial, std::move(label));
+Sighting in_dock(std::string path, const std::string& serial, std::string partition_table = "") {
+    Sighting seen = disk_at(std::move(path), "usb:152d:0578:" + serial, std::move(partition_table));
     seen.carrier = seen.identity;
     seen.product = "usb:152d:0578/if0";
     return seen;
@@ -150,9 +150,9 @@ TEST_F(Match, TheSerialOfASlotNeitherFollowsNorVetoes) {
 // libata builds the name from the IDENTIFY data, and the kernel prints a NUL in it as \0.
 TEST_F(Match, AnAtaNameWithAFillerForItsSerialIsOnlyAModel) {
     for (const std::string serial : {"", "00000000000000000000", "    FFFFFFFF", R"(\0\0\0\0)"}) {
-        const auto drive = [&](const char* path, const char* model, const char* label) {
+        const auto drive = [&](const char* path, const char* model, const char* partition_table) {
             const std::string name = fmt::format("serial:t10.ATA     {:40}{}", model, serial);
-            return with_model(disk_at(path, std::string(trim(name)), label), model);
+            return with_model(disk_at(path, std::string(trim(name)), partition_table), model);
         };
         table = {};
         pass({drive("/1", "SSD", "aa")});
@@ -250,7 +250,7 @@ TEST_F(Match, AnUnreadDiskWaitsOnlyIfItsContentsCouldMatter) {
     pass({disk_at("/1", "serial:A", "aa"), disk_at("/2", "", "bb")});
     EXPECT_EQ(pass({unread(disk_at("/3", "serial:A")), unread(disk_at("/4", "serial:B"))}),
               "disk0 -");
-    EXPECT_EQ(table.records[0].label, "aa");
+    EXPECT_EQ(table.records[0].partition_table, "aa");
 }
 
 TEST_F(Match, AdaptersWithNoSerialFollowTheirProductWhileItIsTheOnlyOne) {
@@ -274,8 +274,8 @@ TEST_F(Match, AProductAloneNeverIdentifiesATapeDrive) {
 }
 
 TEST_F(Match, OneWwnIsTwoDisksIfAnythingElseTellsThemApart) {
-    const auto lun = [](const char* path, const char* label = "") {
-        return on_fabric(disk_at(path, "wwn:naa.6001", label));
+    const auto lun = [](const char* path, const char* partition_table = "") {
+        return on_fabric(disk_at(path, "wwn:naa.6001", partition_table));
     };
     for (const auto& pair : std::vector<std::vector<Sighting>>{
              {lun("/a/target/0/lun/1"), lun("/a/target/0/lun/2")},
@@ -293,8 +293,8 @@ TEST_F(Match, OneWwnIsTwoDisksIfAnythingElseTellsThemApart) {
 }
 
 TEST_F(Match, ASerialJoinsPathsOnlyThroughTwoControllersAndWithTheSameContents) {
-    const auto lun = [](const char* path, const char* label) {
-        return on_fabric(disk_at(path, "serial:SAME", label));
+    const auto lun = [](const char* path, const char* partition_table) {
+        return on_fabric(disk_at(path, "serial:SAME", partition_table));
     };
     EXPECT_EQ(
         pass({lun("/a/scsi_ctlr/0/phy/0/lun/0", "aa"), lun("/b/scsi_ctlr/0/phy/0/lun/0", "aa")}),

@@ -48,8 +48,9 @@ Table any_whole_table() {
     table.generation = static_cast<uint64_t>(any_below(1 << 30));
     table.extras = {{"a.b", any_bytes()}};
     for (Record& record : table.records) {
-        for (std::string* text : {&record.driver, &record.identity, &record.label, &record.model,
-                                  &record.volume, &record.carrier, &record.product}) {
+        for (std::string* text :
+             {&record.driver, &record.identity, &record.partition_table, &record.model,
+              &record.volume, &record.carrier, &record.product}) {
             *text = any_bytes();
         }
         for (const auto& flag : json_table::flag_fields) {

@@ -16,7 +16,7 @@ namespace {
 
 constexpr unsigned slot_count = 7;
 
-enum class Tell { identity, label, shared_identity, nothing };
+enum class Tell { identity, partition_table, shared_identity, nothing };
 
 struct Thing {
     Sighting seen;
@@ -26,10 +26,10 @@ struct Thing {
 std::vector<Thing> make_things() {
     std::vector<Thing> things;
     for (const char* class_name : {"disk", "lan", "serial"}) {
-        const auto add = [&](Tell tell, std::string identity, std::string label) {
+        const auto add = [&](Tell tell, std::string identity, std::string partition_table) {
             things.push_back({{.class_name = class_name,
                                .identity = std::move(identity),
-                               .contents = Contents{std::move(label)},
+                               .contents = Contents{std::move(partition_table)},
                                .reads_contents = class_name == std::string_view("disk")},
                               tell});
         };
@@ -38,7 +38,7 @@ std::vector<Thing> make_things() {
             add(Tell::shared_identity, "usb:twin", "");
             add(Tell::nothing, "", "");
             if (class_name == std::string_view("disk")) {
-                add(Tell::label, "", name);
+                add(Tell::partition_table, "", name);
             }
         }
     }
@@ -126,7 +126,7 @@ private:
 
     void judge(size_t which, const std::string& name, const Record* was) {
         const Thing& thing = things_[which];
-        const bool distinct = thing.tell == Tell::identity || thing.tell == Tell::label;
+        const bool distinct = thing.tell == Tell::identity || thing.tell == Tell::partition_table;
         const auto last = last_names_.find(which);
         if (last != last_names_.end() &&
             (thing.seen.held || (distinct && owners_[last->second] == which))) {

@@ -8,11 +8,12 @@
 
 namespace iotree {
 
-inline Sighting disk_at(std::string path, std::string identity = "", std::string label = "") {
+inline Sighting disk_at(std::string path, std::string identity = "",
+                        std::string partition_table = "") {
     return {.class_name = "disk",
             .path = std::move(path),
             .identity = std::move(identity),
-            .contents = Contents{std::move(label)},
+            .contents = Contents{std::move(partition_table)},
             .reads_contents = true};
 }
 

@@ -13,13 +13,13 @@ using testing::ElementsAre;
 
 class CardOfPorts : public testing::Test {
 protected:
-    // The ports with these stamps, as discovery reads them: counted in this order.
-    [[nodiscard]] std::vector<Device> read(const std::vector<std::string>& stamps) const {
-        std::vector<Device> ports(stamps.size());
+    // The ports with these incarnations, as discovery reads them: counted in this order.
+    [[nodiscard]] std::vector<Device> read(const std::vector<std::string>& incarnations) const {
+        std::vector<Device> ports(incarnations.size());
         for (size_t rank = 0; rank < ports.size(); ++rank) {
             Device& port = ports[rank];
             port.class_name = class_name;
-            port.stamp = stamps[rank];
+            port.incarnation = incarnations[rank];
             port.port = std::to_string(rank);
             port.path = fmt::format("/pci/0000-00/06.0/{}/{}", class_name, rank);
             port.identity = rank == 0 || serial.empty() ? serial : serial + "/port" + port.port;
@@ -27,21 +27,22 @@ protected:
         return ports;
     }
 
-    // Numbers and binds them as a pass does, and returns their names.
-    std::vector<std::string> number(const std::vector<std::string>& stamps) {
-        return number_as_read(stamps, [](Device& /*port*/) {});
+    // Numbers and names them as a pass does, and returns their names.
+    std::vector<std::string> number(const std::vector<std::string>& incarnations) {
+        return number_as_read(incarnations, [](Device& /*port*/) {});
     }
 
-    std::vector<std::string> number_as_read(const std::vector<std::string>& stamps,
+    std::vector<std::string> number_as_read(const std::vector<std::string>& incarnations,
                                             void (*alter)(Device&)) {
-        std::vector<Device> ports = read(stamps);
+        std::vector<Device> ports = read(incarnations);
         std::ranges::for_each(ports, alter);
-        note_held(ports, bindings);
-        const Matching matching = match_machine(table, ports, Classes(), Reach::all);
-        bindings.clear();
+        note_held(ports, given_names);
+        const Matching matching = match_present(table, ports, Classes(), Reach::all);
+        given_names.clear();
         for (size_t index = 0; index < ports.size(); ++index) {
             const Record& record = table.records.at(matching.records[index]);
-            bindings[stamps[index]] = {record.name(), key_of(record), "", ports[index].path};
+            given_names[incarnations[index]] = {record.name(), key_of(record), "",
+                                                ports[index].path};
         }
         return names_from(table, matching);
     }
@@ -49,14 +50,14 @@ protected:
     std::string class_name = "serial";
     std::string serial;
     Table table;
-    Bindings bindings;
+    GivenNames given_names;
 };
 
 TEST_F(CardOfPorts, ARemovalInOrderLeavesEveryNameOnItsPort) {
     for (const char* identity : {"", "serial:CARD"}) {
         serial = identity;
         table = {};
-        bindings.clear();
+        given_names.clear();
         number({"a", "b", "c"});
         const Table before = table;
         EXPECT_THAT(number({"b", "c"}), ElementsAre("serial1", "serial2"));
@@ -85,11 +86,11 @@ TEST_F(CardOfPorts, APortThatAnotherClassTakesOverHasThatClassInItsPath) {
 }
 
 TEST_F(CardOfPorts, TwoDevicesThatReadAsOnOnePathEachKeepAName) {
-    const auto number_twins = [&](const std::vector<std::string>& stamps) {
-        return number_as_read(stamps, [](Device& port) {
+    const auto number_twins = [&](const std::vector<std::string>& incarnations) {
+        return number_as_read(incarnations, [](Device& port) {
             port.port = "0";
             port.path = "/odd/serial/0";
-            port.syspath = "/sys/devices/odd/" + port.stamp;
+            port.syspath = "/sys/devices/odd/" + port.incarnation;
         });
     };
     EXPECT_THAT(number_twins({"b", "a"}), ElementsAre("serial1", "serial0"));

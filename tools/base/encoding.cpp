@@ -39,9 +39,9 @@ char32_t take_utf16(std::string_view& bytes, Encoding encoding) {
             return 0; // half a character: reported as binary data
         }
         const size_t high = encoding == Encoding::utf16_big ? 0 : 1;
-        const char32_t unit = byte_at(bytes, high) << 8U | byte_at(bytes, 1 - high);
+        const char32_t code = byte_at(bytes, high) << 8U | byte_at(bytes, 1 - high);
         bytes.remove_prefix(2);
-        return unit;
+        return code;
     };
     const char32_t first = take_unit();
     if (first < 0xd800 || first > 0xdfff) {

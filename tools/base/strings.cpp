@@ -118,17 +118,17 @@ std::optional<bool> parse_switch(std::string_view text) {
 }
 
 std::string format_size(uint64_t bytes) {
-    constexpr std::string_view units = "BKMGTPE";
-    size_t unit = 0;
+    constexpr std::string_view suffixes = "BKMGTPE";
+    size_t suffix = 0;
     auto value = static_cast<double>(bytes);
     for (; value >= 1024; value /= 1024) {
-        ++unit;
+        ++suffix;
     }
     std::string number = fmt::format("{:.1f}", value);
     if (number.ends_with(".0")) {
         number.resize(number.size() - 2);
     }
-    return number + units[unit];
+    return number + suffixes[suffix];
 }
 
 std::string printable(std::string_view text) {

@@ -23,12 +23,12 @@ struct Candidate {
     std::array<bool, 4> rank; // see describe_likeness()
 };
 
-std::vector<Candidate> find_candidates(const Root& root, const Snapshot& machine,
+std::vector<Candidate> find_candidates(const Root& root, const Snapshot& snapshot,
                                        const NameUse& use) {
-    const Record* found = find_record_called(machine.table(), use.name);
+    const Record* found = find_record_called(snapshot.table(), use.name);
     const Record wanted = found != nullptr ? *found : Record();
     std::vector<Candidate> candidates;
-    for (const Entry& entry : machine.entries()) {
+    for (const Entry& entry : snapshot.entries()) {
         const Device* disk = entry.device();
         if (disk == nullptr || !disk->reads_contents) {
             continue;
@@ -64,25 +64,25 @@ std::string describe_likeness(const Candidate& candidate, const std::string& nam
 
 } // namespace
 
-std::vector<std::string> advise_on_missing_root(const Root& root, const Snapshot& machine) {
-    const std::vector<NameUse> uses = find_name_uses(root, machine.table());
+std::vector<std::string> advise_on_missing_root(const Root& root, const Snapshot& snapshot) {
+    const std::vector<NameUse> uses = find_name_uses(root, snapshot.table());
     // The last one counts.
     const auto use = std::find_if(uses.rbegin(), uses.rend(), [](const NameUse& each) {
         return each.file == command_line_path && each.target == "root";
     });
-    if (use == uses.rend() || std::ranges::any_of(machine.entries(), [&](const Entry& entry) {
+    if (use == uses.rend() || std::ranges::any_of(snapshot.entries(), [&](const Entry& entry) {
             return entry.has_link(use->link);
         })) {
         return {};
     }
-    const Record* record = find_record_called(machine.table(), use->name);
+    const Record* record = find_record_called(snapshot.table(), use->name);
     std::vector<std::string> lines{fmt::format(
         "root={} cannot be found: {}", use->link,
         record == nullptr || record->retired
             ? "this initramfs's copy of the table has no such disk"
             : fmt::format("{} was {} at {}", use->name,
                           record->identity.empty() ? "a disk" : record->identity, record->path))};
-    const auto candidates = find_candidates(root, machine, *use);
+    const auto candidates = find_candidates(root, snapshot, *use);
     for (const Candidate& candidate : candidates) {
         const Device& disk = *candidate.disk;
         lines.push_back(fmt::format("the likely disk is {} ({}, {}at {}): {}", disk.kernel_name,

@@ -11,6 +11,6 @@ namespace iotree {
 
 // If root= is one of our names and is absent: lines for the console that say which disk it likely
 // is, and how to boot from that. Otherwise none.
-std::vector<std::string> advise_on_missing_root(const Root& root, const Snapshot& machine);
+std::vector<std::string> advise_on_missing_root(const Root& root, const Snapshot& snapshot);
 
 } // namespace iotree

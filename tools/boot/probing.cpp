@@ -67,7 +67,7 @@ bool kernel_stays_silent(Deadline deadline) {
 
 // Whether each of the devices has a record, and each real device of these classes is among them.
 bool are_as_recorded(std::vector<Device> devices, const Classes& classes, Table table) {
-    const auto matched = match_machine(table, devices, classes, Reach::vouched).records;
+    const auto matched = match_present(table, devices, classes, Reach::vouched).records;
     std::vector<bool> present(table.records.size());
     for (const size_t index : matched) {
         if (index == no_record) {
@@ -86,9 +86,9 @@ bool are_as_recorded(std::vector<Device> devices, const Classes& classes, Table 
     return true;
 }
 
-bool machine_is_as_recorded() {
+bool devices_are_as_recorded() {
     const Classes classes = load_classes(Root());
-    return are_as_recorded(sight_bound_devices(Root(), classes), classes, Store(Root()).table());
+    return are_as_recorded(sight_named_devices(Root(), classes), classes, Store(Root()).table());
 }
 
 Classes network_classes() {
@@ -156,7 +156,7 @@ void wait_for_probing(Deadline deadline) {
     IdleWatch watch(deadline, anything_is_being_probed);
     wait_until(deadline, [&] {
         return watch.all_is_idle() &&
-               (!has_silent_bus() || machine_is_as_recorded() || kernel_stays_silent(deadline));
+               (!has_silent_bus() || devices_are_as_recorded() || kernel_stays_silent(deadline));
     });
 }
 

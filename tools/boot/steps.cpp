@@ -90,7 +90,7 @@ std::chrono::seconds probe_wait() {
     return std::chrono::seconds(load_settings(Root()).probe_wait);
 }
 
-void wait_for_machine() {
+void wait_for_devices() {
     const auto deadline = Clock::now() + probe_wait();
     wait_for_buses(deadline);
     // A moved disk that has waited for its old place need not wait for a USB disk too.
@@ -105,10 +105,10 @@ void wait_for_machine() {
 }
 
 // Returns whether the table is lost.
-bool number_machine() {
+bool number_all_devices() {
     if (path_exists(booting_flag)) {
         try {
-            wait_for_machine();
+            wait_for_devices();
         } catch (const Error& error) {
             log_warning(error.what());
         }
@@ -133,9 +133,9 @@ bool number_machine() {
 
 // With all drivers loaded, udev's queue can tell the pass only the contents of a disk. One that
 // cannot be matched without them has been left unnamed.
-bool owes_nothing_to_udev(const Snapshot& machine) {
-    return std::ranges::count(machine.entries(), nullptr, &Entry::record) == 0 &&
-           std::ranges::any_of(machine.devices(),
+bool owes_nothing_to_udev(const Snapshot& snapshot) {
+    return std::ranges::count(snapshot.entries(), nullptr, &Entry::record) == 0 &&
+           std::ranges::any_of(snapshot.devices(),
                                [](const Device& device) { return !device.held; }) &&
            !anything_is_being_probed();
 }
@@ -212,7 +212,7 @@ void name_network_cards() {
 }
 
 bool run_boot_pass() {
-    const bool table_lost = number_machine();
+    const bool table_lost = number_all_devices();
     pin_link_folder(false);
     if (table_lost) {
         announce(Store(Root()).loss());
@@ -223,7 +223,7 @@ bool run_boot_pass() {
 void finish_boot_pass() {
     try {
         if (path_exists(booting_flag) && !path_exists(initramfs_flag())) {
-            number_machine();
+            number_all_devices();
         }
     } catch (const Error& error) {
         log_warning(error.what()); // the caller may be about to put that right

@@ -54,7 +54,7 @@ public:
 private:
     Capture disguise_all() {
         Capture result{.items = {},
-                       .bindings = real_.bindings,
+                       .given_names = real_.given_names,
                        .kernel = real_.kernel,
                        .is_anonymised = true,
                        .warnings = real_.warnings};
@@ -75,8 +75,8 @@ private:
                     fmt::format("{}; what the file holds is left out", error.what()));
             }
         }
-        for (auto& [stamp, bound] : result.bindings) {
-            disguise_binding(pseudonyms_, bound);
+        for (auto& [incarnation, given] : result.given_names) {
+            disguise_given_name(pseudonyms_, given);
         }
         if (real_.items.contains(captured_ignored_ids)) {
             result.add_file(captured_ignored_ids, list_ignored());

@@ -20,7 +20,7 @@ struct CapturedItem {
 struct Capture {
     // By their paths on the machine. The folders above an item need no entry.
     std::map<std::string, CapturedItem> items;
-    Bindings bindings;
+    GivenNames given_names;
     std::string kernel; // its release
     bool is_anonymised = false;
     std::vector<std::string> warnings; // a sentence for each thing that is left out

@@ -56,11 +56,11 @@ void copy_own_files(const Root& source, Capture& capture) {
             }
         }
     });
-    if_readable(capture, [&] { capture.bindings = read_bindings(source); });
+    if_readable(capture, [&] { capture.given_names = read_given_names(source); });
     // Those of a replay start with the folder that it was in at the time.
-    for (auto& [stamp, bound] : capture.bindings) {
-        const size_t start = bound.syspath.rfind("/sys/devices/");
-        bound.syspath.erase(0, start);
+    for (auto& [incarnation, given] : capture.given_names) {
+        const size_t start = given.syspath.rfind("/sys/devices/");
+        given.syspath.erase(0, start);
     }
 }
 
@@ -119,7 +119,7 @@ void copy_name_uses(const Root& source, Capture& capture) {
 
 } // namespace
 
-Capture collect_machine(const Root& source, const Classes& classes) {
+Capture collect_capture(const Root& source, const Classes& classes) {
     Capture capture;
     if (utsname system{}; source.is_live() && ::uname(&system) == 0) {
         capture.kernel = system.release;

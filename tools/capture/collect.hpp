@@ -14,6 +14,6 @@ inline const std::string captured_udev_data = "/run/udev/data";
 // In these two, each line has its fields apart by one blank.
 
 // Reads all that naming reads, of the running machine or a captured one. Takes no lock.
-Capture collect_machine(const Root& source, const Classes& classes);
+Capture collect_capture(const Root& source, const Classes& classes);
 
 } // namespace iotree

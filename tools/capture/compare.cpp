@@ -34,17 +34,18 @@ Traits traits_of(const Device& device, const std::string& name) {
         {"identity", device.identity},
         {"other identifiers", join(device.other_ids, " ")},
         {"relayed identifiers", join(device.relayed_ids, " ")},
-        {"contents", device.contents ? device.contents->label + device.contents->volume : "unread"},
+        {"contents",
+         device.contents ? device.contents->partition_table + device.contents->volume : "unread"},
         {"carrier", device.carrier},
         {"product", device.product},
     };
 }
 
-// By class and stamp, which anonymising leaves alone.
-std::map<std::string, size_t> index_by_stamp(const std::vector<Device>& devices) {
+// By class and incarnation, which anonymising leaves alone.
+std::map<std::string, size_t> index_by_incarnation(const std::vector<Device>& devices) {
     std::map<std::string, size_t> index;
     for (size_t at = 0; at < devices.size(); ++at) {
-        index.emplace(devices[at].class_name + ' ' + devices[at].stamp, at);
+        index.emplace(devices[at].class_name + ' ' + devices[at].incarnation, at);
     }
     return index;
 }
@@ -52,7 +53,7 @@ std::map<std::string, size_t> index_by_stamp(const std::vector<Device>& devices)
 } // namespace
 
 NamedDevices name_devices(const Root& root, const Classes& classes) {
-    NamedDevices named{sight_bound_devices(root, classes), {}};
+    NamedDevices named{sight_named_devices(root, classes), {}};
     // Those that directives add are only ever numbered on the running machine.
     std::erase_if(named.devices, [&](const Device& device) {
         return device.spec.empty() && classes.find(device.class_name) == nullptr;
@@ -63,17 +64,17 @@ NamedDevices name_devices(const Root& root, const Classes& classes) {
     } catch (const Error&) {
         // A later release's table. The devices are still worth having.
     }
-    named.names = names_from(table, match_machine(table, named.devices, classes, Reach::known));
+    named.names = names_from(table, match_present(table, named.devices, classes, Reach::known));
     return named;
 }
 
 std::vector<std::string> replay_differences(const NamedDevices& source,
                                             const NamedDevices& replay) {
     std::vector<std::string> sentences;
-    auto unmatched = index_by_stamp(replay.devices);
-    for (const auto& [stamp, index] : index_by_stamp(source.devices)) {
+    auto unmatched = index_by_incarnation(replay.devices);
+    for (const auto& [incarnation, index] : index_by_incarnation(source.devices)) {
         const Device& device = source.devices[index];
-        const auto found = unmatched.extract(stamp);
+        const auto found = unmatched.extract(incarnation);
         if (found.empty()) {
             sentences.push_back(fmt::format("the replay lacks {}", device.kernel_name));
             continue;
@@ -86,7 +87,7 @@ std::vector<std::string> replay_differences(const NamedDevices& source,
             }
         }
     }
-    for (const auto& [stamp, index] : unmatched) {
+    for (const auto& [incarnation, index] : unmatched) {
         sentences.push_back(
             fmt::format("only the replay has {}", replay.devices[index].kernel_name));
     }

@@ -81,7 +81,7 @@ void disguise_evidence(Pseudonyms& pseudonyms, Holder& holder) {
 // Of a Record or of Contents.
 template <typename Holder>
 void disguise_contents(Pseudonyms& pseudonyms, Holder& holder) {
-    holder.label = pseudonyms.number(holder.label);
+    holder.partition_table = pseudonyms.number(holder.partition_table);
     holder.volume = pseudonyms.number(holder.volume);
 }
 
@@ -110,19 +110,19 @@ void disguise_table(Pseudonyms& pseudonyms, Table& table) {
     disguise_extras(pseudonyms, table.extras);
 }
 
-void disguise_binding(Pseudonyms& pseudonyms, Binding& bound) {
-    RecordKey& key = bound.key;
+void disguise_given_name(Pseudonyms& pseudonyms, GivenName& given) {
+    RecordKey& key = given.key;
     key.path = disguise_hardware_path(pseudonyms, key.path);
     key.identity = disguise_identifier(pseudonyms, key.identity);
-    key.label = pseudonyms.number(key.label);
+    key.partition_table = pseudonyms.number(key.partition_table);
     // The volume, and then the product.
     const size_t product =
         std::min({key.rest.find("usb:"), key.rest.find("pci:"), key.rest.size()});
     key.rest.replace(0, product, pseudonyms.number(key.rest.substr(0, product)));
-    bound.syspath = disguise_kernel_names(pseudonyms, bound.syspath);
-    bound.place = disguise_hardware_path(pseudonyms, bound.place);
-    bound.properties.clear(); // only udev has a use for them
-    disguise_contents(pseudonyms, bound.contents);
+    given.syspath = disguise_kernel_names(pseudonyms, given.syspath);
+    given.place = disguise_hardware_path(pseudonyms, given.place);
+    given.properties.clear(); // only udev has a use for them
+    disguise_contents(pseudonyms, given.contents);
 }
 
 void disguise_device(Pseudonyms& pseudonyms, Device& device) {

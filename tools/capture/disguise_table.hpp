@@ -10,7 +10,7 @@
 namespace iotree {
 
 void disguise_table(Pseudonyms& pseudonyms, Table& table);
-void disguise_binding(Pseudonyms& pseudonyms, Binding& bound);
+void disguise_given_name(Pseudonyms& pseudonyms, GivenName& given);
 void disguise_device(Pseudonyms& pseudonyms, Device& device);
 
 } // namespace iotree

@@ -79,8 +79,8 @@ void write_items(const Capture& capture, const std::string& top, const std::stri
             write_new_file(top + path + "/.keep", name + path, ""); // git drops an empty folder
         }
     }
-    if (!capture.bindings.empty()) {
-        write_bindings(capture.bindings, Root::captured(top));
+    if (!capture.given_names.empty()) {
+        write_given_names(capture.given_names, Root::captured(top));
     }
     write_new_file(top + capture_mark_path, name + capture_mark_path,
                    fmt::format("format={}\niotree={}\nkernel={}\nanonymised={}\n", capture_format,

@@ -82,7 +82,7 @@ public:
         std::vector<std::string> disks;
         for (const auto& [device, order] : copied_) {
             if (order == 0 || creation_order(device) != order) {
-                drop(on_machine(device));
+                drop(original_path(device));
             } else if (link_name(device, "subsystem") == "block") {
                 disks.push_back(device);
             }
@@ -98,7 +98,7 @@ public:
     }
 
 private:
-    [[nodiscard]] std::string on_machine(const std::string& path) const {
+    [[nodiscard]] std::string original_path(const std::string& path) const {
         return path.substr(source_.path("").size());
     }
 
@@ -109,7 +109,7 @@ private:
     }
 
     [[nodiscard]] bool hangs_on_hardware(const std::string& device) const {
-        const std::string path = on_machine(device);
+        const std::string path = original_path(device);
         return !path.starts_with("/sys/devices/virtual/") ||
                path.starts_with("/sys/devices/virtual/nvme-");
     }
@@ -166,7 +166,7 @@ private:
     // One that cannot be read is left empty, which is how discovery takes it.
     void copy_attribute(const std::string& path) {
         std::error_code unknown;
-        if (capture_.items.contains(on_machine(path)) ||
+        if (capture_.items.contains(original_path(path)) ||
             !std::filesystem::is_regular_file(path, unknown)) {
             return;
         }
@@ -178,14 +178,14 @@ private:
         } catch (const Error& error) {
             refusals_.insert(error.what());
         }
-        capture_.add_file(on_machine(path), std::move(bytes));
+        capture_.add_file(original_path(path), std::move(bytes));
     }
 
     // Returns where it leads.
     std::string copy_link(const std::string& link) {
         std::string target = link_target(link).empty() ? "" : resolve(link);
         if (!target.empty()) {
-            capture_.add_link(on_machine(link), on_machine(target));
+            capture_.add_link(original_path(link), original_path(target));
         }
         return target;
     }
@@ -197,7 +197,7 @@ private:
                 continue;
             }
             if (part == "..") {
-                capture_.add_folder(on_machine(path));
+                capture_.add_folder(original_path(path));
             }
             path = part == ".." ? directory_of(path) : fmt::format("{}/{}", path, part);
             if (!link_target(path).empty()) {
@@ -217,11 +217,11 @@ private:
         }
         const uint64_t order = copied_[device] = creation_order(device);
         copy_device(directory_of(device));
-        capture_.add_folder(on_machine(device));
+        capture_.add_folder(original_path(device));
         if (!path_exists(device + "/uevent")) {
             return; // it only groups a class
         }
-        capture_.add_file(on_machine(device) + captured_inode, fmt::format("{}\n", order));
+        capture_.add_file(original_path(device) + captured_inode, fmt::format("{}\n", order));
 
         const std::string name = base_name(device);
         const std::string home = copy_link(device + "/subsystem");
@@ -257,7 +257,7 @@ private:
         }
         for (const std::string& sibling : find(directory_of(device), "*")) {
             if (sibling.starts_with(stem) && is_decimal(sibling.substr(stem.size()))) {
-                capture_.add_folder(on_machine(sibling));
+                capture_.add_folder(original_path(sibling));
             }
         }
     }
@@ -265,7 +265,7 @@ private:
     // Of these, only that they exist is read.
     void copy_presence(const std::string& device, std::string_view pattern) {
         for (const std::string& path : find(device, pattern)) {
-            capture_.add_folder(on_machine(path));
+            capture_.add_folder(original_path(path));
         }
     }
 
@@ -283,8 +283,9 @@ private:
                 continue;
             }
             const std::string number = std::to_string(creation_order(slot));
-            const std::string copy = fmt::format("{}/{}", on_machine(directory_of(slot)), number);
-            capture_.add_link(fmt::format("{}/enclosure_device:{}", on_machine(device), number),
+            const std::string copy =
+                fmt::format("{}/{}", original_path(directory_of(slot)), number);
+            capture_.add_link(fmt::format("{}/enclosure_device:{}", original_path(device), number),
                               copy);
             capture_.add_file(copy + captured_slot_name, enclosure_slot_name(slot) + '\n');
             capture_.add_file(copy + "/slot", read_or_empty(slot + "/slot"));
@@ -313,7 +314,7 @@ private:
         } else if (subsystem == "net") {
             copy_presence(device, "@(statistics|phy80211)");
             if (read_attribute(device + "/addr_assign_type") != "0") {
-                capture_.add_file(on_machine(device) + captured_permanent_address,
+                capture_.add_file(original_path(device) + captured_permanent_address,
                                   permanent_address({.syspath = device, .kernel_name = name}) +
                                       '\n');
             }

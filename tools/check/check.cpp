@@ -40,22 +40,22 @@ std::string why_missing(const Root& root, const Entry* entry, const NameUse& use
                : fmt::format("is absent, though {} is here", entry->record->name());
 }
 
-void check_uses(const Root& root, const Snapshot& machine, const Classes& classes,
+void check_uses(const Root& root, const Snapshot& snapshot, const Classes& classes,
                 Findings& findings) {
-    const std::vector<NameUse> uses = find_name_uses(root, machine.table());
+    const std::vector<NameUse> uses = find_name_uses(root, snapshot.table());
     if (uses.empty()) {
         return;
     }
-    const auto assessments = assess_records(machine.table(), classes.match_options());
+    const auto assessments = assess_records(snapshot.table(), classes.match_options());
     for (const NameUse& use : uses) {
         if (use.target == "/boot") {
             findings.mistakes.push_back(fmt::format(
                 "{}, but the table is restored from /boot: use UUID= for it", use.describe(root)));
         }
-        const auto alias = find_alias(machine.table(), use.name);
+        const auto alias = find_alias(snapshot.table(), use.name);
         if (alias && alias->place != nullptr) {
             const auto has_it = [&](const Entry& entry) { return entry.has_link(use.link); };
-            if (root.has_devices() && std::ranges::none_of(machine.entries(), has_it)) {
+            if (root.has_devices() && std::ranges::none_of(snapshot.entries(), has_it)) {
                 findings.mistakes.push_back(
                     fmt::format("{}, which is absent from {}", use.describe(root), alias->owner()));
             }
@@ -63,11 +63,11 @@ void check_uses(const Root& root, const Snapshot& machine, const Classes& classe
         }
         // A raw node is its disk's name with a letter in front.
         const Record* record = find_record_called(
-            machine.table(), use.name.starts_with("rdisk") ? use.name.substr(1) : use.name);
+            snapshot.table(), use.name.starts_with("rdisk") ? use.name.substr(1) : use.name);
         const auto index = record != nullptr
-                               ? static_cast<size_t>(record - machine.table().records.data())
+                               ? static_cast<size_t>(record - snapshot.table().records.data())
                                : no_record;
-        const Entry* entry = record != nullptr ? &machine.entries()[index] : nullptr;
+        const Entry* entry = record != nullptr ? &snapshot.entries()[index] : nullptr;
         if (const std::string why = why_missing(root, entry, use); !why.empty()) {
             findings.mistakes.push_back(fmt::format("{}, which {}", use.describe(root), why));
         } else if (assessments[index].known_by == Basis::place) {
@@ -81,10 +81,10 @@ void check_uses(const Root& root, const Snapshot& machine, const Classes& classe
 
 // The names of network cards that are not what the kernel calls any interface. With `rename`, a
 // card's first name will be that after the next boot.
-std::set<std::string> mere_altnames(const Root& root, const Snapshot& machine,
+std::set<std::string> mere_altnames(const Root& root, const Snapshot& snapshot,
                                     const Classes& classes, bool rename) {
     std::set<std::string> names;
-    for (const Entry& entry : machine.entries()) {
+    for (const Entry& entry : snapshot.entries()) {
         const DeviceClass* kind =
             entry.record != nullptr ? classes.find(entry.record->class_name) : nullptr;
         if (kind == nullptr || !kind->has_interfaces() || entry.record->retired) {
@@ -145,7 +145,7 @@ void check_names(const Root& root, const Entry& entry, Problems& problems) {
 
 } // namespace
 
-Findings check_machine(const Root& root) {
+Findings check_naming(const Root& root) {
     const Store store(root);
     const Classes classes = load_classes(root);
     Findings findings{store.problems(), {}};
@@ -157,16 +157,16 @@ Findings check_machine(const Root& root) {
     if (store.is_lost() || store.table().after_loss) {
         return findings;
     }
-    const Snapshot machine = snapshot_with(root, store.table());
-    check_uses(root, machine, classes, findings);
-    warn_of_unmatched(root, machine, classes, findings);
+    const Snapshot snapshot = snapshot_with(root, store.table());
+    check_uses(root, snapshot, classes, findings);
+    warn_of_unmatched(root, snapshot, classes, findings);
     std::ranges::move(find_alias_clashes(root, store.table()), std::back_inserter(problems));
     if (!root.is_captured()) {
-        const auto altnames = mere_altnames(root, machine, classes, settings.rename_lan);
+        const auto altnames = mere_altnames(root, snapshot, classes, settings.rename_lan);
         std::ranges::move(find_futile_altnames(root, altnames), std::back_inserter(problems));
     }
     check_views(root, store.table(), problems);
-    for (const Entry& entry : machine.entries()) {
+    for (const Entry& entry : snapshot.entries()) {
         if (!entry.devices.empty()) {
             check_names(root, entry, problems);
         }

@@ -12,8 +12,8 @@ namespace {
 // The present devices, by class and by each place and identifier that they have.
 class PresentDevices {
 public:
-    explicit PresentDevices(const Snapshot& machine) {
-        for (const Entry& entry : machine.entries()) {
+    explicit PresentDevices(const Snapshot& snapshot) {
+        for (const Entry& entry : snapshot.entries()) {
             for (const Device* device : entry.devices) {
                 entries_.emplace(std::pair(device->class_name, place_key(device->path)), &entry);
                 for (const Identifier& id : evidence_of(*device, {}).ids) {
@@ -57,7 +57,7 @@ std::string why_unmatched(const Record& record, const PresentDevices& present) {
 
 } // namespace
 
-void warn_of_unmatched(const Root& root, const Snapshot& machine, const Classes& classes,
+void warn_of_unmatched(const Root& root, const Snapshot& snapshot, const Classes& classes,
                        Findings& findings) {
     if (!root.has_devices()) {
         return;
@@ -65,13 +65,13 @@ void warn_of_unmatched(const Root& root, const Snapshot& machine, const Classes&
     // A file with no match line is how a class is turned off.
     for (const DeviceClass& kind : classes.list) {
         if (!kind.shipped && !kind.rules.empty() &&
-            std::ranges::count(machine.devices(), kind.name, &Device::class_name) == 0) {
+            std::ranges::count(snapshot.devices(), kind.name, &Device::class_name) == 0) {
             findings.warnings.push_back(fmt::format("{}/{}.class matches no device that is here",
                                                     root.path("/etc/iotree/classes"), kind.name));
         }
     }
-    const PresentDevices present(machine);
-    for (const Entry& entry : machine.entries()) {
+    const PresentDevices present(snapshot);
+    for (const Entry& entry : snapshot.entries()) {
         if (entry.devices.empty() && !entry.record->retired) {
             if (const std::string why = why_unmatched(*entry.record, present); !why.empty()) {
                 findings.warnings.push_back(entry.record->name() + ' ' + why);

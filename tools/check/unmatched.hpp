@@ -9,7 +9,7 @@ namespace iotree {
 
 // Warns of the administrator's classes and reservations that no device fits, since a slip in one
 // shows in no other way. Says nothing where there are no devices to judge by.
-void warn_of_unmatched(const Root& root, const Snapshot& machine, const Classes& classes,
+void warn_of_unmatched(const Root& root, const Snapshot& snapshot, const Classes& classes,
                        Findings& findings);
 
 } // namespace iotree

@@ -59,7 +59,7 @@ int run_ioconfig(const Arguments& arguments) {
     const std::string start = starting_path(arguments.value("-f"));
     {
         const Fd lock = lock_table(Root());
-        forget_telling(start);
+        forget_numbers_told(start);
     }
     const ChangeResult result = change_table(Root(), {});
     if (arguments.has("-d")) {

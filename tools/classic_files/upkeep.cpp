@@ -27,7 +27,7 @@ struct Handled {
     std::string damage{}; // why it could not be read
 };
 
-// By path. It passes from the first hook of a session to the second.
+// By path. It passes from the first hook of a transaction to the second.
 std::map<std::string, Handled>& handled_files() {
     static std::map<std::string, Handled> files;
     return files;

@@ -26,15 +26,15 @@ struct ListedAlias {
     std::vector<std::string> paths;
 };
 
-std::vector<ListedAlias> gather_aliases(const Snapshot& machine) {
+std::vector<ListedAlias> gather_aliases(const Snapshot& snapshot) {
     std::map<std::string_view, const Entry*> holders;
-    for (const Entry& entry : machine.entries()) {
+    for (const Entry& entry : snapshot.entries()) {
         for (const std::string& name : entry.aliases) {
             holders.emplace(name, &entry);
         }
     }
     std::vector<ListedAlias> listed;
-    for (const Alias& alias : list_aliases(machine.table())) {
+    for (const Alias& alias : list_aliases(snapshot.table())) {
         const Entry* holder = holders[alias.name];
         listed.push_back(
             {alias, holder != nullptr ? holder->record->name() : "",
@@ -60,8 +60,8 @@ std::string aliases_as_json(const std::vector<ListedAlias>& listed) {
 }
 
 int print_aliases(const Arguments& arguments) {
-    const Snapshot machine = read_snapshot(arguments.root);
-    const std::vector<ListedAlias> listed = gather_aliases(machine);
+    const Snapshot snapshot = read_snapshot(arguments.root);
+    const std::vector<ListedAlias> listed = gather_aliases(snapshot);
     std::vector<Row> rows{{"ALIAS", "NAME", "STATE", "FOLLOWS"}};
     for (const auto& [alias, device, state, paths] : listed) {
         rows.push_back({std::string(alias.name), device.empty() ? "-" : device, std::string(state),
@@ -78,9 +78,9 @@ int print_aliases(const Arguments& arguments) {
 }
 
 // Any interface will do where the device has the socket to itself; a port of several keeps its own.
-std::string path_of_place(const Snapshot& machine, const Entry& entry, const std::string& path) {
+std::string path_of_place(const Snapshot& snapshot, const Entry& entry, const std::string& path) {
     const std::string any = with_any_interface(path);
-    const bool shares_socket = std::ranges::any_of(machine.entries(), [&](const Entry& other) {
+    const bool shares_socket = std::ranges::any_of(snapshot.entries(), [&](const Entry& other) {
         return &other != &entry && other.device() != nullptr &&
                other.device()->class_name == entry.record->class_name &&
                with_any_interface(other.device()->path) == any;
@@ -88,7 +88,7 @@ std::string path_of_place(const Snapshot& machine, const Entry& entry, const std
     return shares_socket ? path : any;
 }
 
-Place place_of(const Snapshot& machine, const Entry& entry, const std::string& alias) {
+Place place_of(const Snapshot& snapshot, const Entry& entry, const std::string& alias) {
     const Record& record = *entry.record;
     if (record.retired || record.path.empty()) {
         fail("it is not known where {} is", record.name());
@@ -103,7 +103,7 @@ Place place_of(const Snapshot& machine, const Entry& entry, const std::string& a
         place.paths.push_back(record.path);
     }
     for (const Device* device : entry.devices) {
-        const std::string path = path_of_place(machine, entry, device->path);
+        const std::string path = path_of_place(snapshot, entry, device->path);
         place.paths.push_back(path);
         if (const std::string other = path_at_other_speed(*device); !other.empty()) {
             place.paths.push_back(path == device->path ? other : with_any_interface(other));
@@ -147,20 +147,20 @@ int make_alias(const Arguments& arguments) {
         throw Error(fault);
     }
     std::string warning;
-    const int status = run_change(arguments, [&](Table& table, const Snapshot& machine) {
-        const std::string name = machine.resolve_record(typed).name();
-        const Entry& entry = machine.resolve(typed);
+    const int status = run_change(arguments, [&](Table& table, const Snapshot& snapshot) {
+        const std::string name = snapshot.resolve_record(typed).name();
+        const Entry& entry = snapshot.resolve(typed);
         if (!find_alias(table, alias) && is_kernel_name(arguments.root, alias)) {
             fail("{} cannot be an alias: the kernel has a device of that name", alias);
         }
         note_partition(entry, typed, alias);
         note_renaming(arguments.root, entry, alias);
         if (arguments.has("--place")) {
-            add_place(table, place_of(machine, entry, alias));
+            add_place(table, place_of(snapshot, entry, alias));
             return;
         }
         add_alias(table, name, alias);
-        if (Explainer(arguments.root, machine).known_by(entry) == Basis::place) {
+        if (Explainer(arguments.root, snapshot).known_by(entry) == Basis::place) {
             warning =
                 fmt::format("warning: {} has only its place to go by: it loses the alias if it "
                             "is moved, and a like device that is put there gets it",
@@ -175,7 +175,7 @@ int make_alias(const Arguments& arguments) {
 
 int drop_alias(const Arguments& arguments) {
     const std::string alias = without_link_folder(arguments.value("NAME"));
-    return run_change(arguments, [&](Table& table, const Snapshot& /*machine*/) {
+    return run_change(arguments, [&](Table& table, const Snapshot& /*snapshot*/) {
         const std::vector<NameUse> uses = find_name_uses(arguments.root, table);
         remove_alias(table, alias);
         const auto use = std::ranges::find(uses, alias, &NameUse::name);

@@ -23,7 +23,7 @@ int run_capture(const Arguments& arguments) {
     if (classes.list.empty()) {
         fail("nothing was captured: there is no class of device to look for");
     }
-    Capture capture = collect_machine(source, classes);
+    Capture capture = collect_capture(source, classes);
     NamedDevices expected = name_devices(source, classes);
     if (arguments.has("--anonymise")) {
         anonymise(capture, source, classes, expected.devices);
@@ -33,7 +33,7 @@ int run_capture(const Arguments& arguments) {
         log_warning("warning: " + warning);
     }
 
-    const Root replay = open_captured_machine(folder);
+    const Root replay = open_capture(folder);
     const auto differences =
         replay_differences(expected, name_devices(replay, load_classes(replay)));
     for (const std::string& difference : differences) {

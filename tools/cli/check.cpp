@@ -11,7 +11,7 @@ namespace iotree {
 namespace {
 
 int run_check(const Arguments& arguments) {
-    const Findings findings = check_machine(arguments.root);
+    const Findings findings = check_naming(arguments.root);
     for (const std::string& problem : findings.mistakes) {
         fmt::print("{}\n", printable(problem));
     }

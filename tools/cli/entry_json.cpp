@@ -44,7 +44,7 @@ EntryJson entry_as_json(const Entry& entry, const Explainer& explainer) {
     }
     json["aliases"] = view.aliases;
     const Slot slot = explainer.slot(entry);
-    json["slot"] = text_or_null(slot.label);
+    json["slot"] = text_or_null(slot.name);
     json["enclosure"] = text_or_null(slot.enclosure);
     return json;
 }

@@ -68,8 +68,8 @@ EntryView view_entry(const Entry& entry) {
     return view;
 }
 
-Explainer::Explainer(const Root& root, const Snapshot& machine)
-    : root_(root), table_(&machine.table()), options_(load_classes(root).match_options()),
+Explainer::Explainer(const Root& root, const Snapshot& snapshot)
+    : root_(root), table_(&snapshot.table()), options_(load_classes(root).match_options()),
       assessments_(assess_records(*table_, options_)), slots_(root.path("/sys")) {}
 
 size_t Explainer::index_of(const Entry& entry) const {
@@ -94,7 +94,7 @@ std::vector<Clue> Explainer::clues(const Entry& entry) const {
         clues.push_back({Basis::identifier, id.text, "Identifier", remark(id)});
     }
     const Contents contents = evidence.contents.value_or(Contents());
-    clues.push_back({Basis::contents, contents.label, "Partition table", ""});
+    clues.push_back({Basis::contents, contents.partition_table, "Partition table", ""});
     clues.push_back({Basis::contents, contents.volume, "Volume", ""});
     if (evidence.carrier) {
         clues.push_back(

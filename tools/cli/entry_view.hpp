@@ -41,7 +41,7 @@ struct Clue {
 // Says where the entries of one machine are, and why they have their names.
 class Explainer {
 public:
-    Explainer(const Root& root, const Snapshot& machine);
+    Explainer(const Root& root, const Snapshot& snapshot);
 
     // The strongest evidence that would find it again; none if it has no record.
     [[nodiscard]] Basis known_by(const Entry& entry) const;
@@ -49,7 +49,7 @@ public:
     [[nodiscard]] std::vector<Clue> clues(const Entry& entry) const;
     // Why it has this number, or none.
     [[nodiscard]] std::string why(const Entry& entry) const;
-    // With an empty label if it is absent, or the kernel knows of none.
+    // With an empty name if it is absent, or the kernel knows of none.
     [[nodiscard]] Slot slot(const Entry& entry) const;
 
 private:

@@ -7,11 +7,11 @@
 namespace iotree {
 namespace {
 
-std::vector<std::string> names_to_forget(const Arguments& arguments, const Snapshot& machine) {
+std::vector<std::string> names_to_forget(const Arguments& arguments, const Snapshot& snapshot) {
     std::vector<std::string> names;
     for (const std::string& text : arguments.values("NAME")) {
-        const Entry& entry = machine.resolve(text);
-        const Record& record = machine.resolve_record(text);
+        const Entry& entry = snapshot.resolve(text);
+        const Record& record = snapshot.resolve_record(text);
         if (!entry.devices.empty() && !arguments.has("--force")) {
             fail("{} is present, as {}: remove it first, or use --force to give it a new number",
                  record.name(), entry.device()->kernel_name);
@@ -22,7 +22,7 @@ std::vector<std::string> names_to_forget(const Arguments& arguments, const Snaps
         names.push_back(record.name());
     }
     if (arguments.has("--absent")) {
-        for (const Entry& entry : machine.entries()) {
+        for (const Entry& entry : snapshot.entries()) {
             if (entry.devices.empty() && (!entry.record->retired || arguments.has("--release"))) {
                 names.push_back(entry.record->name());
             }
@@ -40,8 +40,8 @@ int run_forget(const Arguments& arguments) {
     }
     const bool release = arguments.has("--release");
     std::vector<std::string> names;
-    const int status = run_change(arguments, [&](Table& table, const Snapshot& machine) {
-        names = names_to_forget(arguments, machine);
+    const int status = run_change(arguments, [&](Table& table, const Snapshot& snapshot) {
+        names = names_to_forget(arguments, snapshot);
         forget_records(table, names, release);
     });
     for (const std::string& name : names) {

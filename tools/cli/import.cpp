@@ -10,10 +10,10 @@
 namespace iotree {
 namespace {
 
-// The session has numbered the present devices already, in memory.
-std::unordered_set<std::string> names_not_on_disk(const Root& root, const Snapshot& machine) {
+// The transaction has numbered the present devices already, in memory.
+std::unordered_set<std::string> names_not_on_disk(const Root& root, const Snapshot& snapshot) {
     std::unordered_set<std::string> names;
-    for (const Entry& entry : machine.entries()) {
+    for (const Entry& entry : snapshot.entries()) {
         if (entry.record != nullptr && !entry.devices.empty()) {
             names.insert(entry.record->name());
         }
@@ -28,9 +28,9 @@ std::unordered_set<std::string> names_not_on_disk(const Root& root, const Snapsh
 }
 
 MergeReport import_listing(Table& table, const Format& format, FormatListing listing,
-                           const Snapshot& machine, const Arguments& arguments) {
+                           const Snapshot& snapshot, const Arguments& arguments) {
     const MergeOptions options{listing.file, format.is_classic,
-                               names_not_on_disk(arguments.root, machine),
+                               names_not_on_disk(arguments.root, snapshot),
                                load_classes(arguments.root).ignored};
     std::vector<std::string> warnings;
     borrow_classes(listing, table);

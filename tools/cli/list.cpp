@@ -31,7 +31,7 @@ std::string entries_as_table(const std::vector<const Entry*>& entries, const Exp
         rows.push_back({view.name, view.kernel_name, view.state,
                         view.size != 0 ? format_size(view.size) : "", view.model, view.paths[0]});
         aliases.push_back(join(view.aliases, ","));
-        slots.push_back(explainer.slot(*entry).label);
+        slots.push_back(explainer.slot(*entry).name);
     }
     add_column_if_used(rows, aliases);
     add_column_if_used(rows, slots);
@@ -55,12 +55,12 @@ int run_list(const Arguments& arguments) {
         watch_devices(arguments.value("--class"), arguments.has("--json"));
         return 0;
     }
-    const Snapshot machine = read_snapshot(arguments.root);
-    const Explainer explainer(arguments.root, machine);
+    const Snapshot snapshot = read_snapshot(arguments.root);
+    const Explainer explainer(arguments.root, snapshot);
     const std::string wanted = arguments.value("--class");
     std::vector<const Entry*> entries;
     std::vector<std::string> classes;
-    for (const Entry& entry : machine.entries()) {
+    for (const Entry& entry : snapshot.entries()) {
         const std::string& name =
             entry.record != nullptr ? entry.record->class_name : entry.device()->class_name;
         if (wanted.empty() || name == wanted) {

@@ -86,7 +86,7 @@ Arguments collect_arguments(const std::vector<Declared>& declared) {
         if (arguments.has("--root")) {
             fail_usage("--replay and --root cannot be used together");
         }
-        arguments.root = open_captured_machine(arguments.value("--replay"));
+        arguments.root = open_capture(arguments.value("--replay"));
     }
     return arguments;
 }

@@ -10,8 +10,8 @@
 
 namespace iotree {
 
-Progress::Progress(std::string label, bool wanted)
-    : label_(std::move(label)), on_terminal_(::isatty(STDERR_FILENO) != 0),
+Progress::Progress(std::string title, bool wanted)
+    : title_(std::move(title)), on_terminal_(::isatty(STDERR_FILENO) != 0),
       shown_(wanted || on_terminal_) {}
 
 Progress::~Progress() {
@@ -34,7 +34,7 @@ void Progress::update(const std::string& text, bool is_last) {
         return;
     }
     next_ = now + std::chrono::milliseconds(on_terminal_ ? 200 : 2000);
-    const std::string line = fmt::format("{}: {}", printable(label_), text);
+    const std::string line = fmt::format("{}: {}", printable(title_), text);
     if (on_terminal_) {
         fmt::print(stderr, "\r{}\033[K", line);
         line_is_open_ = true;

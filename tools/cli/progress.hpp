@@ -11,7 +11,7 @@ namespace iotree {
 class Progress {
 public:
     // It shows itself on a terminal, or anywhere if `wanted`.
-    Progress(std::string label, bool wanted);
+    Progress(std::string title, bool wanted);
     ~Progress();
     Progress(const Progress&) = delete;
     Progress& operator=(const Progress&) = delete;
@@ -22,7 +22,7 @@ public:
     void update(const std::string& text, bool is_last);
 
 private:
-    std::string label_;
+    std::string title_;
     bool on_terminal_;
     bool shown_;
     bool line_is_open_ = false;

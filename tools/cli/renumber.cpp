@@ -12,8 +12,8 @@ int run_renumber(const Arguments& arguments) {
     const auto name = parse_number(target) ? std::nullopt : parse_name(target);
     const auto instance =
         name ? name->instance : static_cast<uint32_t>(arguments.number("N", max_instance));
-    return run_change(arguments, [&](Table& table, const Snapshot& machine) {
-        const Record& record = machine.resolve_record(arguments.value("NAME"));
+    return run_change(arguments, [&](Table& table, const Snapshot& snapshot) {
+        const Record& record = snapshot.resolve_record(arguments.value("NAME"));
         if (name && name->class_name != record.class_name) {
             fail("{} cannot become {}: a device stays in its class", record.name(), target);
         }

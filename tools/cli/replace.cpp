@@ -6,9 +6,9 @@ namespace iotree {
 namespace {
 
 int run_replace(const Arguments& arguments) {
-    return run_change(arguments, [&](Table& table, const Snapshot& machine) {
-        replace_record(table, machine.resolve_record(arguments.value("OLD")).name(),
-                       machine.resolve_record(arguments.value("NEW")).name());
+    return run_change(arguments, [&](Table& table, const Snapshot& snapshot) {
+        replace_record(table, snapshot.resolve_record(arguments.value("OLD")).name(),
+                       snapshot.resolve_record(arguments.value("NEW")).name());
     });
 }
 

@@ -6,11 +6,11 @@ namespace iotree {
 namespace {
 
 int run_reset(const Arguments& arguments) {
-    std::map<std::string, std::vector<std::string>> aliases; // of present devices, by stamp
+    std::map<std::string, std::vector<std::string>> aliases; // of present devices, by incarnation
     const auto empty = [&](Table& table, const Snapshot& before) {
         for (const Entry& entry : before.entries()) {
             if (entry.record != nullptr && entry.device() != nullptr) {
-                aliases[entry.device()->stamp] = entry.record->aliases;
+                aliases[entry.device()->incarnation] = entry.record->aliases;
             }
         }
         table = Table{.majors = table.majors, .places = table.places};
@@ -21,8 +21,8 @@ int run_reset(const Arguments& arguments) {
         }
         for (const Entry& entry : after.entries()) {
             if (entry.record != nullptr && entry.device() != nullptr &&
-                !aliases[entry.device()->stamp].empty()) {
-                table.find(entry.record->name())->aliases = aliases[entry.device()->stamp];
+                !aliases[entry.device()->incarnation].empty()) {
+                table.find(entry.record->name())->aliases = aliases[entry.device()->incarnation];
             }
         }
     };

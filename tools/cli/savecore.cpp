@@ -74,9 +74,10 @@ std::vector<std::string> dump_sources(const Arguments& arguments) {
 std::string dump_file_name(const Dump& dump) {
     const auto seconds = static_cast<time_t>(dump.time_ns / 1'000'000'000);
     tm parts{};
-    std::array<char, 32> stamp{};
-    (void)std::strftime(stamp.data(), stamp.size(), "%Y%m%dT%H%M%S", ::gmtime_r(&seconds, &parts));
-    return fmt::format("{}-{}.{:03}Z.log", dump.is_panic ? "panic" : "live", stamp.data(),
+    std::array<char, 32> timestamp{};
+    (void)std::strftime(timestamp.data(), timestamp.size(), "%Y%m%dT%H%M%S",
+                        ::gmtime_r(&seconds, &parts));
+    return fmt::format("{}-{}.{:03}Z.log", dump.is_panic ? "panic" : "live", timestamp.data(),
                        dump.time_ns / 1'000'000 % 1000);
 }
 

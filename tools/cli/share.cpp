@@ -64,9 +64,9 @@ void remove_shares(Shares& shares, const std::string& container, const Arguments
 }
 
 void add_shares(Shares& shares, const std::string& container, const Arguments& arguments) {
-    const Snapshot machine = read_snapshot(arguments.root);
+    const Snapshot snapshot = read_snapshot(arguments.root);
     for (const std::string& typed : arguments.values("NAME")) {
-        shares.names[container].insert(name_to_share(arguments.root, machine, typed));
+        shares.names[container].insert(name_to_share(arguments.root, snapshot, typed));
     }
 }
 

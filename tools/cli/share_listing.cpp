@@ -68,15 +68,15 @@ ShareView view_share(const std::string& container, const std::string& name, cons
 
 } // namespace
 
-std::string shares_as_table(const Shares& shares, const Snapshot& machine) {
-    const ShareIndex index(machine);
+std::string shares_as_table(const Shares& shares, const Snapshot& snapshot) {
+    const ShareIndex index(snapshot);
     std::vector<Row> rows{{"CONTAINER", "NAME", "STATE", "NODES", "DEVICE-ALLOW", "CGROUP-RULE"}};
     for (const auto& [container, names] : shares.names) {
         if (names.empty()) {
             rows.push_back({container, "-", "-", "-", "-", "-"});
         }
         for (const std::string& name : names) {
-            const ShareView view = view_share(container, name, index, machine.table());
+            const ShareView view = view_share(container, name, index, snapshot.table());
             Row& row = rows.emplace_back(Row{container, name, view.state, join(view.nodes, ","),
                                              join(view.groups, ","), join(view.cgroup_rules, ",")});
             std::ranges::replace(row, std::string(), std::string("-"));
@@ -85,14 +85,14 @@ std::string shares_as_table(const Shares& shares, const Snapshot& machine) {
     return format_columns(rows);
 }
 
-std::string shares_as_json(const Shares& shares, const Snapshot& machine) {
+std::string shares_as_json(const Shares& shares, const Snapshot& snapshot) {
     using Json = nlohmann::ordered_json;
-    const ShareIndex index(machine);
+    const ShareIndex index(snapshot);
     Json json{{"version", 1}, {"containers", Json::array()}};
     for (const auto& [container, names] : shares.names) {
         Json listed = Json::array();
         for (const std::string& name : names) {
-            const ShareView view = view_share(container, name, index, machine.table());
+            const ShareView view = view_share(container, name, index, snapshot.table());
             listed.push_back({{"name", name},
                               {"state", view.state},
                               {"nodes", view.nodes},

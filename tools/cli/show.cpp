@@ -32,9 +32,9 @@ std::vector<Row> describe_entry(const Entry& entry, const Explainer& explainer,
                                 const std::optional<Health>& health) {
     const EntryView view = view_entry(entry);
     std::vector<Row> rows;
-    const auto add = [&](const std::string& label, const std::string& value) {
+    const auto add = [&](const std::string& heading, const std::string& value) {
         if (!value.empty()) {
-            rows.push_back({label, value});
+            rows.push_back({heading, value});
         }
     };
     add("Name:", view.name);
@@ -55,7 +55,7 @@ std::vector<Row> describe_entry(const Entry& entry, const Explainer& explainer,
         add("Path:", path);
     }
     const Slot slot = explainer.slot(entry);
-    add("Slot:", slot.label);
+    add("Slot:", slot.name);
     add("Enclosure:", slot.enclosure);
     add("Identity:", view.identity);
     for (const Clue& clue : explainer.clues(entry)) {
@@ -79,10 +79,10 @@ std::vector<Row> describe_entry(const Entry& entry, const Explainer& explainer,
 }
 
 int run_show(const Arguments& arguments) {
-    const Snapshot machine = read_snapshot(arguments.root);
-    const Entry& entry = machine.resolve(arguments.value("NAME"));
+    const Snapshot snapshot = read_snapshot(arguments.root);
+    const Entry& entry = snapshot.resolve(arguments.value("NAME"));
     const std::optional<Health> health = read_health(entry);
-    const Explainer explainer(arguments.root, machine);
+    const Explainer explainer(arguments.root, snapshot);
     fmt::print("{}", arguments.has("--json")
                          ? entry_with_health_as_json(entry, explainer, health)
                          : format_columns(describe_entry(entry, explainer, health)));

@@ -31,10 +31,10 @@ struct Renaming {
 
 std::vector<Renaming> find_renamings(const Root& root, const Snapshot& after) {
     std::vector<Renaming> renamings;
-    const Bindings bindings = after.devices().empty() ? Bindings() : read_bindings(root);
+    const GivenNames given_names = after.devices().empty() ? GivenNames() : read_given_names(root);
     for (const Entry& entry : after.entries()) {
         for (const Device* device : entry.devices) {
-            const std::string was = bound_name(bindings, device->stamp);
+            const std::string was = name_given_to(given_names, device->incarnation);
             const std::string now = entry.record != nullptr ? entry.record->name() : "";
             if (!was.empty() && was != now) {
                 renamings.push_back({*device, was, now});
@@ -100,19 +100,19 @@ std::vector<std::string> changed_boot_names(const Root& root, const Table& befor
     return {changed.begin(), changed.end()};
 }
 
-void rebuild_or_roll_back(Session& session, const Table& before,
+void rebuild_or_roll_back(Transaction& transaction, const Table& before,
                           const std::vector<Initramfs>& images) {
     for (auto image = images.begin(); image != images.end(); ++image) {
         try {
             rebuild_initramfs(*image);
         } catch (const Error& error) {
-            if (session.stored().generation == before.generation) {
+            if (transaction.stored().generation == before.generation) {
                 fail("the table was edited, and {} still has the old names: {}", image->path,
                      error.what());
             }
-            session.table() = before;
-            session.number();
-            session.commit();
+            transaction.table() = before;
+            transaction.number();
+            transaction.commit();
             std::for_each(images.begin(), image, rebuild_initramfs);
             fail("the initramfs could not be rebuilt, so nothing was changed: {}", error.what());
         }
@@ -120,31 +120,31 @@ void rebuild_or_roll_back(Session& session, const Table& before,
 }
 
 // Commits, keeping the initramfs's copy of the table in step, or leaves both as they were.
-void commit_for_boot(Session& session, const Root& root, const ChangeOptions& options,
+void commit_for_boot(Transaction& transaction, const Root& root, const ChangeOptions& options,
                      const std::vector<Renaming>& renamings) {
     if (root.is_captured()) {
-        session.commit();
+        transaction.commit();
         return;
     }
-    const Table before = session.stored();
-    const auto changed = changed_boot_names(root, before, session.table(), renamings);
+    const Table before = transaction.stored();
+    const auto changed = changed_boot_names(root, before, transaction.table(), renamings);
     const auto images = root.is_live() ? list_initramfs_images() : std::vector<Initramfs>();
     if (!changed.empty() && images.empty() && (root.is_live() || !options.force)) {
         fail("the boot needs {}, and the initramfs that names it cannot be rebuilt: {}",
              join(changed, " and "),
              root.is_live() ? "there is none in /boot" : "use --force, and rebuild it yourself");
     }
-    session.commit();
+    transaction.commit();
     const bool moves_boot = std::any_of(renamings.begin(), renamings.end(), [](const auto& r) {
         return holds_boot_filesystem(r.device);
     });
     if (moves_boot || !changed.empty() ||
-        (!list_aliases(session.stored()).empty() &&
-         boot_disk_has_new_alias(before, session.snapshot()))) {
-        rebuild_or_roll_back(session, before, images);
+        (!list_aliases(transaction.stored()).empty() &&
+         boot_disk_has_new_alias(before, transaction.snapshot()))) {
+        rebuild_or_roll_back(transaction, before, images);
     }
     for (const std::string& name : changed) {
-        if (find_alias(session.stored(), name) && !find_alias(before, name)) {
+        if (find_alias(transaction.stored(), name) && !find_alias(before, name)) {
             continue;
         }
         log_warning(fmt::format("{} is no longer the device that it was: before you reboot, check "
@@ -155,50 +155,50 @@ void commit_for_boot(Session& session, const Root& root, const ChangeOptions& op
 
 ChangeResult change_under_lock(const Root& root, const ChangeOptions& options,
                                const TableEdit& edit) {
-    Session session(root, {.dry_run = options.dry_run,
-                           .replaces_table = options.replaces_table,
-                           .probing = Probing::done,
-                           .restores_links = options.restores_links});
-    session.number();
+    Transaction transaction(root, {.dry_run = options.dry_run,
+                                   .replaces_table = options.replaces_table,
+                                   .probing = Probing::done,
+                                   .restores_links = options.restores_links});
+    transaction.number();
     if (edit) {
-        edit(session.table(), session.snapshot());
-        session.number_again();
+        edit(transaction.table(), transaction.snapshot());
+        transaction.number_again();
     }
     if (options.after_numbering) {
-        options.after_numbering(session.table(), session.snapshot());
+        options.after_numbering(transaction.table(), transaction.snapshot());
     }
-    if (const auto fault = find_alias_fault(session.table())) {
+    if (const auto fault = find_alias_fault(transaction.table())) {
         fail("{}; nothing was changed", fault->cause);
     }
-    if (const auto clashes = find_alias_clashes(root, session.table(), session.stored());
+    if (const auto clashes = find_alias_clashes(root, transaction.table(), transaction.stored());
         !clashes.empty()) {
         fail("{}; nothing was changed", clashes[0]);
     }
-    const auto renamings = find_renamings(root, session.snapshot());
+    const auto renamings = find_renamings(root, transaction.snapshot());
     if (edit && !options.force) {
         refuse_busy(renamings);
     }
-    ChangeResult result{session.changes()};
+    ChangeResult result{transaction.changes()};
     const size_t numbered = result.changes.size();
     for (const auto& [device, was, now] : renamings) {
         result.changes.push_back(fmt::format("{} is now {} ({} at {})", was,
                                              now.empty() ? "unnamed" : now, device.kernel_name,
                                              device.path));
     }
-    result.alias_changes = describe_alias_changes(session.stored(), session.table());
+    result.alias_changes = describe_alias_changes(transaction.stored(), transaction.table());
     if (!options.dry_run) {
         try {
-            commit_for_boot(session, root, options, renamings);
+            commit_for_boot(transaction, root, options, renamings);
         } catch (const SystemError&) {
-            session.publish(); // a read-only or full disk still names the known devices
+            transaction.publish(); // a read-only or full disk still names the known devices
             throw;
         }
         std::for_each(result.changes.begin() + static_cast<long>(numbered), result.changes.end(),
                       log_notice);
         std::ranges::for_each(result.alias_changes, log_notice);
-        session.publish();
+        transaction.publish();
     }
-    result.had_trouble = session.had_trouble();
+    result.had_trouble = transaction.had_trouble();
     return result;
 }
 

@@ -19,9 +19,9 @@ struct Branch {
     std::map<std::string, Branch> children{}; // by sort key
 };
 
-Branch grow_tree(const Snapshot& machine) {
+Branch grow_tree(const Snapshot& snapshot) {
     Branch root;
-    for (const Entry& entry : machine.entries()) {
+    for (const Entry& entry : snapshot.entries()) {
         const EntryView view = view_entry(entry);
         if (view.state == "retired") {
             continue;
@@ -44,12 +44,12 @@ Branch grow_tree(const Snapshot& machine) {
 }
 
 // Runs of parts with no device and no fork are shown as one.
-const Branch& skip_run(const Branch& start, std::string& label) {
+const Branch& skip_run(const Branch& start, std::string& text) {
     const Branch* branch = &start;
-    label = branch->part;
+    text = branch->part;
     while (branch->devices.empty() && branch->children.size() == 1) {
         branch = &branch->children.begin()->second;
-        label += '/' + branch->part;
+        text += '/' + branch->part;
     }
     return *branch;
 }
@@ -57,26 +57,26 @@ const Branch& skip_run(const Branch& start, std::string& label) {
 void print_branches(const Branch& parent, const std::string& indent) {
     size_t left = parent.children.size();
     for (const auto& [key, child] : parent.children) {
-        std::string label;
-        const Branch& branch = skip_run(child, label);
+        std::string text;
+        const Branch& branch = skip_run(child, text);
         const bool last = --left == 0;
-        fmt::print("{}{}{}{}{}\n", indent, last ? "`-" : "|-", printable(label),
+        fmt::print("{}{}{}{}{}\n", indent, last ? "`-" : "|-", printable(text),
                    branch.devices.empty() ? "" : "  ", printable(join(branch.devices, ", ")));
         print_branches(branch, indent + (last ? "  " : "| "));
     }
 }
 
 // The graph, with the table's absent devices in their places.
-Graph graph_to_draw(const Root& root, const Snapshot& machine) {
-    Graph graph = root.is_live() ? describe_machine(machine) : Graph();
+Graph graph_to_draw(const Root& root, const Snapshot& snapshot) {
+    Graph graph = root.is_live() ? describe_graph(snapshot) : Graph();
     if (root.is_captured()) {
         describe_buses(graph, root);
-        describe_devices(graph, machine, 0);
+        describe_devices(graph, snapshot, 0);
     }
     if (root.is_live() && hw_is_mounted()) {
         add_mounted_graph(graph, "/hw");
     }
-    for (const Entry& entry : machine.entries()) {
+    for (const Entry& entry : snapshot.entries()) {
         if (entry.state() == "absent" && entry.record->path.starts_with('/')) {
             auto& attributes = graph[entry.record->path].attributes;
             const char* state = root.has_devices() ? " (absent)" : "";
@@ -89,13 +89,13 @@ Graph graph_to_draw(const Root& root, const Snapshot& machine) {
 }
 
 int run_tree(const Arguments& arguments) {
-    const Snapshot machine = read_snapshot(arguments.root);
+    const Snapshot snapshot = read_snapshot(arguments.root);
     if (arguments.has("--dot")) {
-        const Graph graph = graph_to_draw(arguments.root, machine);
+        const Graph graph = graph_to_draw(arguments.root, snapshot);
         fmt::print("{}", draw_graph(graph));
         return graph.empty() ? 1 : 0;
     }
-    const Branch root = grow_tree(machine);
+    const Branch root = grow_tree(snapshot);
     fmt::print("/\n");
     print_branches(root, "");
     return root.children.empty() ? 1 : 0;

@@ -21,8 +21,8 @@ bool name_is_there(const std::string& name) {
         return true;
     }
     // A controller has no link.
-    for (const auto& [stamp, bound] : read_bindings()) {
-        if (bound.name.starts_with("ctlr") && std::ranges::count(bound.names(), name) != 0) {
+    for (const auto& [incarnation, given] : read_given_names()) {
+        if (given.name.starts_with("ctlr") && std::ranges::count(given.names(), name) != 0) {
             return true;
         }
     }

@@ -77,31 +77,31 @@ private:
 
 // A present device, in a form that outlasts it.
 struct Watched {
-    std::vector<std::string> stamps; // of its paths
-    std::vector<std::string> names;  // ours and the kernel's: a difference is a change
+    std::vector<std::string> incarnations; // of its paths
+    std::vector<std::string> names;        // ours and the kernel's: a difference is a change
     Row cells;
     std::string json;
 };
 
 std::vector<Watched> read_watched(const std::string& class_name, bool as_json) {
-    const Snapshot machine = read_snapshot({});
-    const Explainer explainer({}, machine);
+    const Snapshot snapshot = read_snapshot({});
+    const Explainer explainer({}, snapshot);
     std::vector<Watched> all;
-    for (const Entry& entry : machine.entries()) {
+    for (const Entry& entry : snapshot.entries()) {
         const EntryView view = view_entry(entry);
         if (entry.devices.empty() || (!class_name.empty() && view.class_name != class_name)) {
             continue;
         }
         Watched& watched = all.emplace_back(
-            Watched{.stamps = {},
+            Watched{.incarnations = {},
                     .names = entry.names(),
                     .cells = {view.name, view.kernel_name,
                               view.size != 0 ? format_size(view.size) : "", view.model,
-                              join(view.aliases, ","), explainer.slot(entry).label, view.paths[0]},
+                              join(view.aliases, ","), explainer.slot(entry).name, view.paths[0]},
                     .json = as_json ? entry_as_json_line(entry, explainer) : ""});
         watched.names.push_back(view.kernel_name);
         for (const Device* device : entry.devices) {
-            watched.stamps.push_back(view.class_name + ' ' + device->stamp);
+            watched.incarnations.push_back(view.class_name + ' ' + device->incarnation);
         }
     }
     return all;
@@ -111,21 +111,23 @@ using WatchEvents = std::vector<std::pair<std::string, const Watched*>>;
 
 // Removals come first, so that a replug reads in the order in which it happened.
 WatchEvents events_between(const std::vector<Watched>& before, const std::vector<Watched>& now) {
-    std::map<std::string, const Watched*> by_stamp;
+    std::map<std::string, const Watched*> by_incarnation;
     for (const Watched& device : before) {
-        for (const std::string& stamp : device.stamps) {
-            by_stamp.emplace(stamp, &device);
+        for (const std::string& incarnation : device.incarnations) {
+            by_incarnation.emplace(incarnation, &device);
         }
     }
     WatchEvents news;
     std::set<const Watched*> stayed;
     for (const Watched& device : now) {
-        const auto known = std::ranges::find_if(
-            device.stamps, [&](const std::string& stamp) { return by_stamp.contains(stamp); });
-        const Watched* was = known != device.stamps.end() ? by_stamp[*known] : nullptr;
+        const auto known =
+            std::ranges::find_if(device.incarnations, [&](const std::string& incarnation) {
+                return by_incarnation.contains(incarnation);
+            });
+        const Watched* was = known != device.incarnations.end() ? by_incarnation[*known] : nullptr;
         if (was == nullptr || !stayed.insert(was).second) {
             news.emplace_back("add", &device);
-        } else if (was->names != device.names || was->stamps != device.stamps) {
+        } else if (was->names != device.names || was->incarnations != device.incarnations) {
             news.emplace_back("change", &device);
         }
     }

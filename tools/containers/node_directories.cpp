@@ -71,7 +71,7 @@ void remove_flags_except(const std::set<std::string>& wanted, const std::string&
 bool is_still_there(const SharedNode& shared) {
     const Node& node = *shared.node;
     return read_node(node.syspath).number == node.number &&
-           stamp_of(shared.device->syspath) == shared.device->stamp &&
+           incarnation_of(shared.device->syspath) == shared.device->incarnation &&
            (!node.is_map || std::ranges::count(shared.entry->devices, disk_below_map(node.syspath),
                                                &Device::syspath) != 0);
 }
@@ -95,19 +95,19 @@ void fail_on_mistakes(const Findings& findings) {
     }
 }
 
-void follow_shares(const Snapshot& machine, Occasion /*occasion*/) {
+void follow_shares(const Snapshot& snapshot, Occasion /*occasion*/) {
     if (!path_exists(shares_path) && !path_exists(shared_folders)) {
         return;
     }
     const Fd lock = lock_subject({}, "shares");
     Findings reported; // by check_shares_file()
-    const ShareIndex index(machine);
+    const ShareIndex index(snapshot);
     std::map<std::string, SharedNodes> folders;
     std::set<std::string> flags;
     for (const auto& [container, names] : read_shares(shares_path, reported).names) {
         SharedNodes& nodes = folders[container];
         for (const std::string& name : names) {
-            if (const Record* record = record_shared_as(machine.table(), name)) {
+            if (const Record* record = record_shared_as(snapshot.table(), name)) {
                 flags.insert(fmt::format("{}/{}", share_flags, record->name()));
             }
             for (const auto& [leaf, shared] : index.nodes_called(name)) {

@@ -40,7 +40,7 @@ std::string own_name_of(const Entry& entry, const std::string& typed) {
 
 } // namespace
 
-ShareIndex::ShareIndex(const Snapshot& machine) {
+ShareIndex::ShareIndex(const Snapshot& snapshot) {
     const auto add = [&](const std::string& name, const SharedNode& shared) {
         const std::string leaf = base_name(shared.node->link(name));
         for (const std::string& key : {name, leaf}) {
@@ -51,7 +51,7 @@ ShareIndex::ShareIndex(const Snapshot& machine) {
             }
         }
     };
-    for (const Entry& entry : machine.entries()) {
+    for (const Entry& entry : snapshot.entries()) {
         for (const std::string& name : entry.names()) {
             for (const Device* device : entry.devices) {
                 for (const Node& node : device->nodes) {
@@ -78,17 +78,17 @@ const Record* record_shared_as(const Table& table, const std::string& name) {
     return disk != nullptr && disk->class_name == "disk" ? disk : nullptr;
 }
 
-std::string name_to_share(const Root& root, const Snapshot& machine, const std::string& typed) {
+std::string name_to_share(const Root& root, const Snapshot& snapshot, const std::string& typed) {
     std::string name = without_link_folder(typed);
-    if (!ShareIndex(machine).nodes_called(name).empty()) {
+    if (!ShareIndex(snapshot).nodes_called(name).empty()) {
         return name;
     }
-    const Record* record = record_shared_as(machine.table(), name);
-    if (const auto alias = find_alias(machine.table(), name); alias && record == nullptr) {
+    const Record* record = record_shared_as(snapshot.table(), name);
+    if (const auto alias = find_alias(snapshot.table(), name); alias && record == nullptr) {
         refuse_nodeless_class(root, alias->class_name, typed);
         return name; // of a place that is empty
     }
-    const Entry& entry = machine.resolve(record != nullptr ? record->name() : typed);
+    const Entry& entry = snapshot.resolve(record != nullptr ? record->name() : typed);
     if (entry.record == nullptr) {
         fail("{0} has no number; 'iotree show {0}' says why", typed);
     }

@@ -21,7 +21,7 @@ using SharedNodes = std::map<std::string, SharedNode>; // by the name in the con
 // The nodes of the present devices, by each name that can be shared.
 class ShareIndex {
 public:
-    explicit ShareIndex(const Snapshot& machine);
+    explicit ShareIndex(const Snapshot& snapshot);
 
     [[nodiscard]] const SharedNodes& nodes_called(const std::string& name) const;
 
@@ -34,6 +34,6 @@ const Record* record_shared_as(const Table& table, const std::string& name);
 
 // The name under which to share what the administrator typed: that itself if it is one of ours,
 // and else the number's. Throws if it is of no device, or of one that has no node.
-std::string name_to_share(const Root& root, const Snapshot& machine, const std::string& typed);
+std::string name_to_share(const Root& root, const Snapshot& snapshot, const std::string& typed);
 
 } // namespace iotree

@@ -267,16 +267,17 @@ bool Recording::survives(const CrashState& state, uint64_t change, uint64_t offs
     const DiskChange& sent = changes_[change];
     // ext4 and Btrfs cannot mount a torn superblock, whatever the program does, and ext4 does not
     // always mark its own as metadata.
-    const uint64_t unit = sent.metadata || offset < metadata_block
-                              ? std::max(disk_.tear_size, metadata_block)
-                              : disk_.tear_size;
-    const uint64_t sector = offset / unit;
+    const uint64_t sector_size = sent.metadata || offset < metadata_block
+                                     ? std::max(disk_.tear_size, metadata_block)
+                                     : disk_.tear_size;
+    const uint64_t sector = offset / sector_size;
     const uint64_t fate = scramble(state.value ^ scramble(change));
     switch (state.keep) {
     case Keep::all:
         return true;
     case Keep::in_order:
-        return change < state.change || (change == state.change && sector < state.value / unit);
+        return change < state.change ||
+               (change == state.change && sector < state.value / sector_size);
     case Keep::all_but_one:
         return change != state.change;
     case Keep::only_one:

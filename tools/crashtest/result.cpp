@@ -33,11 +33,11 @@ std::string headline(const CrashVerdict& verdict) {
     }
 }
 
-// Its first line has the label.
-std::string labelled(std::string_view label, const std::vector<std::string>& lines) {
+// Its first line has the heading.
+std::string headed(std::string_view heading, const std::vector<std::string>& lines) {
     std::string text;
     for (const std::string& line : lines) {
-        text += fmt::format("  {:<16}{}\n", text.empty() ? label : "", line);
+        text += fmt::format("  {:<16}{}\n", text.empty() ? heading : "", line);
     }
     return text;
 }
@@ -52,9 +52,9 @@ std::string output_as_text(const CrashVerdict& verdict) {
     for (size_t index = skipped; index < all.size(); ++index) {
         lines.push_back(printable(all[index]));
     }
-    constexpr std::array labels{"check's output", "check's output", "kernel", "fsck's output"};
-    return labelled(labels.at(static_cast<size_t>(verdict.symptom)),
-                    trim(verdict.output).empty() ? std::vector<std::string>{"(none)"} : lines);
+    constexpr std::array headings{"check's output", "check's output", "kernel", "fsck's output"};
+    return headed(headings.at(static_cast<size_t>(verdict.symptom)),
+                  trim(verdict.output).empty() ? std::vector<std::string>{"(none)"} : lines);
 }
 
 std::string files_as_text(const Failure& failure) {
@@ -66,7 +66,7 @@ std::string files_as_text(const Failure& failure) {
             ? fmt::format("state {}, the last good one", failure.last_good_state)
             : "what --setup left";
     if (failure.files->empty()) {
-        return labelled("files", {"the same as in " + other});
+        return headed("files", {"the same as in " + other});
     }
     std::vector<std::string> lines{fmt::format("compared with {}:", other)};
     for (const FileDifference& file : *failure.files) {
@@ -77,7 +77,7 @@ std::string files_as_text(const Failure& failure) {
         }
         lines.push_back(fmt::format("{} {}: {}", file.change, printable(file.path), file.detail));
     }
-    return labelled("files", lines);
+    return headed("files", lines);
 }
 
 std::string failure_as_text(const Failure& failure) {
@@ -87,8 +87,8 @@ std::string failure_as_text(const Failure& failure) {
             : fmt::format("{} (line {})", printable(failure.last_line), failure.lines);
     return fmt::format("FAILED in {}: {}\n", counted(failure.count, "state"),
                        headline(failure.verdict)) +
-           labelled("earliest", {fmt::format("state {}, {}", failure.state, failure.crash)}) +
-           labelled("last line", {last_line}) + output_as_text(failure.verdict) +
+           headed("earliest", {fmt::format("state {}, {}", failure.state, failure.crash)}) +
+           headed("last line", {last_line}) + output_as_text(failure.verdict) +
            files_as_text(failure) + "\n";
 }
 

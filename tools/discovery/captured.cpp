@@ -58,7 +58,7 @@ CaptureMark read_capture_mark(const Root& root) {
     return parse_uevent(read_attribute(root.path(capture_mark_path)));
 }
 
-Root open_captured_machine(const std::string& folder) {
+Root open_capture(const std::string& folder) {
     const std::string directory = folder.empty() ? "" : real_path(folder + "/.");
     if (directory.empty()) {
         fail("--replay: '{}' is not a folder", folder);

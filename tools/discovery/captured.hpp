@@ -17,6 +17,6 @@ CaptureMark read_capture_mark(const Root& root);
 
 // The machine in a folder, for --replay. It may be a stranger's, so this throws if anything in it
 // would lead a reader or a writer out of the folder, or block one.
-Root open_captured_machine(const std::string& folder);
+Root open_capture(const std::string& folder);
 
 } // namespace iotree

@@ -37,7 +37,7 @@ struct Node {
 struct Device : Sighting {
     std::string syspath{};
     std::string kernel_name{};
-    std::string stamp{};       // tells it from whatever has its kernel name before or after it
+    std::string incarnation{}; // tells it from whatever has its kernel name before or after it
     std::string spec{};        // emulated devices only
     std::vector<Node> nodes{}; // the plain one first; none for a controller
     std::string port{};        // which of its hardware's ports it is, if the path ends in that

@@ -25,7 +25,7 @@ uint64_t size_of(const Node& disk) {
 void set_origin(Device& device, const std::string& syspath) {
     device.syspath = syspath;
     device.kernel_name = base_name(syspath);
-    device.stamp = stamp_of(syspath);
+    device.incarnation = incarnation_of(syspath);
 }
 
 std::optional<Device> read_emulated(const std::string& syspath, bool expected) {
@@ -80,7 +80,7 @@ std::optional<Device> read_real(const DeviceClass& kind, const MatchRule& rule,
     if (!kind.has_nodes && parse_number(base_name(device.path)).value_or(0) > 0) {
         // The card stands for its first controller only.
         device.syspath = syspath;
-        device.stamp = stamp_of(syspath);
+        device.incarnation = incarnation_of(syspath);
     }
     // What was read of a device that is on its way out may be partial, and must not be recorded.
     if (!has_its_attributes(node) || !is_attached(syspath) ||

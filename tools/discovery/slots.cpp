@@ -25,13 +25,13 @@ std::optional<Slot> slot_in_enclosure(const std::string& scsi_device) {
         if (folder.empty()) {
             continue;
         }
-        std::string label = enclosure_slot_name(folder);
+        std::string bay = enclosure_slot_name(folder);
         // The kernel calls a slot that has no name by its index, which need not be its number.
-        if (is_decimal(label)) {
+        if (is_decimal(bay)) {
             const std::string number = read_attribute(folder + "/slot");
-            label = "bay " + (number.empty() ? label : number);
+            bay = "bay " + (number.empty() ? bay : number);
         }
-        return Slot{label, enclosure_id_in(directory_of(folder) + "/id")};
+        return Slot{bay, enclosure_id_in(directory_of(folder) + "/id")};
     }
     return std::nullopt;
 }
@@ -70,8 +70,8 @@ SlotFinder::SlotFinder(const std::string& sysfs) {
 }
 
 std::optional<Slot> SlotFinder::slot_of_card(const std::string& function) const {
-    if (std::string label = read_attribute(function + "/label"); !label.empty()) {
-        return Slot{std::move(label)};
+    if (std::string name = read_attribute(function + "/label"); !name.empty()) {
+        return Slot{std::move(name)};
     }
     // A virtual function has an address of its own, and a card may have bridges of its own.
     const std::string physical = real_path(function + "/physfn");

@@ -13,7 +13,7 @@ namespace iotree {
 inline constexpr const char* captured_slot_name = "/.name";
 
 struct Slot {
-    std::string label;       // "Slot 05", "bay 5", "PCI 3", "Onboard LAN"
+    std::string name;        // "Slot 05", "bay 5", "PCI 3", "Onboard LAN"
     std::string enclosure{}; // its identifier, if the slot is in one
 };
 

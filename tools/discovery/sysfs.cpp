@@ -112,7 +112,7 @@ uint64_t creation_order(const std::string& syspath) {
     return ::stat(syspath.c_str(), &status) == 0 ? status.st_ino : 0;
 }
 
-std::string stamp_of(const std::string& syspath) {
+std::string incarnation_of(const std::string& syspath) {
     return std::to_string(creation_order(syspath));
 }
 

@@ -38,7 +38,7 @@ std::string find_ancestor(std::string syspath, std::string_view subsystem,
 bool is_attached(const std::string& syspath);
 // Grows with each folder that sysfs makes, and is not used again before a reboot. 0 if it is gone.
 uint64_t creation_order(const std::string& syspath);
-// Device::stamp of whatever is at the path now.
-std::string stamp_of(const std::string& syspath);
+// Device::incarnation of whatever is at the path now.
+std::string incarnation_of(const std::string& syspath);
 
 } // namespace iotree

@@ -73,28 +73,28 @@ class Configuration {
 public:
     Configuration(const Control& control, ConfigureOptions options)
         : control_(&control), options_(std::move(options)),
-          plugging_(control, options_.keep_existing) {}
+          batch_(control, options_.keep_existing) {}
 
     void run(const MachineDefinition& machine) {
-        Session session{Root()};
+        Transaction transaction{Root()};
         const Interruption interruption;
         try {
             plug(machine, interruption);
-            plug_at_free_addresses(machine, session.table(), interruption);
+            plug_at_free_addresses(machine, transaction.table(), interruption);
             load_chosen_drivers();
-            number(session);
-            bind(session, interruption);
+            number(transaction);
+            bind(transaction, interruption);
         } catch (const Error&) {
-            plugging_.undo_all();
-            withdraw(session);
+            batch_.undo_all();
+            withdraw(transaction);
             throw;
         }
         // The nodes exist only now.
-        session.number();
-        keep_addresses_asked_for(machine, session);
-        session.commit();
-        session.publish();
-        collect(session.snapshot());
+        transaction.number();
+        keep_addresses_asked_for(machine, transaction);
+        transaction.commit();
+        transaction.publish();
+        collect(transaction.snapshot());
     }
 
     [[nodiscard]] const std::vector<ConfiguredDevice>& devices() const { return devices_; }
@@ -125,7 +125,7 @@ public:
 private:
     void plug(const MachineDefinition& machine, const Interruption& interruption) {
         for (const auto& profile : machine.profiles) {
-            attempt([&] { plugging_.define_profile(profile.first, profile.second); });
+            attempt([&] { batch_.define_profile(profile.first, profile.second); });
         }
         // Controllers go first, lest a unit plug in a plain one where options are given further on.
         const auto depth = [&](size_t index) {
@@ -144,7 +144,7 @@ private:
             interruption.check();
             attempt([&] {
                 try {
-                    item_of_request_[index] = plugging_.plug(machine.devices[index]);
+                    item_of_request_[index] = batch_.plug(machine.devices[index]);
                 } catch (const Refusal& refusal) {
                     if (refusal.status() != IOT_ENXIO_NOT_CONFIGURED) {
                         throw;
@@ -154,7 +154,7 @@ private:
             });
         }
         for (const size_t index : postponed) {
-            attempt([&] { item_of_request_[index] = plugging_.plug(machine.devices[index]); });
+            attempt([&] { item_of_request_[index] = batch_.plug(machine.devices[index]); });
         }
     }
 
@@ -172,14 +172,14 @@ private:
                 }
                 DeviceDefinition device = machine.devices[index];
                 device.spec = free_addresses_->take(device.spec);
-                item_of_request_[index] = plugging_.plug(device);
+                item_of_request_[index] = batch_.plug(device);
             });
         }
     }
 
     // Only the plugged device tells, since the option may come from a profile.
     void load_chosen_drivers() {
-        for (const Plugging::Item& item : plugging_.items()) {
+        for (const PlugBatch::Item& item : batch_.items()) {
             const std::string name = item.needs_binding ? chosen_driver(item.parsed.syspath) : "";
             if (options_.load_driver && is_bare_mnemonic(name) && !loaded_driver(name)) {
                 options_.load_driver(name);
@@ -187,53 +187,53 @@ private:
         }
     }
 
-    void keep_addresses_asked_for(const MachineDefinition& machine, Session& session) {
+    void keep_addresses_asked_for(const MachineDefinition& machine, Transaction& transaction) {
         for (const auto& [request, index] : item_of_request_) {
-            const Record* record = session.record_of(plugging_.items()[index].parsed.syspath);
+            const Record* record = transaction.record_of(batch_.items()[index].parsed.syspath);
             if (record != nullptr && is_lent(*record) &&
                 !is_bare_mnemonic(machine.devices[request].spec)) {
-                end_lending(*session.table().find(record->name()));
+                end_lending(*transaction.table().find(record->name()));
             }
         }
     }
 
-    void number(Session& session) {
+    void number(Transaction& transaction) {
         const std::vector<Model> models = list_models(*control_);
-        for (Plugging::Item& item : plugging_.items()) {
+        for (PlugBatch::Item& item : batch_.items()) {
             item.parsed.syspath = real_path(item.parsed.syspath);
             if (item.needs_binding) {
-                session.expect(item.parsed.syspath);
+                transaction.expect(item.parsed.syspath);
             }
         }
-        session.number();
+        transaction.number();
         if (free_addresses_) {
-            free_addresses_->mark_as_lent(session.table());
+            free_addresses_->mark_as_lent(transaction.table());
         }
-        MajorChooser chooser(session.table());
-        for (const Plugging::Item& item : plugging_.items()) {
+        MajorChooser chooser(transaction.table());
+        for (const PlugBatch::Item& item : batch_.items()) {
             if (item.needs_binding) {
                 majors_[item.parsed.iodn] = chooser.major_for(
                     find_model(models, item.parsed.mnemonic), chosen_driver(item.parsed.syspath));
             }
         }
         has_numbered_ = true;
-        session.commit();
+        transaction.commit();
         // With the names out before the nodes, udev starts no process to name them.
-        session.publish();
+        transaction.publish();
     }
 
-    void bind(const Session& session, const Interruption& interruption) {
-        for (Plugging::Item& item : plugging_.items()) {
+    void bind(const Transaction& transaction, const Interruption& interruption) {
+        for (PlugBatch::Item& item : batch_.items()) {
             interruption.check();
-            if (item.needs_binding && !attempt([&] { bind_one(session, item); })) {
-                plugging_.undo(item);
+            if (item.needs_binding && !attempt([&] { bind_one(transaction, item); })) {
+                batch_.undo(item);
             }
         }
     }
 
-    void bind_one(const Session& session, Plugging::Item& item) {
+    void bind_one(const Transaction& transaction, PlugBatch::Item& item) {
         try {
-            const Record* record = session.record_of(item.parsed.syspath);
+            const Record* record = transaction.record_of(item.parsed.syspath);
             if (record == nullptr) {
                 fail("{} was given no number; 'iotree check' may tell why", item.parsed.spec);
             }
@@ -253,10 +253,10 @@ private:
     }
 
     // The first failure is the one to report.
-    void withdraw(Session& session) const {
+    void withdraw(Transaction& transaction) const {
         try {
             if (has_numbered_) {
-                session.withdraw();
+                transaction.withdraw();
             }
         } catch (const Error& error) {
             log_notice(fmt::format("cannot withdraw the new records: {}", error.what()));
@@ -266,7 +266,7 @@ private:
     void collect(const Snapshot& snapshot) {
         const bool has_links = udev_is_running();
         for (const auto& request : item_of_request_) {
-            const Plugging::Item& item = plugging_.items()[request.second];
+            const PlugBatch::Item& item = batch_.items()[request.second];
             const Entry* entry = snapshot.emulated(item.parsed.spec);
             if (!item.failed && entry != nullptr && entry->record != nullptr) {
                 collect_one(*entry, has_links);
@@ -289,7 +289,7 @@ private:
 
     const Control* control_;
     ConfigureOptions options_;
-    Plugging plugging_;
+    PlugBatch batch_;
     std::optional<FreeAddresses> free_addresses_;
     std::map<size_t, size_t> item_of_request_;
     std::map<uint32_t, uint32_t> majors_; // by IODN

@@ -24,7 +24,7 @@ struct ConfiguredDevice {
 };
 
 // Loads the module, plugs the devices and their missing parents in, numbers them with one commit,
-// binds their drivers and waits for their names. It takes the table's lock, so hold no Session.
+// binds their drivers and waits for their names. It takes the table's lock, so hold no Transaction.
 // Unless `keep_going`, a failure throws and leaves the machine and the table as they were.
 // The result is in the order of machine.devices, without those that failed.
 std::vector<ConfiguredDevice> configure_devices(const MachineDefinition& machine,

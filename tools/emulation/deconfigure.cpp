@@ -74,10 +74,10 @@ void remove_together(const Control& control, const std::vector<Hardware>& doomed
 // Tells udev and the views which devices are left. A failure here does not bring any back.
 void publish_removal() {
     try {
-        Session session{Root()};
-        session.number();
-        session.commit();
-        session.publish();
+        Transaction transaction{Root()};
+        transaction.number();
+        transaction.commit();
+        transaction.publish();
     } catch (const Error& error) {
         log_warning(error.what());
     }

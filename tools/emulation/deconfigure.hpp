@@ -15,7 +15,7 @@ struct DeconfigureOptions {
 };
 
 // Removes emulated devices, given by specs or names; their records stay. If one of them is unknown
-// or busy it throws before it removes any. It takes the table's lock, so hold no Session.
+// or busy it throws before it removes any. It takes the table's lock, so hold no Transaction.
 void deconfigure_devices(const std::vector<std::string>& names,
                          const DeconfigureOptions& options = {});
 

@@ -23,7 +23,7 @@ std::string with_origin(const std::string& origin, std::string_view cause) {
     return origin.empty() ? std::string(cause) : fmt::format("{}: {}", origin, cause);
 }
 
-void Plugging::define_profile(uint32_t iocn, const std::string& text) {
+void PlugBatch::define_profile(uint32_t iocn, const std::string& text) {
     if (keep_existing_ && list_profiles(*control_).contains(iocn)) {
         return;
     }
@@ -35,7 +35,7 @@ void Plugging::define_profile(uint32_t iocn, const std::string& text) {
     added_profiles_.push_back(iocn);
 }
 
-size_t Plugging::plug(const DeviceDefinition& device) {
+size_t PlugBatch::plug(const DeviceDefinition& device) {
     try {
         return add(device, false);
     } catch (const FaultLineError&) {
@@ -47,7 +47,7 @@ size_t Plugging::plug(const DeviceDefinition& device) {
     }
 }
 
-size_t Plugging::add(const DeviceDefinition& device, bool is_parent) {
+size_t PlugBatch::add(const DeviceDefinition& device, bool is_parent) {
     Item item{parse_spec(*control_, device.spec), device.origin};
     if (const auto seen = by_spec_.find(item.parsed.spec); seen != by_spec_.end()) {
         if (is_parent || keep_existing_) {
@@ -69,7 +69,7 @@ size_t Plugging::add(const DeviceDefinition& device, bool is_parent) {
     return items_.size() - 1;
 }
 
-void Plugging::plug_new(const DeviceDefinition& device, Item& item) {
+void PlugBatch::plug_new(const DeviceDefinition& device, Item& item) {
     std::vector<std::string> options;
     uint32_t iocn = 0;
     for (const std::string& option : device.options) {
@@ -94,7 +94,7 @@ void Plugging::plug_new(const DeviceDefinition& device, Item& item) {
 }
 
 // Hardware can be there without a driver: after CFUDRV, or a configure that was killed.
-void Plugging::adopt(const DeviceDefinition& device, bool is_parent, Item& item) const {
+void PlugBatch::adopt(const DeviceDefinition& device, bool is_parent, Item& item) const {
     item.needs_binding = !query_hardware(*control_, item.parsed.iodn).configured;
     if (is_parent || keep_existing_) {
         return;
@@ -110,7 +110,7 @@ void Plugging::adopt(const DeviceDefinition& device, bool is_parent, Item& item)
     }
 }
 
-uint32_t Plugging::iocn_of(const std::string& profile) {
+uint32_t PlugBatch::iocn_of(const std::string& profile) {
     if (const auto number = parse_number(profile)) {
         if (*number == 0 || *number > UINT32_MAX) {
             fail("profile={} is not an IOCN from 1 to {}", profile, UINT32_MAX);
@@ -127,7 +127,7 @@ uint32_t Plugging::iocn_of(const std::string& profile) {
     return iocn_by_name_[profile];
 }
 
-void Plugging::undo(Item& item) {
+void PlugBatch::undo(Item& item) {
     try {
         if (item.plugged_here) {
             // udev may have it open already, and nothing of value is on it yet.
@@ -143,7 +143,7 @@ void Plugging::undo(Item& item) {
     item.failed = true;
 }
 
-void Plugging::undo_all() {
+void PlugBatch::undo_all() {
     for (auto item = items_.rbegin(); item != items_.rend(); ++item) {
         undo(*item);
     }

@@ -12,7 +12,7 @@
 namespace iotree {
 
 // Emulated hardware on its way to being configured, and what it takes to undo that.
-class Plugging {
+class PlugBatch {
 public:
     struct Item {
         ParsedSpec parsed;
@@ -23,7 +23,7 @@ public:
         bool failed = false;
     };
 
-    Plugging(const Control& control, bool keep_existing)
+    PlugBatch(const Control& control, bool keep_existing)
         : control_(&control), keep_existing_(keep_existing) {}
 
     void define_profile(uint32_t iocn, const std::string& text);

@@ -31,7 +31,7 @@ void note_lost_fields(const Table& table, const Format& format, const Capacity& 
         }
     };
     note_if_any("identities", &Record::identity);
-    note_if_any("labels", &Record::label);
+    note_if_any("labels", &Record::partition_table);
     note_if_any("volumes", &Record::volume);
     note_if_any("carriers", &Record::carrier);
     note_if_any("products", &Record::product);

@@ -17,7 +17,7 @@ inline constexpr std::array text_fields{
     std::pair{std::string_view("driver"), &Record::driver},
     std::pair{std::string_view("path"), &Record::path},
     std::pair{std::string_view("identity"), &Record::identity},
-    std::pair{std::string_view("label"), &Record::label},
+    std::pair{std::string_view("label"), &Record::partition_table},
     std::pair{std::string_view("volume"), &Record::volume},
     std::pair{std::string_view("carrier"), &Record::carrier},
     std::pair{std::string_view("product"), &Record::product},

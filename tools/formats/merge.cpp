@@ -45,7 +45,7 @@ using KeysOf = Keys (*)(const Record&, const Evidence&);
 
 Keys by_everything(const Record& record, const Evidence& /*evidence*/) {
     return {
-        evidence_key(record, {record.identity, record.label, record.volume, record.model,
+        evidence_key(record, {record.identity, record.partition_table, record.volume, record.model,
                               record.path, record.driver, record.displaced ? "displaced" : ""})};
 }
 
@@ -60,8 +60,9 @@ Keys by_identifier(const Record& record, const Evidence& evidence) {
 }
 
 Keys by_contents(const Record& record, const Evidence& evidence) {
-    return evidence.has_contents() ? Keys{evidence_key(record, {record.label, record.volume})}
-                                   : Keys();
+    return evidence.has_contents()
+               ? Keys{evidence_key(record, {record.partition_table, record.volume})}
+               : Keys();
 }
 
 // A dock's serial, or one that covers several LUNs.

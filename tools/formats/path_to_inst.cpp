@@ -20,7 +20,7 @@ void resolve_alias(Record& record) {
 }
 
 // The alias that the record came with, for as long as that stands for its driver.
-const std::string& binding_name(const Record& record) {
+const std::string& solaris_driver_name(const Record& record) {
     const std::string* alias = find_extra(record.extras, alias_key);
     return alias != nullptr && driver_of_alias(*alias) == record.driver ? *alias : record.driver;
 }
@@ -68,7 +68,7 @@ Rendering render_path_to_inst(const Table& table) {
         headings.enter(record->class_name);
         rendering.bytes += fmt::format("{} {} {}\n", quote(record->path),
                                        number_in_format(*record, path_to_inst_format),
-                                       quote(binding_name(*record)));
+                                       quote(solaris_driver_name(*record)));
     }
     headings.finish();
     return rendering;

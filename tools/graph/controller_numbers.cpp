@@ -76,7 +76,7 @@ void tell_drivers(const std::vector<Assignment>& assignments, Findings& findings
     write_told(told);
 }
 
-void forget_telling(const std::string& path) {
+void forget_numbers_told(const std::string& path) {
     std::set<std::string> told = read_told();
     std::erase_if(told, [&](const std::string& line) {
         return line.empty() || line.starts_with(path + '/');

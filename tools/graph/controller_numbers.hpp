@@ -13,6 +13,6 @@ namespace iotree {
 // an open can have effects, such as rewinding a tape. A failure is a mistake, and is not repeated.
 void tell_drivers(const std::vector<Assignment>& assignments, Findings& findings);
 // Has the next pass tell the devices at or below a hardware path again.
-void forget_telling(const std::string& path);
+void forget_numbers_told(const std::string& path);
 
 } // namespace iotree

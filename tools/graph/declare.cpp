@@ -40,13 +40,14 @@ void append_record(std::string& records, cf_graph_record record, std::string_vie
 void append_leaves(std::string& records, const Vertex& vertex) {
     for (const Leaf& leaf : vertex.leaves) {
         if (!leaf.built && fits_the_graph(leaf.path)) {
-            append_record(records,
-                          {0,
-                           CF_GRAPH_LEAF,
-                           leaf.block ? uint16_t{CF_GRAPH_BLOCK} : uint16_t{},
-                           {static_cast<int>(major(leaf.number)),
-                            static_cast<int>(minor(leaf.number)), static_cast<int>(leaf.stamp)}},
-                          leaf.path);
+            append_record(
+                records,
+                {0,
+                 CF_GRAPH_LEAF,
+                 leaf.block ? uint16_t{CF_GRAPH_BLOCK} : uint16_t{},
+                 {static_cast<int>(major(leaf.number)), static_cast<int>(minor(leaf.number)),
+                  static_cast<int>(leaf.incarnation)}},
+                leaf.path);
         }
     }
 }

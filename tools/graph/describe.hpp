@@ -17,6 +17,6 @@ void describe_buses(Graph& graph, const Root& root);
 void describe_devices(Graph& graph, const Snapshot& snapshot, dev_t root_device);
 
 // All three, for the running system.
-Graph describe_machine(const Snapshot& snapshot);
+Graph describe_graph(const Snapshot& snapshot);
 
 } // namespace iotree

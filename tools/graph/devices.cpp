@@ -210,7 +210,7 @@ void describe_devices(Graph& graph, const Snapshot& snapshot, dev_t root_device)
     }
 }
 
-Graph describe_machine(const Snapshot& snapshot) {
+Graph describe_graph(const Snapshot& snapshot) {
     Graph graph;
     struct stat root {};
     describe_processors(graph, Root());

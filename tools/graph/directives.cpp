@@ -128,7 +128,7 @@ std::vector<Device> directed_devices(const std::vector<Device>& known,
             device.driver = directed_driver;
             device.path = entry.path;
             device.syspath = "/hw" + entry.path;
-            device.stamp = fmt::format("{}.{}", load, entry.vertex);
+            device.incarnation = fmt::format("{}.{}", load, entry.vertex);
         }
     }
     return devices;

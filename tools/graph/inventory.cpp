@@ -74,7 +74,7 @@ std::vector<DriverRow> read_driver_rows() {
 Graph read_inventory() {
     const Snapshot snapshot = read_snapshot(Root());
     const std::vector<DriverRow> rows = read_driver_rows();
-    Graph graph = describe_machine(snapshot);
+    Graph graph = describe_graph(snapshot);
     Findings ignored; // ioconfig reports them
     apply_directives(graph, rows, load_directives(Root(), ignored));
     for (const DriverRow& entry : rows) {

@@ -73,20 +73,20 @@ std::string first_in_property(const std::string& path) {
     return strings.substr(0, strings.find('\0'));
 }
 
-std::string machine_name() {
+std::string architecture_name() {
     utsname system{};
     return ::uname(&system) == 0 ? std::data(system.machine) : "unknown";
 }
 
 int elf_machine(const std::string& name) {
-    static const std::vector<std::pair<std::string, int>> machines{
+    static const std::vector<std::pair<std::string, int>> architectures{
         {"x86_64", EM_X86_64}, {"i?86", EM_386},     {"aarch64*", EM_AARCH64}, {"arm*", EM_ARM},
         {"ppc64*", EM_PPC64},  {"riscv*", EM_RISCV}, {"s390*", EM_S390},       {"mips*", EM_MIPS},
     };
-    const auto found = std::find_if(machines.begin(), machines.end(), [&](const auto& entry) {
-        return matches_pattern(entry.first, name);
-    });
-    return found == machines.end() ? INV_NONE : found->second;
+    const auto found =
+        std::find_if(architectures.begin(), architectures.end(),
+                     [&](const auto& entry) { return matches_pattern(entry.first, name); });
+    return found == architectures.end() ? INV_NONE : found->second;
 }
 
 void describe_caches(Vertex& vertex, const std::string& folder, int cpu) {
@@ -121,8 +121,8 @@ void describe_chip(Vertex& vertex, const CpuFacts& facts, int cpu) {
 
 void describe_cpus(Graph& graph, const Root& root) {
     const std::string folder = root.path("/sys/devices/system/cpu");
-    const std::string machine = machine_name();
-    const int machine_code = elf_machine(machine);
+    const std::string architecture = architecture_name();
+    const int architecture_code = elf_machine(architecture);
     auto cpuinfo = read_cpuinfo(root);
     std::set<std::string> kinds;
     for (const unsigned cpu : numbered_entries(folder, "cpu")) {
@@ -143,15 +143,15 @@ void describe_cpus(Graph& graph, const Root& root) {
         if (model.empty()) { // as on arm64
             model = first_in_property(here + "/of_node/compatible");
         }
-        vertex.set("description", model.empty() ? machine : model);
-        vertex.set("machine", machine);
+        vertex.set("description", model.empty() ? architecture : model);
+        vertex.set("machine", architecture);
         vertex.set("vendor", first_fact(facts, {"vendor_id", "CPU implementer"}));
         vertex.set("revision", first_fact(facts, {"stepping", "CPU revision", "revision"}));
         // The rated speed where it is known, since the current one never stays.
         uint64_t mhz = leading_number(read_attribute(here + "/cpufreq/cpuinfo_max_freq")) / 1000;
         mhz = mhz != 0 ? mhz : leading_number(first_fact(facts, {"cpu MHz", "clock"}));
         vertex.rows.push_back({INV_PROCESSOR, INV_CPUBOARD, mhz != 0 ? clamped(mhz) : INV_NONE,
-                               clamped(cpu), machine_code});
+                               clamped(cpu), architecture_code});
         if (kinds.insert(model + first_fact(facts, {"CPU part"})).second) {
             describe_chip(vertex, facts, clamped(cpu));
             describe_caches(vertex, here, clamped(cpu));

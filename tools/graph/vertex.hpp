@@ -26,8 +26,8 @@ struct Leaf {
     std::string path; // from its vertex
     bool block = false;
     dev_t number = 0;
-    uint64_t stamp = 0; // tells it from the next device to have that number
-    bool built = false; // by a driver
+    uint64_t incarnation = 0; // tells it from the next device to have that number
+    bool built = false;       // by a driver
 };
 
 // An additional edge into a vertex, or into something below it.

@@ -9,47 +9,47 @@ namespace iotree {
 namespace {
 
 // The version is in the name, so that a release that cannot read the file starts afresh.
-std::string bindings_path(const Root& root) {
+std::string given_names_path(const Root& root) {
     return root.path(runtime_folder + "/bindings.1");
 }
 
 } // namespace
 
-Bindings read_bindings(const Root& root) {
+GivenNames read_given_names(const Root& root) {
     constexpr size_t fewest_fields = 7; // as written before an upgrade in this boot
     constexpr size_t all_fields = 12;
-    Bindings bindings;
-    const std::string path = bindings_path(root);
+    GivenNames given_names;
+    const std::string path = given_names_path(root);
     const TextFile file(path, read_file_if_present(path).value_or(""));
     for (const Line& line : file.lines()) {
         auto fields = line.fields();
         if (fields.size() >= fewest_fields) {
             fields.resize(all_fields);
-            bindings[fields[0]] = {.name = fields[1],
-                                   .key = {fields[2], fields[3], fields[4], fields[8]},
-                                   .syspath = fields[5],
-                                   .place = fields[7],
-                                   .properties = fields[6],
-                                   .contents = {fields[9], fields[10]},
-                                   .basis = basis_named(fields[11])};
+            given_names[fields[0]] = {.name = fields[1],
+                                      .key = {fields[2], fields[3], fields[4], fields[8]},
+                                      .syspath = fields[5],
+                                      .place = fields[7],
+                                      .properties = fields[6],
+                                      .contents = {fields[9], fields[10]},
+                                      .basis = basis_named(fields[11])};
         }
     }
-    return bindings;
+    return given_names;
 }
 
-void write_bindings(const Bindings& bindings, const Root& root) {
+void write_given_names(const GivenNames& given_names, const Root& root) {
     std::string text;
-    for (const auto& [stamp, bound] : bindings) {
-        text += stamp + ' ' + bound.name;
+    for (const auto& [incarnation, given] : given_names) {
+        text += incarnation + ' ' + given.name;
         for (const std::string* field :
-             {&bound.key.path, &bound.key.identity, &bound.key.label, &bound.syspath,
-              &bound.properties, &bound.place, &bound.key.rest, &bound.contents.label,
-              &bound.contents.volume}) {
+             {&given.key.path, &given.key.identity, &given.key.partition_table, &given.syspath,
+              &given.properties, &given.place, &given.key.rest, &given.contents.partition_table,
+              &given.contents.volume}) {
             text += ' ' + quote(*field);
         }
-        text += ' ' + quote(basis_name(bound.basis)) + '\n';
+        text += ' ' + quote(basis_name(given.basis)) + '\n';
     }
-    update_file(bindings_path(root), text, Durability::volatile_);
+    update_file(given_names_path(root), text, Durability::volatile_);
 }
 
 std::string alias_property(size_t index) {
@@ -66,7 +66,7 @@ std::vector<std::string> aliases_in(std::string_view properties) {
     return aliases;
 }
 
-std::vector<std::string> Binding::names() const {
+std::vector<std::string> GivenName::names() const {
     std::vector<std::string> all = aliases_in(properties);
     if (!name.empty()) {
         all.push_back(name);
@@ -74,9 +74,9 @@ std::vector<std::string> Binding::names() const {
     return all;
 }
 
-std::string bound_name(const Bindings& bindings, const std::string& stamp) {
-    const auto found = bindings.find(stamp);
-    return found == bindings.end() ? "" : found->second.name;
+std::string name_given_to(const GivenNames& given_names, const std::string& incarnation) {
+    const auto found = given_names.find(incarnation);
+    return found == given_names.end() ? "" : found->second.name;
 }
 
 } // namespace iotree

@@ -18,7 +18,7 @@ inline const std::string booting_flag = runtime_folder + "/booting";
 inline const std::string unnamed_reason_file = runtime_folder + "/why-unnamed";
 
 // The name that a present device was given, and the record on disk that gave it.
-struct Binding {
+struct GivenName {
     std::string name;
     RecordKey key;
     std::string syspath;
@@ -30,14 +30,14 @@ struct Binding {
     // Its aliases, and last its number's name; none if it has no name.
     [[nodiscard]] std::vector<std::string> names() const;
 };
-using Bindings = std::map<std::string, Binding>; // by Device::stamp
+using GivenNames = std::map<std::string, GivenName>; // by Device::incarnation
 
-Bindings read_bindings(const Root& root = Root());
-void write_bindings(const Bindings& bindings, const Root& root = Root());
+GivenNames read_given_names(const Root& root = Root());
+void write_given_names(const GivenNames& given_names, const Root& root = Root());
 // The udev property that holds a device's first alias, its second and so on.
 std::string alias_property(size_t index);
 std::vector<std::string> aliases_in(std::string_view properties);
 // Empty if the device has none.
-std::string bound_name(const Bindings& bindings, const std::string& stamp);
+std::string name_given_to(const GivenNames& given_names, const std::string& incarnation);
 
 } // namespace iotree

@@ -132,11 +132,11 @@ std::vector<std::string> name_interfaces(const std::vector<InterfaceName>& inter
     return problems;
 }
 
-std::set<std::string> foreign_interface_names(const Root& root, const Bindings& bindings) {
+std::set<std::string> foreign_interface_names(const Root& root, const GivenNames& given_names) {
     std::set<std::string> names;
     const std::string folder = root.path("/sys/class/net/");
     for (const std::string& name : list_directory(folder)) {
-        if (parse_name(name) && bound_name(bindings, stamp_of(folder + name)) != name) {
+        if (parse_name(name) && name_given_to(given_names, incarnation_of(folder + name)) != name) {
             names.insert(name);
         }
     }

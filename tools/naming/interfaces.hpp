@@ -22,6 +22,6 @@ struct InterfaceName {
 std::vector<std::string> name_interfaces(const std::vector<InterfaceName>& interfaces, bool rename);
 
 // The names of interfaces that someone else has called as we would, such as a switch's lan0.
-std::set<std::string> foreign_interface_names(const Root& root, const Bindings& bindings);
+std::set<std::string> foreign_interface_names(const Root& root, const GivenNames& given_names);
 
 } // namespace iotree

@@ -101,8 +101,9 @@ void write_name_index(const Table& table, const std::string& signature,
     std::vector<std::string> lines;
     for (const Record& record : table.records) {
         if (!record.retired && !record.displaced && !record.interim) {
-            lines.push_back(fmt::format("{}{} {} {}\n", index_key(record), quote(record.label),
-                                        quote(record.volume), quote(describe(record))));
+            lines.push_back(fmt::format("{}{} {} {}\n", index_key(record),
+                                        quote(record.partition_table), quote(record.volume),
+                                        quote(describe(record))));
         }
         if (!record.retired) {
             for (const std::string& key : identifier_keys(record)) {

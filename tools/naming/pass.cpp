@@ -9,18 +9,18 @@
 namespace iotree {
 namespace {
 
-PassResult conclude(Session& session, const SessionOptions& options) {
+PassResult conclude(Transaction& transaction, const SessionOptions& options) {
     std::string failure;
     try {
-        session.commit();
+        transaction.commit();
     } catch (const Error& error) {
         failure = error.what();
     }
-    session.publish();
+    transaction.publish();
     if (!failure.empty()) {
         log_warning(failure + "; known devices keep their names");
-        const Snapshot machine = session.snapshot();
-        for (const Entry& entry : machine.entries()) {
+        const Snapshot snapshot = transaction.snapshot();
+        for (const Entry& entry : snapshot.entries()) {
             if (entry.record == nullptr &&
                 (options.probing != Probing::done_for_cards || entry.device()->is_interface())) {
                 log_warning(fmt::format("{} at {} has no name, since its number cannot be stored",
@@ -28,31 +28,31 @@ PassResult conclude(Session& session, const SessionOptions& options) {
             }
         }
     }
-    return {session.stored().after_loss, session.triggered()};
+    return {transaction.stored().after_loss, transaction.triggered()};
 }
 
 } // namespace
 
 PassResult run_pass(const SessionOptions& options) {
-    Session session(Root(), options);
+    Transaction transaction(Root(), options);
     if (options.occasion == Occasion::boot) {
         // From here on a new device is either seen by this pass or runs the allocator itself.
         remove_file(booting_flag);
     }
-    session.number();
-    return conclude(session, options);
+    transaction.number();
+    return conclude(transaction, options);
 }
 
 void run_boot_pass_if(const std::function<bool(const Snapshot&)>& is_final) {
     const SessionOptions boot{.occasion = Occasion::boot};
-    Session session(Root(), boot);
+    Transaction transaction(Root(), boot);
     if (!path_exists(booting_flag)) {
         return;
     }
-    session.number();
-    if (is_final(session.snapshot())) {
+    transaction.number();
+    if (is_final(transaction.snapshot())) {
         remove_file(booting_flag);
-        conclude(session, boot);
+        conclude(transaction, boot);
     }
 }
 

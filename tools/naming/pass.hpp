@@ -11,7 +11,7 @@ namespace iotree {
 
 struct PassResult {
     bool table_lost = false;
-    std::set<std::string> triggered{}; // by Device::stamp
+    std::set<std::string> triggered{}; // by Device::incarnation
 };
 
 // Numbers the running machine with nobody watching. If the table cannot be written, the known

@@ -22,16 +22,17 @@
 namespace iotree {
 namespace {
 
-bool has_drifted(const Device& device, const Binding& bound) {
-    if (device.roams || bound.place.empty() || bound.place == device.path) {
+bool has_drifted(const Device& device, const GivenName& given) {
+    if (device.roams || given.place.empty() || given.place == device.path) {
         return false;
     }
-    const auto name = parse_name(bound.name);
+    const auto name = parse_name(given.name);
     return name && name->class_name == device.class_name; // a port's path holds its class
 }
 
 // Ports that come back read as their card's last, and belong in its gaps.
-void fill_gaps(const std::string& card, std::vector<Device>& devices, const Bindings& bindings) {
+void fill_gaps(const std::string& card, std::vector<Device>& devices,
+               const GivenNames& given_names) {
     std::set<std::string> taken;
     std::map<uint64_t, Device*> newcomers;
     for (Device& device : devices) {
@@ -39,7 +40,7 @@ void fill_gaps(const std::string& card, std::vector<Device>& devices, const Bind
         if (!rank || directory_of(device.path) != card) {
             continue;
         }
-        if (bindings.contains(device.stamp)) {
+        if (given_names.contains(device.incarnation)) {
             taken.insert(device.port);
         } else {
             newcomers.emplace(*rank, &device);
@@ -56,24 +57,24 @@ void fill_gaps(const std::string& card, std::vector<Device>& devices, const Bind
 
 // Nothing moves without leaving sysfs, but some parts of a path are counted among the neighbours:
 // once a card's first port has gone, its second reads as the first.
-void keep_places(std::vector<Device>& devices, const Bindings& bindings) {
+void keep_places(std::vector<Device>& devices, const GivenNames& given_names) {
     std::set<std::string> cards;
     for (Device& device : devices) {
-        const auto bound = bindings.find(device.stamp);
-        if (bound != bindings.end() && has_drifted(device, bound->second)) {
-            relocate(device, bound->second.place);
+        const auto given = given_names.find(device.incarnation);
+        if (given != given_names.end() && has_drifted(device, given->second)) {
+            relocate(device, given->second.place);
             if (!device.port.empty()) {
                 cards.insert(directory_of(device.path));
             }
         }
     }
     for (const std::string& card : cards) {
-        fill_gaps(card, devices, bindings);
+        fill_gaps(card, devices, given_names);
     }
 }
 
 // Hardware that our paths do not describe well enough must not spoil the table for the rest.
-void part_twins(std::vector<Device>& devices, const Bindings& bindings) {
+void part_twins(std::vector<Device>& devices, const GivenNames& given_names) {
     std::unordered_map<std::string, std::vector<Device*>> by_path;
     for (Device& device : devices) {
         by_path[device.class_name + ' ' + device.path].push_back(&device);
@@ -83,7 +84,8 @@ void part_twins(std::vector<Device>& devices, const Bindings& bindings) {
             continue;
         }
         std::ranges::sort(twins, {}, [&](const Device* twin) {
-            return std::pair(!bindings.contains(twin->stamp), path_sort_key(twin->syspath));
+            return std::pair(!given_names.contains(twin->incarnation),
+                             path_sort_key(twin->syspath));
         });
         size_t number = 0;
         for (Device* twin : std::span(twins).subspan(1)) {
@@ -118,24 +120,24 @@ std::vector<Device> sight_devices(const Root& root, const Classes& classes,
     return devices;
 }
 
-std::vector<Device> sight_bound_devices(const Root& root, const Classes& classes) {
-    const Bindings bindings = read_bindings(root);
+std::vector<Device> sight_named_devices(const Root& root, const Classes& classes) {
+    const GivenNames given_names = read_given_names(root);
     std::vector<Device> devices = sight_devices(root, classes, {});
-    note_held(devices, bindings);
+    note_held(devices, given_names);
     return devices;
 }
 
-void note_held(std::vector<Device>& devices, const Bindings& bindings) {
-    keep_places(devices, bindings);
-    part_twins(devices, bindings);
+void note_held(std::vector<Device>& devices, const GivenNames& given_names) {
+    keep_places(devices, given_names);
+    part_twins(devices, given_names);
     for (Device& device : devices) {
-        const auto bound = bindings.find(device.stamp);
-        device.held = bound == bindings.end() ? std::nullopt : std::optional(bound->second.key);
-        device.decided_by = bound == bindings.end() ? Basis::none : bound->second.basis;
+        const auto given = given_names.find(device.incarnation);
+        device.held = given == given_names.end() ? std::nullopt : std::optional(given->second.key);
+        device.decided_by = given == given_names.end() ? Basis::none : given->second.basis;
     }
 }
 
-Matching match_machine(Table& table, std::vector<Device>& devices, const Classes& classes,
+Matching match_present(Table& table, std::vector<Device>& devices, const Classes& classes,
                        Reach reach, std::set<std::string> reserved,
                        const std::function<bool(const Device&)>& cannot_wait) {
     MatchOptions options = classes.match_options();

@@ -19,14 +19,14 @@ namespace iotree {
 std::vector<Device> sight_devices(const Root& root, const Classes& classes,
                                   const std::set<std::string>& expected);
 // The same, each holding the record that it was last published with.
-std::vector<Device> sight_bound_devices(const Root& root, const Classes& classes);
-// Marks each device with the record that it is bound to, if any, and keeps it in the place that it
-// had then. Leaves no two devices of a class on one path.
-void note_held(std::vector<Device>& devices, const Bindings& bindings);
+std::vector<Device> sight_named_devices(const Root& root, const Classes& classes);
+// Marks each device with the record that gave it its name, if any, and keeps it in the place that
+// it had then. Leaves no two devices of a class on one path.
+void note_held(std::vector<Device>& devices, const GivenNames& given_names);
 
 // Also tells each device what decided. While the table is marked as lost, devices that hold data
 // get no record. For the last two, see MatchOptions.
-Matching match_machine(Table& table, std::vector<Device>& devices, const Classes& classes,
+Matching match_present(Table& table, std::vector<Device>& devices, const Classes& classes,
                        Reach reach, std::set<std::string> reserved = {},
                        const std::function<bool(const Device&)>& cannot_wait = {});
 // `records` runs beside the devices, as in a Matching.

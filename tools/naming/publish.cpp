@@ -13,25 +13,26 @@
 namespace iotree {
 namespace {
 
-const Binding& binding_of(const Bindings& bindings, const Device& device) {
-    static const Binding none{};
-    const auto found = bindings.find(device.stamp);
-    return found == bindings.end() ? none : found->second;
+const GivenName& given_to(const GivenNames& given_names, const Device& device) {
+    static const GivenName none{};
+    const auto found = given_names.find(device.incarnation);
+    return found == given_names.end() ? none : found->second;
 }
 
 // Far cheaper to ask than what udev holds of the device.
-bool has_its_links(const Device& device, const Binding& bound) {
-    return !bound.name.empty() && std::ranges::all_of(bound.names(), [&](const std::string& name) {
+bool has_its_links(const Device& device, const GivenName& given) {
+    return !given.name.empty() && std::ranges::all_of(given.names(), [&](const std::string& name) {
         return std::ranges::all_of(
             device.nodes, [&](const Node& node) { return leads_to(node.link(name), node); });
     });
 }
 
 // The links that lead to a node of the device that they name. A multipath disk's leads to only one.
-std::set<std::string> sound_links(const std::vector<Device>& devices, const Bindings& bindings) {
+std::set<std::string> sound_links(const std::vector<Device>& devices,
+                                  const GivenNames& given_names) {
     std::set<std::string> links;
     for (const Device& device : devices) {
-        for (const std::string& name : binding_of(bindings, device).names()) {
+        for (const std::string& name : given_to(given_names, device).names()) {
             for (const Node& node : device.nodes) {
                 if (std::string link = node.link(name); leads_to(link, node)) {
                     links.insert(std::move(link));
@@ -43,23 +44,23 @@ std::set<std::string> sound_links(const std::vector<Device>& devices, const Bind
 }
 
 // udev makes a node's links before it stores the properties, and does not try again if that fails.
-bool has_lost_a_link(const Device& device, const Binding& bound,
+bool has_lost_a_link(const Device& device, const GivenName& given,
                      const std::set<std::string>& sound) {
-    const std::vector<std::string> names = bound.names();
+    const std::vector<std::string> names = given.names();
     return std::ranges::any_of(device.nodes, [&](const Node& node) {
         const auto is_sound = [&](const std::string& name) {
             return sound.contains(node.link(name));
         };
         return !node.devnode.empty() && !std::ranges::all_of(names, is_sound) &&
-               probed_property(node.syspath, "IOTREE_NAME") == bound.name;
+               probed_property(node.syspath, "IOTREE_NAME") == given.name;
     });
 }
 
 } // namespace
 
-Publication publish_names(const std::vector<Device>& devices, const Bindings& before,
-                          const Bindings& now, Announce announce, bool rename_lan) {
-    write_bindings(now);
+Publication publish_names(const std::vector<Device>& devices, const GivenNames& before,
+                          const GivenNames& now, Announce announce, bool rename_lan) {
+    write_given_names(now);
     Publication done{.problems = link_folders(devices, before, now)};
     if (announce == Announce::nothing) {
         return done;
@@ -68,18 +69,18 @@ Publication publish_names(const std::vector<Device>& devices, const Bindings& be
     std::vector<InterfaceName> interfaces;
     const bool udev_listens = udev_is_running();
     std::optional<std::set<std::string>> sound; // seldom needed
-    const auto needs_repair = [&](const Device& device, const Binding& bound) {
-        if (announce != Announce::everything || bound.name.empty() || device.is_interface()) {
+    const auto needs_repair = [&](const Device& device, const GivenName& given) {
+        if (announce != Announce::everything || given.name.empty() || device.is_interface()) {
             return false;
         }
         if (!sound) {
             sound = sound_links(devices, now);
         }
-        return has_lost_a_link(device, bound, *sound);
+        return has_lost_a_link(device, given, *sound);
     };
     for (const Device& device : devices) {
-        const Binding& was = binding_of(before, device);
-        const Binding& is = binding_of(now, device);
+        const GivenName& was = given_to(before, device);
+        const GivenName& is = given_to(now, device);
         const bool changed = was.properties != is.properties;
         const bool is_wanted = changed || announce >= Announce::mistakes ||
                                (announce == Announce::interfaces && device.is_interface());
@@ -97,7 +98,7 @@ Publication publish_names(const std::vector<Device>& devices, const Bindings& be
             (renamed || udev_disagrees(device, is.properties) ||
              (!changed && needs_repair(device, is)))) {
             trigger_nodes(device);
-            done.triggered.insert(device.stamp);
+            done.triggered.insert(device.incarnation);
         }
     }
     std::ranges::move(name_interfaces(interfaces, rename_lan), std::back_inserter(done.problems));

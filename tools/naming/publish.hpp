@@ -19,13 +19,13 @@ enum class Announce {
 };
 
 struct Publication {
-    std::set<std::string> triggered{};   // by Device::stamp
+    std::set<std::string> triggered{};   // by Device::incarnation
     std::vector<std::string> problems{}; // a sentence for each name that could not be given
 };
 
 // Makes udev and the network interfaces show the names in `now`, which was `before` until then.
 // The files that udev's rules read must have been written.
-Publication publish_names(const std::vector<Device>& devices, const Bindings& before,
-                          const Bindings& now, Announce announce, bool rename_lan);
+Publication publish_names(const std::vector<Device>& devices, const GivenNames& before,
+                          const GivenNames& now, Announce announce, bool rename_lan);
 
 } // namespace iotree

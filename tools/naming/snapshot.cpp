@@ -170,9 +170,9 @@ Snapshot snapshot_with(const Root& root, const Table& table) {
         return {table, {}, {}};
     }
     const Classes classes = load_classes(root);
-    std::vector<Device> devices = sight_bound_devices(root, classes);
+    std::vector<Device> devices = sight_named_devices(root, classes);
     Table scratch = table;
-    const auto names = names_from(scratch, match_machine(scratch, devices, classes, Reach::known));
+    const auto names = names_from(scratch, match_present(scratch, devices, classes, Reach::known));
     return {table, std::move(devices), names};
 }
 

@@ -14,13 +14,13 @@ namespace {
 
 using FolderLinks = std::map<std::string, std::string>; // link -> folder
 
-FolderLinks wanted_folder_links(const std::vector<Device>& devices, const Bindings& bindings) {
+FolderLinks wanted_folder_links(const std::vector<Device>& devices, const GivenNames& given_names) {
     FolderLinks links;
     for (const Device& device : devices) {
         for (const Node& node : device.nodes) {
-            if (const auto bound = bindings.find(device.stamp);
-                node.is_folder && bound != bindings.end()) {
-                for (const std::string& name : bound->second.names()) {
+            if (const auto given = given_names.find(device.incarnation);
+                node.is_folder && given != given_names.end()) {
+                for (const std::string& name : given->second.names()) {
                     links.emplace(node.link(name), node.syspath);
                 }
             }
@@ -30,7 +30,7 @@ FolderLinks wanted_folder_links(const std::vector<Device>& devices, const Bindin
 }
 
 // Spares a machine with thousands of disks the reading of their links at each hotplug.
-bool any_has_changed(const Bindings& before, const Bindings& now) {
+bool any_has_changed(const GivenNames& before, const GivenNames& now) {
     return std::ranges::any_of(before, [&](const auto& entry) {
         const auto kept = now.find(entry.first);
         return entry.second.syspath.find("/block/") == std::string::npos &&
@@ -60,8 +60,8 @@ void make_folder_link(const std::string& link, const std::string& folder) {
 
 } // namespace
 
-std::vector<std::string> link_folders(const std::vector<Device>& devices, const Bindings& before,
-                                      const Bindings& now) {
+std::vector<std::string> link_folders(const std::vector<Device>& devices, const GivenNames& before,
+                                      const GivenNames& now) {
     const FolderLinks wanted = wanted_folder_links(devices, now);
     Findings findings;
     if (any_has_changed(before, now)) {

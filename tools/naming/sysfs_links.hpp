@@ -9,7 +9,7 @@ namespace iotree {
 
 // Removes the links of `before` that no longer hold, and makes those of `now`. Returns a sentence
 // for each that could not be made.
-std::vector<std::string> link_folders(const std::vector<Device>& devices, const Bindings& before,
-                                      const Bindings& now);
+std::vector<std::string> link_folders(const std::vector<Device>& devices, const GivenNames& before,
+                                      const GivenNames& now);
 
 } // namespace iotree

@@ -36,12 +36,12 @@ Announce announcement_for(const SessionOptions& options, bool still_probing) {
 
 } // namespace
 
-struct Session::State {
+struct Transaction::State {
     State(const Root& tree, const SessionOptions& chosen)
         : root(tree), options(chosen), lock(options.dry_run ? Fd() : lock_table(root)),
           signature(table_signature()), store(root), settings(load_settings(root)),
           classes(load_classes(root)),
-          bindings(root.has_devices() ? read_bindings(root) : Bindings()) {}
+          given_names(root.has_devices() ? read_given_names(root) : GivenNames()) {}
 
     [[nodiscard]] bool may_write() const {
         return !options.dry_run && options.occasion != Occasion::early;
@@ -66,7 +66,7 @@ struct Session::State {
     void face_loss();
     void adopt_edits();
     void drop_absent_provisional();
-    void bind(const Table& source);
+    void give_names(const Table& source);
     void fall_back_on_disk();
     void describe_for_udev();
 
@@ -77,7 +77,7 @@ struct Session::State {
     Store store;
     Settings settings;
     Classes classes;
-    Bindings bindings; // as last published
+    GivenNames given_names; // as last published
 
     Table table;
     std::vector<DriverMajors> majors_at_start;
@@ -86,7 +86,7 @@ struct Session::State {
     std::vector<Device> devices;
     std::vector<size_t> records;                       // beside the devices
     std::unordered_map<std::string, size_t> record_at; // the same, by syspath
-    Bindings next_bindings;
+    GivenNames next_names;
     Publication publication;
     std::vector<Change> changes;
     std::vector<std::string> made_for_expected;
@@ -100,7 +100,7 @@ struct Session::State {
     bool trouble = false;
 };
 
-void Session::State::load() {
+void Transaction::State::load() {
     if (store.is_lost() || store.table().after_loss) {
         face_loss();
         return;
@@ -125,7 +125,7 @@ void Session::State::load() {
 
 // The boot pass starts a table for the classes that hold no data, so that the machine can be
 // reached over its network and serial lines. It must not while the second copy may yet turn up.
-void Session::State::face_loss() {
+void Transaction::State::face_loss() {
     table = store.table();
     table.after_loss = !options.replaces_table;
     if (options.replaces_table || options.occasion == Occasion::early) {
@@ -143,7 +143,7 @@ void Session::State::face_loss() {
     trouble = true;
 }
 
-void Session::State::adopt_edits() {
+void Transaction::State::adopt_edits() {
     for (const View& view : registered_views()) {
         if (view.adopt_edits != nullptr) {
             contain([&] { view.adopt_edits(root, table); });
@@ -152,13 +152,13 @@ void Session::State::adopt_edits() {
 }
 
 // The first boot after a reset may be a clone's, which has no use for the original's devices.
-void Session::State::drop_absent_provisional() {
+void Transaction::State::drop_absent_provisional() {
     const auto is_provisional = [](const Record& record) { return record.provisional; };
     if (std::none_of(table.records.begin(), table.records.end(), is_provisional)) {
         return;
     }
     Table scratch = table;
-    for (const size_t index : match_machine(scratch, devices, classes, Reach::known).records) {
+    for (const size_t index : match_present(scratch, devices, classes, Reach::known).records) {
         if (index != no_record) {
             table.records[index].provisional = false;
         }
@@ -166,37 +166,37 @@ void Session::State::drop_absent_provisional() {
     std::erase_if(table.records, is_provisional);
 }
 
-void Session::State::bind(const Table& source) {
-    next_bindings.clear();
+void Transaction::State::give_names(const Table& source) {
+    next_names.clear();
     record_at.clear();
     for (size_t index = 0; index < devices.size(); ++index) {
         if (records[index] != no_record) {
             const Record& record = source.records[records[index]];
             const Device& device = devices[index];
             record_at.emplace(device.syspath, records[index]);
-            next_bindings[device.stamp] = {
-                .name = record.name(),
-                .key = key_of(record),
-                .syspath = device.syspath,
-                .place = device.path,
-                .contents = device.contents.value_or(Contents{record.label, record.volume}),
-                .basis = device.decided_by};
+            next_names[device.incarnation] = {.name = record.name(),
+                                              .key = key_of(record),
+                                              .syspath = device.syspath,
+                                              .place = device.path,
+                                              .contents = device.contents.value_or(
+                                                  Contents{record.partition_table, record.volume}),
+                                              .basis = device.decided_by};
         }
     }
 }
 
-// Nothing was committed, so only what is on disk may give names. Devices are bound to their records
-// as they stand there, which is where the next session will look for them.
-void Session::State::fall_back_on_disk() {
+// Nothing was committed, so only what is on disk may give names. Devices hold their records as
+// they stand there, which is where the next transaction will look for them.
+void Transaction::State::fall_back_on_disk() {
     table = edit_pending ? Table() : store.table();
-    note_held(devices, bindings);
+    note_held(devices, given_names);
     const Reach reach = still_probing ? Reach::vouched : Reach::known;
-    records = match_machine(table, devices, classes, reach).records;
-    bind(store.table());
+    records = match_present(table, devices, classes, reach).records;
+    give_names(store.table());
     changes.clear();
 }
 
-void Session::State::describe_for_udev() {
+void Transaction::State::describe_for_udev() {
     std::vector<std::function<std::string(const Record&)>> describers;
     for (const View& view : registered_views()) {
         if (view.udev_properties != nullptr) {
@@ -214,7 +214,7 @@ void Session::State::describe_for_udev() {
     const AliasIndex present = index_aliases(table, devices, records);
     for (size_t index = 0; index < devices.size(); ++index) {
         if (records[index] != no_record) {
-            next_bindings[devices[index].stamp].properties =
+            next_names[devices[index].incarnation].properties =
                 describe(table.records[records[index]], present);
         }
     }
@@ -224,7 +224,7 @@ void Session::State::describe_for_udev() {
                      [&](const Record& record) { return describe(record, recorded); });
 }
 
-Session::Session(const Root& root, const SessionOptions& options) {
+Transaction::Transaction(const Root& root, const SessionOptions& options) {
     set_journal(root.is_live() && !options.dry_run);
     state_ = std::make_unique<State>(root, options);
     if (options.occasion == Occasion::boot || options.occasion == Occasion::command) {
@@ -238,33 +238,33 @@ Session::Session(const Root& root, const SessionOptions& options) {
     state_->majors_at_start = state_->table.majors;
 }
 
-Session::~Session() = default;
+Transaction::~Transaction() = default;
 
-Table& Session::table() {
+Table& Transaction::table() {
     state_->committed = false;
     return state_->table;
 }
 
-const Table& Session::stored() const {
+const Table& Transaction::stored() const {
     return state_->store.table();
 }
 
-void Session::expect(const std::string& syspath) {
+void Transaction::expect(const std::string& syspath) {
     state_->expected.insert(real_path(syspath));
 }
 
-void Session::number() {
+void Transaction::number() {
     State& s = *state_;
     if (s.root.has_devices()) {
         s.devices = sight_devices(s.root, s.classes, s.expected);
-        s.reserved = foreign_interface_names(s.root, s.bindings);
+        s.reserved = foreign_interface_names(s.root, s.given_names);
     }
     number_again();
 }
 
-void Session::number_again() {
+void Transaction::number_again() {
     State& s = *state_;
-    note_held(s.devices, s.numbered ? s.next_bindings : s.bindings);
+    note_held(s.devices, s.numbered ? s.next_names : s.given_names);
     s.numbered = true;
     s.committed = false;
     if (s.options.occasion == Occasion::early) {
@@ -280,7 +280,7 @@ void Session::number_again() {
                (s.options.probing == Probing::done_for_cards && device.is_interface());
     };
     Matching matching =
-        match_machine(s.table, s.devices, s.classes, s.still_probing ? Reach::vouched : Reach::all,
+        match_present(s.table, s.devices, s.classes, s.still_probing ? Reach::vouched : Reach::all,
                       s.reserved, cannot_wait);
     s.records = std::move(matching.records);
     s.changes.insert(s.changes.end(), matching.changes.begin(), matching.changes.end());
@@ -290,29 +290,29 @@ void Session::number_again() {
             s.made_for_expected.push_back(s.table.records[s.records[index]].name());
         }
     }
-    s.bind(s.table);
+    s.give_names(s.table);
 }
 
-const Record* Session::record_of(const std::string& syspath) const {
+const Record* Transaction::record_of(const std::string& syspath) const {
     const State& s = *state_;
     const std::string resolved = real_path(syspath);
     const auto found = s.record_at.find(resolved);
     return found == s.record_at.end() ? nullptr : &s.table.records[found->second];
 }
 
-Snapshot Session::snapshot() const {
+Snapshot Transaction::snapshot() const {
     std::vector<std::string> names;
     for (const Device& device : state_->devices) {
-        names.push_back(bound_name(state_->next_bindings, device.stamp));
+        names.push_back(name_given_to(state_->next_names, device.incarnation));
     }
     return {state_->table, state_->devices, names};
 }
 
-std::vector<std::string> Session::changes() const {
+std::vector<std::string> Transaction::changes() const {
     // An edit between two calls of number() may have undone some.
     std::set<std::pair<std::string, std::string>> standing;
-    for (const auto& [stamp, bound] : state_->next_bindings) {
-        standing.emplace(bound.name, bound.key.path);
+    for (const auto& [incarnation, given] : state_->next_names) {
+        standing.emplace(given.name, given.key.path);
     }
     std::vector<std::string> sentences;
     for (const Change& change : state_->changes) {
@@ -323,7 +323,7 @@ std::vector<std::string> Session::changes() const {
     return sentences;
 }
 
-void Session::commit() {
+void Transaction::commit() {
     State& s = *state_;
     if (!s.may_write()) {
         return;
@@ -364,7 +364,7 @@ void Session::commit() {
     }
 }
 
-void Session::publish() {
+void Transaction::publish() {
     State& s = *state_;
     if (!s.root.has_devices() || s.options.dry_run) {
         return;
@@ -376,7 +376,7 @@ void Session::publish() {
         s.fall_back_on_disk();
     }
     if (s.root.is_captured()) {
-        write_bindings(s.next_bindings, s.root);
+        write_given_names(s.next_names, s.root);
         return;
     }
     s.describe_for_udev();
@@ -387,14 +387,14 @@ void Session::publish() {
     } else {
         update_file(unnamed_reason_file, reason, Durability::volatile_);
     }
-    write_device_files(s.devices, s.next_bindings, s.still_probing);
+    write_device_files(s.devices, s.next_names, s.still_probing);
     s.publication =
-        publish_names(s.devices, s.bindings, s.next_bindings,
+        publish_names(s.devices, s.given_names, s.next_names,
                       announcement_for(s.options, s.still_probing), s.settings.rename_lan);
     for (const std::string& problem : s.publication.problems) {
         s.report(problem);
     }
-    s.bindings = s.next_bindings;
+    s.given_names = s.next_names;
 
     const Snapshot published = snapshot();
     for (const View& view : registered_views()) {
@@ -404,7 +404,7 @@ void Session::publish() {
     }
 }
 
-void Session::withdraw() {
+void Transaction::withdraw() {
     State& s = *state_;
     std::set<std::string> made(s.made_for_expected.begin(), s.made_for_expected.end());
     std::erase_if(s.table.records,
@@ -423,11 +423,11 @@ void Session::withdraw() {
     publish();
 }
 
-const std::set<std::string>& Session::triggered() const {
+const std::set<std::string>& Transaction::triggered() const {
     return state_->publication.triggered;
 }
 
-bool Session::had_trouble() const {
+bool Transaction::had_trouble() const {
     return state_->trouble;
 }
 

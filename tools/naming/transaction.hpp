@@ -12,8 +12,9 @@
 
 namespace iotree {
 
-// How much of the boot's probing the caller has waited for. Until the boot pass, a session names
-// only the devices that it has waited for, those that are vouched for, and those that it expects.
+// How much of the boot's probing the caller has waited for. Until the boot pass, a transaction
+// names only the devices that it has waited for, those that are vouched for, and those that it
+// expects.
 enum class Probing {
     not_begun, // udev's coldplug is still to come, so no device is triggered
     under_way,
@@ -33,13 +34,13 @@ struct SessionOptions {
 
 // One writer's turn at the table: load, edit, number, commit, publish. It holds the lock while it
 // lives, and udev's workers may be waiting for that lock: end it before waiting for udev.
-class Session {
+class Transaction {
 public:
     // Locks, loads the table, mends a damaged copy and adopts edits to the views' files.
-    explicit Session(const Root& root, const SessionOptions& options = {});
-    ~Session();
-    Session(const Session&) = delete;
-    Session& operator=(const Session&) = delete;
+    explicit Transaction(const Root& root, const SessionOptions& options = {});
+    ~Transaction();
+    Transaction(const Transaction&) = delete;
+    Transaction& operator=(const Transaction&) = delete;
 
     // To edit before number(); majors may be added up to commit().
     Table& table();
@@ -65,10 +66,10 @@ public:
     void commit();
     // Hands the names to udev, triggers the devices whose name changed, and tells the views.
     void publish();
-    // The stamps of the devices that the last publish() triggered.
+    // The incarnations of the devices that the last publish() triggered.
     [[nodiscard]] const std::set<std::string>& triggered() const;
-    // Takes back the records that this session made for expected devices, and the majors that it
-    // added, after a failed configure; commits and publishes.
+    // Takes back the records that this transaction made for expected devices, and the majors that
+    // it added, after a failed configure; commits and publishes.
     void withdraw();
 
     // Whether an edit was refused or a view failed. The cause has been logged.

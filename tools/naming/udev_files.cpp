@@ -46,7 +46,7 @@ std::string device_file_name(const Device& device) {
     }
     const std::string sequence = read_attribute(device.syspath + "/diskseq");
     // Since it was discovered, another disk may have come to have its kernel name.
-    const bool same = stamp_of(device.syspath) == device.stamp;
+    const bool same = incarnation_of(device.syspath) == device.incarnation;
     return same && !sequence.empty() ? "disk-" + sequence : "";
 }
 
@@ -54,7 +54,8 @@ std::string device_file_name(const Device& device) {
 // there is none for those that cannot be in a file's name.
 void add_contents_file(Files& files, const std::string& plain_name, const Contents& contents,
                        const std::string& text) {
-    const std::string name = fmt::format("{}={}={}", plain_name, contents.label, contents.volume);
+    const std::string name =
+        fmt::format("{}={}={}", plain_name, contents.partition_table, contents.volume);
     constexpr size_t longest = 200;
     if (name.size() <= longest && name.find('/') == std::string::npos && printable(name) == name) {
         files[name] = text;
@@ -72,20 +73,20 @@ std::string udev_properties(const Record& record, const std::vector<std::string>
     return lines;
 }
 
-void write_device_files(const std::vector<Device>& devices, const Bindings& bindings,
+void write_device_files(const std::vector<Device>& devices, const GivenNames& given_names,
                         bool still_probing) {
     Files files;
     for (const Device& device : devices) {
         const std::string name = device_file_name(device);
-        const auto bound = bindings.find(device.stamp);
+        const auto given = given_names.find(device.incarnation);
         if (name.empty()) {
             continue;
         }
-        if (bound != bindings.end()) {
-            const std::string settled = bound->second.properties + "IOTREE_BOUND=1\n";
-            files[name] = device.reads_contents ? bound->second.properties : settled;
+        if (given != given_names.end()) {
+            const std::string settled = given->second.properties + "IOTREE_BOUND=1\n";
+            files[name] = device.reads_contents ? given->second.properties : settled;
             if (device.reads_contents) {
-                add_contents_file(files, name, bound->second.contents, settled);
+                add_contents_file(files, name, given->second.contents, settled);
             }
         } else if (still_probing && device.spec.empty()) {
             if (!has_recorded_identifier(device)) {

@@ -18,7 +18,7 @@ std::string udev_properties(const Record& record, const std::vector<std::string>
 // Until the boot pass, a disk that is not named yet has one for the contents that would show it to
 // be the disk last seen in its place. One with no known identifier has an empty one too, which
 // saves looking it up.
-void write_device_files(const std::vector<Device>& devices, const Bindings& bindings,
+void write_device_files(const std::vector<Device>& devices, const GivenNames& given_names,
                         bool still_probing);
 // Before an emulated device is removed on purpose, lest udev answer with a pass of its own.
 void remove_emulated_file(const std::string& kernel_name);

@@ -27,7 +27,7 @@ struct View {
     // After the table is loaded, before anything else changes it; dry runs too, so it must not
     // write. Changes it to follow an edit of the view's own files, or throws and leaves it alone.
     void (*adopt_edits)(const Root& root, Table& table) = nullptr;
-    // The table is on disk. Called even if this session changed nothing.
+    // The table is on disk. Called even if this transaction changed nothing.
     void (*committed)(const Root& root, const Table& table) = nullptr;
     // udev has been given the names, and may not have made the links yet. Live system only.
     void (*published)(const Snapshot& snapshot, Occasion occasion) = nullptr;

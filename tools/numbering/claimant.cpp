@@ -11,7 +11,7 @@
 namespace iotree {
 namespace {
 
-constexpr size_t no_unit = SIZE_MAX;
+constexpr size_t no_claimant = SIZE_MAX;
 // An identifier that more disks than this have shown joins no paths. It keeps the work linear.
 constexpr size_t most_twins = 16;
 
@@ -37,56 +37,56 @@ std::string_view above(std::string_view path, std::string_view mark) {
     return end == std::string_view::npos ? "" : path.substr(0, end);
 }
 
-bool has_path_beside(const Unit& unit, const Sighting& seen, std::string_view mark) {
+bool has_path_beside(const Claimant& claimant, const Sighting& seen, std::string_view mark) {
     const std::string_view ours = above(seen.path, mark);
-    return !ours.empty() && std::ranges::any_of(unit.paths, [&](const std::string& path) {
+    return !ours.empty() && std::ranges::any_of(claimant.paths, [&](const std::string& path) {
         return above(path, mark) == ours;
     });
 }
 
-bool is_on_same_target(const Unit& unit, const Sighting& seen) {
+bool is_on_same_target(const Claimant& claimant, const Sighting& seen) {
     const auto lun = [](std::string_view path) {
         const std::string_view rest = path.substr(above(path, "/lun/").size());
         return rest.substr(0, rest.find('/', std::string_view("/lun/").size()));
     };
     // The same LUN twice is a second session with the target.
-    return has_path_beside(unit, seen, "/lun/") &&
-           std::ranges::none_of(unit.paths, [&](const std::string& path) {
+    return has_path_beside(claimant, seen, "/lun/") &&
+           std::ranges::none_of(claimant.paths, [&](const std::string& path) {
                return above(path, "/lun/") == above(seen.path, "/lun/") &&
                       lun(path) == lun(seen.path);
            });
 }
 
 // `id` is on both. Size is no condition: paths learn of a resize at different times.
-bool is_another_path(const Unit& unit, const Sighting& seen, const Evidence& shown,
+bool is_another_path(const Claimant& claimant, const Sighting& seen, const Evidence& shown,
                      const Identifier& id) {
-    if (compare_ids(unit.evidence, shown).doubt) {
+    if (compare_ids(claimant.evidence, shown).doubt) {
         return false;
     }
-    if (unit.held && seen.held) {
-        return unit.held == seen.held;
+    if (claimant.held && seen.held) {
+        return claimant.held == seen.held;
     }
-    if (is_on_same_target(unit, seen)) {
+    if (is_on_same_target(claimant, seen)) {
         return false;
     }
-    if (unit.under_multipath_map || seen.under_multipath_map) {
+    if (claimant.under_multipath_map || seen.under_multipath_map) {
         return true;
     }
-    if (unit.seen->model != seen.model) {
+    if (claimant.seen->model != seen.model) {
         return false;
     }
     if (id.family != "serial") {
         // udev reads a path again only after a write through it, so an older one may be behind.
-        return unit.held || seen.held || !unit.evidence.has_contents() || !shown.has_contents() ||
-               unit.evidence.contents == shown.contents;
+        return claimant.held || seen.held || !claimant.evidence.has_contents() ||
+               !shown.has_contents() || claimant.evidence.contents == shown.contents;
     }
     // Serials repeat far more often than disks that have several paths lack a WWN.
-    return shown.contents && unit.evidence.contents == shown.contents &&
-           !has_path_beside(unit, seen, "/scsi_ctlr/");
+    return shown.contents && claimant.evidence.contents == shown.contents &&
+           !has_path_beside(claimant, seen, "/scsi_ctlr/");
 }
 
-void add_evidence(Unit& unit, const Sighting& seen, Evidence shown) {
-    Evidence& all = unit.evidence;
+void add_evidence(Claimant& claimant, const Sighting& seen, Evidence shown) {
+    Evidence& all = claimant.evidence;
     for (Identifier& id : shown.ids) {
         if (std::ranges::none_of(all.ids, [&](const auto& had) { return same_value(had, id); })) {
             all.ids.push_back(std::move(id));
@@ -95,37 +95,37 @@ void add_evidence(Unit& unit, const Sighting& seen, Evidence shown) {
     if (shown.contents && !all.has_contents()) {
         all.contents = std::move(shown.contents);
     }
-    unit.awaits_probe = unit.awaits_probe && seen.awaits_probe;
+    claimant.awaits_probe = claimant.awaits_probe && seen.awaits_probe;
 }
 
-void add_path(Unit& unit, const Sighting& seen, size_t index) {
-    unit.sightings.push_back(index);
-    unit.paths.push_back(seen.path);
-    unit.paths.insert(unit.paths.end(), seen.other_paths.begin(), seen.other_paths.end());
-    while (unit.places.size() < unit.paths.size()) {
-        unit.places.push_back(place_key(unit.paths[unit.places.size()]));
+void add_path(Claimant& claimant, const Sighting& seen, size_t index) {
+    claimant.sightings.push_back(index);
+    claimant.paths.push_back(seen.path);
+    claimant.paths.insert(claimant.paths.end(), seen.other_paths.begin(), seen.other_paths.end());
+    while (claimant.places.size() < claimant.paths.size()) {
+        claimant.places.push_back(place_key(claimant.paths[claimant.places.size()]));
     }
     for (const std::string& path : seen.former_paths) {
-        unit.former_places.push_back(place_key(path));
+        claimant.former_places.push_back(place_key(path));
     }
-    unit.held = unit.held ? unit.held : seen.held;
-    unit.under_multipath_map |= seen.under_multipath_map;
+    claimant.held = claimant.held ? claimant.held : seen.held;
+    claimant.under_multipath_map |= seen.under_multipath_map;
 }
 
 class Joiner {
 public:
     void add(const Sighting& seen, size_t index, Evidence shown) {
-        size_t home = seen.multipath_transport ? find_home(seen, shown) : no_unit;
-        if (home == no_unit) {
-            home = units_.size();
-            units_.push_back({&seen, std::move(shown)});
-            units_.back().awaits_probe = seen.awaits_probe;
+        size_t home = seen.multipath_transport ? find_home(seen, shown) : no_claimant;
+        if (home == no_claimant) {
+            home = claimants_.size();
+            claimants_.push_back({&seen, std::move(shown)});
+            claimants_.back().awaits_probe = seen.awaits_probe;
         } else {
-            add_evidence(units_[home], seen, std::move(shown));
+            add_evidence(claimants_[home], seen, std::move(shown));
         }
-        add_path(units_[home], seen, index);
+        add_path(claimants_[home], seen, index);
         if (seen.multipath_transport) {
-            for (const Identifier& id : units_[home].evidence.ids) {
+            for (const Identifier& id : claimants_[home].evidence.ids) {
                 auto& homes = by_id_[key(seen, id)];
                 if (homes.size() <= most_twins && std::ranges::count(homes, home) == 0) {
                     homes.push_back(home);
@@ -134,7 +134,7 @@ public:
         }
     }
 
-    std::vector<Unit> take() { return std::move(units_); }
+    std::vector<Claimant> take() { return std::move(claimants_); }
 
 private:
     static std::string key(const Sighting& seen, const Identifier& id) {
@@ -149,22 +149,22 @@ private:
                 continue;
             }
             for (const size_t home : found->second) {
-                if (is_another_path(units_[home], seen, shown, id)) {
+                if (is_another_path(claimants_[home], seen, shown, id)) {
                     return home;
                 }
             }
         }
-        return no_unit;
+        return no_claimant;
     }
 
-    std::vector<Unit> units_;
+    std::vector<Claimant> claimants_;
     std::unordered_map<std::string, std::vector<size_t>> by_id_;
 };
 
 } // namespace
 
-std::vector<Unit> form_units(const std::vector<const Sighting*>& sightings,
-                             const IgnoredIds& ignored) {
+std::vector<Claimant> form_claimants(const std::vector<const Sighting*>& sightings,
+                                     const IgnoredIds& ignored) {
     Joiner joiner;
     for (const size_t index : in_path_order(sightings)) {
         joiner.add(*sightings[index], index, evidence_of(*sightings[index], ignored));

@@ -10,7 +10,7 @@
 namespace iotree {
 
 // What takes one number: a device, with each of the paths on which it is seen.
-struct Unit {
+struct Claimant {
     const Sighting* seen = nullptr;  // on its first path
     Evidence evidence{};             // from all its paths
     std::vector<size_t> sightings{}; // indexes into the list that it was made from
@@ -24,7 +24,7 @@ struct Unit {
 
 // Joins the paths of multipath disks, and sorts by class and hardware path. The result does not
 // depend on the order of `sightings`.
-std::vector<Unit> form_units(const std::vector<const Sighting*>& sightings,
-                             const IgnoredIds& ignored);
+std::vector<Claimant> form_claimants(const std::vector<const Sighting*>& sightings,
+                                     const IgnoredIds& ignored);
 
 } // namespace iotree

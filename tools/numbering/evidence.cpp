@@ -141,8 +141,8 @@ std::string Evidence::product_key() const {
 
 Evidence evidence_of(const Record& record, const IgnoredIds& ignored) {
     Evidence evidence = read_identifiers(record, ignored);
-    if (record.blank || !record.label.empty() || !record.volume.empty()) {
-        evidence.contents = Contents{record.label, record.volume};
+    if (record.blank || !record.partition_table.empty() || !record.volume.empty()) {
+        evidence.contents = Contents{record.partition_table, record.volume};
     } else {
         evidence.unpartitioned = record.identity.empty() || record.identity.starts_with("usb:");
     }
@@ -159,11 +159,12 @@ Agreement compare_contents(const Evidence& a, const Evidence& b) {
     if (!a.contents || !b.contents) {
         const Evidence& unknown = a.contents ? b : a;
         const std::optional<Contents>& known = a.contents ? a.contents : b.contents;
-        return unknown.unpartitioned && known && !known->label.empty() ? Agreement::differ
-                                                                       : Agreement::undecided;
+        return unknown.unpartitioned && known && !known->partition_table.empty()
+                   ? Agreement::differ
+                   : Agreement::undecided;
     }
     // The members of a mirror may have one partition table, so the volume decides.
-    for (const auto member : {&Contents::volume, &Contents::label}) {
+    for (const auto member : {&Contents::volume, &Contents::partition_table}) {
         const std::string& ours = (*a.contents).*member;
         const std::string& theirs = (*b.contents).*member;
         if (!ours.empty() && !theirs.empty()) {
@@ -292,7 +293,7 @@ void learn(Record& record, const Evidence& known, const Sighting& seen, const Ev
     record.carrier = seen.carrier;
     record.product = seen.product;
     if (shown.contents) {
-        record.label = shown.contents->label;
+        record.partition_table = shown.contents->partition_table;
         record.volume = shown.contents->volume;
         record.blank = seen.reads_contents && shown.contents->is_blank();
     }
@@ -302,8 +303,8 @@ void learn(Record& record, const Evidence& known, const Sighting& seen, const Ev
 }
 
 void erase_evidence(Record& record) {
-    for (std::string* text : {&record.identity, &record.label, &record.volume, &record.carrier,
-                              &record.product, &record.model}) {
+    for (std::string* text : {&record.identity, &record.partition_table, &record.volume,
+                              &record.carrier, &record.product, &record.model}) {
         text->clear();
     }
     record.other_ids.clear();

@@ -30,43 +30,45 @@ std::string_view describe_basis(Basis basis, const Record& record) {
     }
 }
 
-std::vector<const Evidence*> evidence_of_units(std::span<const Unit> units) {
+std::vector<const Evidence*> evidence_of_claimants(std::span<const Claimant> claimants) {
     std::vector<const Evidence*> all;
-    all.reserve(units.size());
-    for (const Unit& unit : units) {
-        all.push_back(&unit.evidence);
+    all.reserve(claimants.size());
+    for (const Claimant& claimant : claimants) {
+        all.push_back(&claimant.evidence);
     }
     return all;
 }
 
-// Writes into the table what pairing has decided for the units of one class.
+// Writes into the table what pairing has decided for the claimants of one class.
 class ClassMatcher {
 public:
-    ClassMatcher(Table& table, std::span<Unit> units, const MatchOptions& options, Matching& result)
-        : table_(table), units_(units), class_name_(units[0].seen->class_name), options_(options),
-          result_(result),
-          roster_(make_roster(table, class_name_, options.ignored, evidence_of_units(units))) {}
+    ClassMatcher(Table& table, std::span<Claimant> claimants, const MatchOptions& options,
+                 Matching& result)
+        : table_(table), claimants_(claimants), class_name_(claimants[0].seen->class_name),
+          options_(options), result_(result),
+          roster_(
+              make_roster(table, class_name_, options.ignored, evidence_of_claimants(claimants))) {}
 
     void run() {
-        for (Unit& unit : units_) {
-            roster_.shared.apply(unit.evidence);
+        for (Claimant& claimant : claimants_) {
+            roster_.shared.apply(claimant.evidence);
         }
-        const std::vector<Verdict> verdicts = pair_units(units_, roster_, table_, options_);
+        const std::vector<Verdict> verdicts = pair_claimants(claimants_, roster_, table_, options_);
         std::vector<size_t> strangers;
-        for (size_t index = 0; index < units_.size(); ++index) {
+        for (size_t index = 0; index < claimants_.size(); ++index) {
             const Outcome outcome = verdicts[index].outcome;
             if (outcome == Outcome::stranger || outcome == Outcome::supplanted) {
-                if (options_.reach_for(*units_[index].seen) == Reach::all) {
+                if (options_.reach_for(*claimants_[index].seen) == Reach::all) {
                     strangers.push_back(index);
                 }
             } else if (outcome != Outcome::waits) {
-                take_record(units_[index], verdicts[index]);
+                take_record(claimants_[index], verdicts[index]);
             }
         }
         if (!strangers.empty()) {
             index_for_strangers();
             for (const size_t index : strangers) {
-                allocate(units_[index], verdicts[index]);
+                allocate(claimants_[index], verdicts[index]);
             }
         }
         if (options_.reach != Reach::vouched) {
@@ -75,7 +77,7 @@ public:
     }
 
 private:
-    void take_record(const Unit& unit, const Verdict& verdict) {
+    void take_record(const Claimant& claimant, const Verdict& verdict) {
         const Recorded& known = *verdict.record;
         Record& record = table_.records[known.index];
         const std::string old = record.identity.empty() ? "another device" : record.identity;
@@ -84,7 +86,7 @@ private:
         if (inherits) {
             erase_evidence(record);
         }
-        assign(unit, known.index, inherits ? Evidence() : known.evidence, verdict.basis);
+        assign(claimant, known.index, inherits ? Evidence() : known.evidence, verdict.basis);
 
         if (inherits && verdict.basis == Basis::contents) {
             record.why = fmt::format("inherited from {}, which was in this place: it has the same "
@@ -96,7 +98,7 @@ private:
             record.why = "the number was reserved for this place";
         } else if (old_path.empty()) {
             record.why = fmt::format("found by {}", describe_basis(verdict.basis, record));
-        } else if (!is_at(unit, known)) {
+        } else if (!is_at(claimant, known)) {
             record.why = fmt::format("moved from {}, known by {}", old_path,
                                      describe_basis(verdict.basis, record));
         } else {
@@ -105,21 +107,21 @@ private:
         report(record, record.why);
     }
 
-    void assign(const Unit& unit, size_t index, const Evidence& known, Basis basis) {
-        for (const size_t sighting : unit.sightings) {
+    void assign(const Claimant& claimant, size_t index, const Evidence& known, Basis basis) {
+        for (const size_t sighting : claimant.sightings) {
             result_.records[sighting] = index;
             result_.bases[sighting] = basis;
         }
         claimed_.insert(index);
-        occupied_.insert(unit.places.begin(), unit.places.end());
-        occupied_.insert(unit.former_places.begin(), unit.former_places.end());
+        occupied_.insert(claimant.places.begin(), claimant.places.end());
+        occupied_.insert(claimant.former_places.begin(), claimant.former_places.end());
         Record& record = table_.records[index];
         const std::string identity = record.identity;
-        learn(record, known, *unit.seen, unit.evidence, basis);
+        learn(record, known, *claimant.seen, claimant.evidence, basis);
         record.shared = record.shared && record.identity == identity;
         record.displaced = record.reserved = false;
-        if (std::ranges::count(unit.paths, record.path) == 0) {
-            record.path = unit.paths[0];
+        if (std::ranges::count(claimant.paths, record.path) == 0) {
+            record.path = claimant.paths[0];
         }
     }
 
@@ -146,7 +148,7 @@ private:
         }
     }
 
-    void allocate(const Unit& unit, const Verdict& verdict) {
+    void allocate(const Claimant& claimant, const Verdict& verdict) {
         while (used_.contains(next_free_) ||
                options_.reserved.contains(class_name_ + std::to_string(next_free_))) {
             ++next_free_;
@@ -159,18 +161,18 @@ private:
         // An unread disk counts as blank until its event shows otherwise, which spares a commit.
         Record record{.class_name = class_name_,
                       .instance = next_free_++,
-                      .why = doubt_about(unit, verdict),
-                      .blank = unit.awaits_probe,
+                      .why = doubt_about(claimant, verdict),
+                      .blank = claimant.awaits_probe,
                       .interim = verdict.outcome == Outcome::supplanted};
         table_.records.push_back(std::move(record));
-        assign(unit, table_.records.size() - 1, Evidence(), Basis::none);
+        assign(claimant, table_.records.size() - 1, Evidence(), Basis::none);
         const Record& made = table_.records.back();
         report(made, made.why.empty() ? "new" : made.why);
     }
 
     // Why a device that resembles a known one is given a new number all the same.
-    [[nodiscard]] std::string doubt_about(const Unit& unit, const Verdict& verdict) const {
-        const Evidence& shown = unit.evidence;
+    [[nodiscard]] std::string doubt_about(const Claimant& claimant, const Verdict& verdict) const {
+        const Evidence& shown = claimant.evidence;
         if (verdict.outcome == Outcome::supplanted) {
             return fmt::format("for now: it is {}, and gets that name back from the copy that has "
                                "it at the next boot",
@@ -179,10 +181,10 @@ private:
         if (shown.has_id() && !shown.has_own_id() && roster_.shared.carrier_keys(shown).empty()) {
             return "new: its identity is shared with another device";
         }
-        if (shown.has_own_id() && identities_.contains(unit.seen->identity)) {
+        if (shown.has_own_id() && identities_.contains(claimant.seen->identity)) {
             return "new: a known device has this identity, but differs in another way";
         }
-        for (const std::string& place : unit.places) {
+        for (const std::string& place : claimant.places) {
             if (const auto absent = absent_at_.find(place); absent != absent_at_.end()) {
                 return fmt::format("new: a stranger in the place of {}", absent->second);
             }
@@ -222,7 +224,7 @@ private:
     }
 
     Table& table_;
-    std::span<Unit> units_;
+    std::span<Claimant> claimants_;
     std::string class_name_;
     const MatchOptions& options_;
     Matching& result_;
@@ -242,10 +244,10 @@ Matching match_devices(Table& table, const std::vector<const Sighting*>& sightin
                        const MatchOptions& options) {
     Matching result{std::vector<size_t>(sightings.size(), no_record),
                     std::vector<Basis>(sightings.size(), Basis::none)};
-    std::vector<Unit> units = form_units(sightings, options.ignored);
-    for (auto first = units.begin(); first != units.end();) {
-        const auto last = std::find_if(first, units.end(), [&](const Unit& unit) {
-            return unit.seen->class_name != first->seen->class_name;
+    std::vector<Claimant> claimants = form_claimants(sightings, options.ignored);
+    for (auto first = claimants.begin(); first != claimants.end();) {
+        const auto last = std::find_if(first, claimants.end(), [&](const Claimant& claimant) {
+            return claimant.seen->class_name != first->seen->class_name;
         });
         if (!options.withheld.contains(first->seen->class_name)) {
             ClassMatcher(table, {first, last}, options, result).run();

@@ -36,32 +36,32 @@ void collect(const Index& index, const std::string& key, std::vector<const Recor
 Keys contents_keys(const Evidence& evidence) {
     Keys keys;
     if (evidence.contents) {
-        keys = {evidence.contents->label, evidence.contents->volume};
+        keys = {evidence.contents->partition_table, evidence.contents->volume};
     }
     std::erase(keys, "");
     return keys;
 }
 
-// One way in which a unit and a record might be paired.
+// One way in which a claimant and a record might be paired.
 struct Offer {
-    size_t unit;
+    size_t claimant;
     const Recorded* record;
     std::array<unsigned, 6> rank; // compared in order; the higher wins
 };
 
-// Each step is tried for every unit before the next starts, so that weaker evidence never takes
+// Each step is tried for every claimant before the next starts, so that weaker evidence never takes
 // what stronger evidence would claim.
 class Pairer {
 public:
-    Pairer(std::span<const Unit> units, Roster& roster, const Table& table,
+    Pairer(std::span<const Claimant> claimants, Roster& roster, const Table& table,
            const MatchOptions& options)
-        : units_(units), roster_(roster), table_(table), options_(options),
-          policy_(options.policy_of(units[0].seen->class_name)), verdicts_(units.size()),
+        : claimants_(claimants), roster_(roster), table_(table), options_(options),
+          policy_(options.policy_of(claimants[0].seen->class_name)), verdicts_(claimants.size()),
           holder_(roster.members.size(), nobody) {}
 
     std::vector<Verdict> run() {
         index_records();
-        for_each_open_unit([&](size_t unit) { keep_held(unit); });
+        for_each_open_unit([&](size_t claimant) { keep_held(claimant); });
         follow_identifiers();
         disown_identifiers_seen_elsewhere();
         hold_back_unprobed();
@@ -100,21 +100,21 @@ private:
     [[nodiscard]] bool is_free(const Recorded& record) const {
         return holder_[position(record)] == nobody && !stored(record).interim;
     }
-    [[nodiscard]] bool is_open(size_t unit) const {
-        return verdicts_[unit].outcome == Outcome::stranger;
+    [[nodiscard]] bool is_open(size_t claimant) const {
+        return verdicts_[claimant].outcome == Outcome::stranger;
     }
     [[nodiscard]] bool any_open() const {
         return std::ranges::count(verdicts_, Outcome::stranger, &Verdict::outcome) != 0;
     }
-    [[nodiscard]] bool is_latest_at(const Unit& unit, const Recorded& record) const {
-        return is_at(unit, record) && !stored(record).displaced;
+    [[nodiscard]] bool is_latest_at(const Claimant& claimant, const Recorded& record) const {
+        return is_at(claimant, record) && !stored(record).displaced;
     }
 
     template <typename Step>
     void for_each_open_unit(const Step& step) {
-        for (size_t unit = 0; unit < units_.size(); ++unit) {
-            if (is_open(unit)) {
-                step(unit);
+        for (size_t claimant = 0; claimant < claimants_.size(); ++claimant) {
+            if (is_open(claimant)) {
+                step(claimant);
             }
         }
     }
@@ -135,8 +135,8 @@ private:
 
     [[nodiscard]] bool may_hide_a_twin(const Recorded& record) {
         if (occupied_.empty()) {
-            for (const Unit& unit : units_) {
-                occupied_.insert(unit.places.begin(), unit.places.end());
+            for (const Claimant& claimant : claimants_) {
+                occupied_.insert(claimant.places.begin(), claimant.places.end());
             }
         }
         return options_.is_being_probed && !occupied_.contains(record.place) &&
@@ -144,47 +144,51 @@ private:
     }
 
     // Whether the match holds whichever devices are yet to appear.
-    [[nodiscard]] bool is_vouched_for(const Unit& unit, const Recorded& record, Basis basis) {
+    [[nodiscard]] bool is_vouched_for(const Claimant& claimant, const Recorded& record,
+                                      Basis basis) {
         const Evidence& known = record.evidence;
-        const Evidence& shown = unit.evidence;
+        const Evidence& shown = claimant.evidence;
         const bool same_contents = compare_contents(known, shown) != Agreement::differ;
         if (basis != Basis::identifier) {
-            return is_at(unit, record) && known.is_like(shown) && same_contents &&
+            return is_at(claimant, record) && known.is_like(shown) && same_contents &&
                    !products_differ(known, shown);
         }
         // USB serials repeat so often that a moved stick must show its contents too.
-        return is_at(unit, record) ||
-               (same_contents && !(unit.awaits_probe && shown.has_usb_serial()) &&
+        return is_at(claimant, record) ||
+               (same_contents && !(claimant.awaits_probe && shown.has_usb_serial()) &&
                 !may_hide_a_twin(record));
     }
 
-    void claim(size_t unit, const Recorded& record, Basis basis,
+    void claim(size_t claimant, const Recorded& record, Basis basis,
                Outcome outcome = Outcome::recognised) {
-        holder_[position(record)] = unit;
-        const Unit& found = units_[unit];
+        holder_[position(record)] = claimant;
+        const Claimant& found = claimants_[claimant];
         const bool stands =
             options_.reach_for(*found.seen) != Reach::vouched || basis == Basis::none ||
             (outcome == Outcome::recognised && is_vouched_for(found, record, basis));
-        verdicts_[unit] = stands ? Verdict{outcome, &record, basis} : Verdict{Outcome::waits};
+        verdicts_[claimant] = stands ? Verdict{outcome, &record, basis} : Verdict{Outcome::waits};
     }
 
-    // Pairs each unit and record that are each other's one best offer. A tie decides nothing.
+    // Pairs each claimant and record that are each other's one best offer. A tie decides nothing.
     void accept_best(std::vector<Offer> offers, Basis basis) {
         std::ranges::stable_sort(offers, std::greater(), &Offer::rank);
-        std::unordered_map<size_t, unsigned> for_unit;
+        std::unordered_map<size_t, unsigned> for_claimant;
         std::unordered_map<const Recorded*, unsigned> for_record;
-        const auto stands = [&](const Offer& o) { return is_open(o.unit) && is_free(*o.record); };
+        const auto stands = [&](const Offer& o) {
+            return is_open(o.claimant) && is_free(*o.record);
+        };
         for (auto first = offers.begin(); first != offers.end();) {
             const auto last = std::find_if(
                 first, offers.end(), [&](const Offer& offer) { return offer.rank != first->rank; });
             const std::span<const Offer> equals(first, last);
             for (const Offer& offer : equals) {
-                for_unit[offer.unit] += stands(offer) ? 1 : 0;
+                for_claimant[offer.claimant] += stands(offer) ? 1 : 0;
                 for_record[offer.record] += stands(offer) ? 1 : 0;
             }
             for (const Offer& offer : equals) {
-                if (stands(offer) && for_unit[offer.unit] == 1 && for_record[offer.record] == 1) {
-                    claim_unless_twin_is_unread(offer.unit, *offer.record, basis);
+                if (stands(offer) && for_claimant[offer.claimant] == 1 &&
+                    for_record[offer.record] == 1) {
+                    claim_unless_twin_is_unread(offer.claimant, *offer.record, basis);
                 }
             }
             first = last;
@@ -192,11 +196,11 @@ private:
     }
 
     // A device that seems to have moved may be a copy of the one that is in its old place.
-    void claim_unless_twin_is_unread(size_t unit, const Recorded& record, Basis basis) {
-        if (unread_places_.contains(record.place) && !is_at(units_[unit], record)) {
-            verdicts_[unit].outcome = Outcome::waits;
+    void claim_unless_twin_is_unread(size_t claimant, const Recorded& record, Basis basis) {
+        if (unread_places_.contains(record.place) && !is_at(claimants_[claimant], record)) {
+            verdicts_[claimant].outcome = Outcome::waits;
         } else {
-            claim(unit, record, basis);
+            claim(claimant, record, basis);
         }
     }
 
@@ -221,41 +225,43 @@ private:
     // A present device keeps its name, against a twin and through new contents. It loses it if it
     // has become another device, as a LUN does when the array maps another volume there.
     void keep_held(size_t index) {
-        const Unit& unit = units_[index];
-        if (!unit.held) {
+        const Claimant& claimant = claimants_[index];
+        if (!claimant.held) {
             return;
         }
-        const Recorded* held = find_at({place_key(unit.held->path)}, [&](const Recorded& record) {
-            const IdComparison ids = compare_ids(record.evidence, unit.evidence);
-            return key_of(stored(record)) == *unit.held && (!ids.doubt || ids.identifies());
-        });
+        const Recorded* held =
+            find_at({place_key(claimant.held->path)}, [&](const Recorded& record) {
+                const IdComparison ids = compare_ids(record.evidence, claimant.evidence);
+                return key_of(stored(record)) == *claimant.held && (!ids.doubt || ids.identifies());
+            });
         if (held != nullptr) {
             claim(index, *held, Basis::none);
         }
     }
 
     // With the identifiers that a bridge relays, and only where they and the contents agree.
-    [[nodiscard]] IdComparison compare_relayed(const Recorded& record, const Unit& unit) const {
-        const IdComparison direct = compare_ids(record.evidence, unit.evidence);
-        if (unit.seen->relayed_ids.empty() || direct.doubt || direct.identifies() ||
-            compare_contents(record.evidence, unit.evidence) == Agreement::differ) {
+    [[nodiscard]] IdComparison compare_relayed(const Recorded& record,
+                                               const Claimant& claimant) const {
+        const IdComparison direct = compare_ids(record.evidence, claimant.evidence);
+        if (claimant.seen->relayed_ids.empty() || direct.doubt || direct.identifies() ||
+            compare_contents(record.evidence, claimant.evidence) == Agreement::differ) {
             return direct;
         }
-        return compare_ids(record.evidence, relayed_evidence(unit));
+        return compare_ids(record.evidence, relayed_evidence(claimant));
     }
 
-    [[nodiscard]] Evidence relayed_evidence(const Unit& unit) const {
-        Evidence relayed{.contents = unit.evidence.contents, .model = unit.evidence.model};
-        for (const std::string& text : unit.seen->relayed_ids) {
+    [[nodiscard]] Evidence relayed_evidence(const Claimant& claimant) const {
+        Evidence relayed{.contents = claimant.evidence.contents, .model = claimant.evidence.model};
+        for (const std::string& text : claimant.seen->relayed_ids) {
             relayed.ids.push_back(parse_identifier(text, options_.ignored));
         }
         return relayed;
     }
 
-    [[nodiscard]] std::vector<const Recorded*> identified_by(const Unit& unit) const {
+    [[nodiscard]] std::vector<const Recorded*> identified_by(const Claimant& claimant) const {
         std::vector<const Recorded*> found;
-        const Evidence relayed = relayed_evidence(unit);
-        for (const Evidence* evidence : {&unit.evidence, &relayed}) {
+        const Evidence relayed = relayed_evidence(claimant);
+        for (const Evidence* evidence : {&claimant.evidence, &relayed}) {
             for (const Identifier& id : evidence->ids) {
                 collect(by_id_, id.key(), found);
                 collect(by_cut_id_, id.key(), found);
@@ -263,14 +269,14 @@ private:
             }
         }
         std::erase_if(found, [&](const Recorded* record) {
-            return !compare_relayed(*record, unit).identifies();
+            return !compare_relayed(*record, claimant).identifies();
         });
         return found;
     }
 
     // Whether the identifiers would name the record whatever the disk turns out to hold.
-    [[nodiscard]] static bool needs_no_probe(const Recorded& record, const Unit& unit) {
-        Evidence reformatted = unit.evidence;
+    [[nodiscard]] static bool needs_no_probe(const Recorded& record, const Claimant& claimant) {
+        Evidence reformatted = claimant.evidence;
         reformatted.contents = Contents{"new", "new"};
         return compare_ids(record.evidence, reformatted).identifies();
     }
@@ -278,54 +284,54 @@ private:
     void follow_identifiers() {
         std::vector<Offer> offers;
         std::vector<Offer> taken;
-        for (size_t index = 0; index < units_.size(); ++index) {
-            const Unit& unit = units_[index];
+        for (size_t index = 0; index < claimants_.size(); ++index) {
+            const Claimant& claimant = claimants_[index];
             const bool is_interim = !is_open(index) && stored(*verdicts_[index].record).interim;
             if (!is_open(index) && !is_interim) {
                 continue;
             }
-            for (const Recorded* record : identified_by(unit)) {
+            for (const Recorded* record : identified_by(claimant)) {
                 size_t& holder = holder_[position(*record)];
                 if (is_interim) {
                     holder = std::min(holder, index); // no other device may have it meanwhile
                 } else if (holder != nobody) {
                     taken.push_back({index, record, {}});
-                } else if (!unit.awaits_probe || needs_no_probe(*record, unit)) {
-                    offers.push_back({index, record, rank_by_identifiers(*record, unit)});
+                } else if (!claimant.awaits_probe || needs_no_probe(*record, claimant)) {
+                    offers.push_back({index, record, rank_by_identifiers(*record, claimant)});
                 }
             }
         }
         accept_best(std::move(offers), Basis::identifier);
-        for (const auto& [unit, record, rank] : taken) {
-            const Unit& holder = units_[holder_[position(*record)]];
-            if (is_open(unit) && !compare_relayed(*record, holder).overlap) {
-                verdicts_[unit] = {Outcome::supplanted, record};
+        for (const auto& [claimant, record, rank] : taken) {
+            const Claimant& holder = claimants_[holder_[position(*record)]];
+            if (is_open(claimant) && !compare_relayed(*record, holder).overlap) {
+                verdicts_[claimant] = {Outcome::supplanted, record};
             }
         }
     }
 
     // A serial comes before a WWN, since cheap drives repeat their WWNs more often.
     [[nodiscard]] std::array<unsigned, 6> rank_by_identifiers(const Recorded& record,
-                                                              const Unit& unit) const {
-        const IdComparison ids = compare_ids(record.evidence, unit.evidence);
-        return {static_cast<unsigned>(compare_contents(record.evidence, unit.evidence)),
-                is_latest_at(unit, record),
+                                                              const Claimant& claimant) const {
+        const IdComparison ids = compare_ids(record.evidence, claimant.evidence);
+        return {static_cast<unsigned>(compare_contents(record.evidence, claimant.evidence)),
+                is_latest_at(claimant, record),
                 !stored(record).displaced,
                 ids.agreements,
                 ids.serial_agrees,
-                record.evidence.model == unit.evidence.model};
+                record.evidence.model == claimant.evidence.model};
     }
 
     // An identifier that did not lead its device to this record has been on two devices.
     void disown_identifiers_seen_elsewhere() {
-        for (const Unit& unit : units_) {
-            for (const Identifier& shown : unit.evidence.ids) {
+        for (const Claimant& claimant : claimants_) {
+            for (const Identifier& shown : claimant.evidence.ids) {
                 const auto records = look_up(by_id_, shown.key());
                 for (const Recorded* record : records.first(std::min(records.size(), most_alike))) {
                     Evidence& known = roster_.members[position(*record)].evidence;
                     for (Identifier& id : known.ids) {
                         if (is_free(*record) && id.standing == Standing::own &&
-                            known.sharing_key(id) == unit.evidence.sharing_key(shown)) {
+                            known.sharing_key(id) == claimant.evidence.sharing_key(shown)) {
                             id.standing = Standing::shared;
                         }
                     }
@@ -342,12 +348,12 @@ private:
             return is_free(record) && record.evidence.has_contents();
         });
         for_each_open_unit([&](size_t index) {
-            const Unit& unit = units_[index];
-            if (unit.awaits_probe && (contents_wanted || !unit.evidence.has_own_id() ||
-                                      find_at(unit.places, free) != nullptr ||
-                                      find_at(unit.former_places, free) != nullptr)) {
+            const Claimant& claimant = claimants_[index];
+            if (claimant.awaits_probe && (contents_wanted || !claimant.evidence.has_own_id() ||
+                                          find_at(claimant.places, free) != nullptr ||
+                                          find_at(claimant.former_places, free) != nullptr)) {
                 verdicts_[index].outcome = Outcome::waits;
-                unread_places_.insert(unit.places.begin(), unit.places.end());
+                unread_places_.insert(claimant.places.begin(), claimant.places.end());
             }
         });
     }
@@ -362,14 +368,14 @@ private:
         }
         std::vector<Offer> offers;
         for_each_open_unit([&](size_t index) {
-            const Unit& unit = units_[index];
-            const Evidence& shown = unit.evidence;
+            const Claimant& claimant = claimants_[index];
+            const Evidence& shown = claimant.evidence;
             const auto fits = [&](const Recorded& record) {
                 return is_free(record) && !compare_ids(record.evidence, shown).doubt &&
                        compare_contents(record.evidence, shown) == Agreement::agree;
             };
             std::vector<const Recorded*> found;
-            if (const Recorded* here = find_at(unit.places, fits)) {
+            if (const Recorded* here = find_at(claimant.places, fits)) {
                 found.push_back(here); // however many copies there are
             }
             for (const std::string& key : contents_keys(shown)) {
@@ -378,19 +384,19 @@ private:
             for (const Recorded* record : found) {
                 const Evidence& known = record->evidence;
                 if (fits(*record)) {
-                    offers.push_back(
-                        {index,
-                         record,
-                         {known.is_like(shown), is_latest_at(unit, *record), is_at(unit, *record),
-                          same_carrier(known, shown), !products_differ(known, shown)}});
+                    offers.push_back({index,
+                                      record,
+                                      {known.is_like(shown), is_latest_at(claimant, *record),
+                                       is_at(claimant, *record), same_carrier(known, shown),
+                                       !products_differ(known, shown)}});
                 }
             }
         });
         accept_best(std::move(offers), Basis::contents);
     }
 
-    [[nodiscard]] Prospect prospect(const Recorded& record, const Unit& unit) const {
-        return {stored(record), record.evidence, unit.evidence, policy_};
+    [[nodiscard]] Prospect prospect(const Recorded& record, const Claimant& claimant) const {
+        return {stored(record), record.evidence, claimant.evidence, policy_};
     }
 
     [[nodiscard]] Index index_records_by(const SoleEvidence& evidence) const {
@@ -409,17 +415,17 @@ private:
         }
         const Index recorded = index_records_by(evidence);
         std::unordered_map<std::string, size_t> present;
-        for (const Unit& unit : units_) {
-            for (const std::string& key : evidence.keys(unit.evidence, roster_.shared)) {
+        for (const Claimant& claimant : claimants_) {
+            for (const std::string& key : evidence.keys(claimant.evidence, roster_.shared)) {
                 ++present[key];
             }
         }
         for_each_open_unit([&](size_t index) {
-            const Unit& unit = units_[index];
-            for (const std::string& key : evidence.keys(unit.evidence, roster_.shared)) {
+            const Claimant& claimant = claimants_[index];
+            for (const std::string& key : evidence.keys(claimant.evidence, roster_.shared)) {
                 const auto records = look_up(recorded, key);
                 if (is_open(index) && present[key] == 1 && records.size() == 1 &&
-                    is_free(*records[0]) && evidence.fits(prospect(*records[0], unit))) {
+                    is_free(*records[0]) && evidence.fits(prospect(*records[0], claimant))) {
                     claim_unless_twin_is_unread(index, *records[0], evidence.basis);
                 }
             }
@@ -429,19 +435,19 @@ private:
     // A newcomer may have shifted a hypervisor's count, and then the place is the better guide.
     [[nodiscard]] bool any_ignored_id_is_new() const {
         const Index recorded = any_open() ? index_records_by(sole_ignored_id) : Index();
-        return std::ranges::any_of(units_, [&](const Unit& unit) {
-            return std::ranges::any_of(sole_ignored_id.keys(unit.evidence, roster_.shared),
+        return std::ranges::any_of(claimants_, [&](const Claimant& claimant) {
+            return std::ranges::any_of(sole_ignored_id.keys(claimant.evidence, roster_.shared),
                                        [&](const auto& key) { return !recorded.contains(key); });
         });
     }
 
     // One device's former path may be another's present one, so those come second.
     void take_by_place(Outcome outcome, Basis basis, bool (*fits)(const Prospect&)) {
-        for (const auto spelling : {&Unit::places, &Unit::former_places}) {
+        for (const auto spelling : {&Claimant::places, &Claimant::former_places}) {
             for_each_open_unit([&](size_t index) {
-                const Unit& unit = units_[index];
-                const Recorded* found = find_at(unit.*spelling, [&](const Recorded& record) {
-                    return is_free(record) && fits(prospect(record, unit));
+                const Claimant& claimant = claimants_[index];
+                const Recorded* found = find_at(claimant.*spelling, [&](const Recorded& record) {
+                    return is_free(record) && fits(prospect(record, claimant));
                 });
                 if (found != nullptr) {
                     claim(index, *found, basis, outcome);
@@ -450,31 +456,31 @@ private:
         }
     }
 
-    std::span<const Unit> units_;
+    std::span<const Claimant> claimants_;
     Roster& roster_;
     const Table& table_;
     const MatchOptions& options_;
     ClassPolicy policy_;
 
     std::vector<Verdict> verdicts_;
-    std::vector<size_t> holder_; // beside the roster's members: a unit, or nobody
+    std::vector<size_t> holder_; // beside the roster's members: a claimant, or nobody
     Index by_place_;
     Index by_id_;     // own identifiers only
     Index by_cut_id_; // the long serials among them, as virtio would show them
     std::unordered_set<std::string> unread_places_;
-    std::unordered_set<std::string> occupied_; // the units' places, once they are needed
+    std::unordered_set<std::string> occupied_; // the claimants' places, once they are needed
 };
 
 } // namespace
 
-std::vector<Verdict> pair_units(std::span<const Unit> units, Roster& roster, const Table& table,
-                                const MatchOptions& options) {
-    return Pairer(units, roster, table, options).run();
+std::vector<Verdict> pair_claimants(std::span<const Claimant> claimants, Roster& roster,
+                                    const Table& table, const MatchOptions& options) {
+    return Pairer(claimants, roster, table, options).run();
 }
 
-bool is_at(const Unit& unit, const Recorded& record) {
-    return std::ranges::count(unit.places, record.place) != 0 ||
-           std::ranges::count(unit.former_places, record.place) != 0;
+bool is_at(const Claimant& claimant, const Recorded& record) {
+    return std::ranges::count(claimant.places, record.place) != 0 ||
+           std::ranges::count(claimant.former_places, record.place) != 0;
 }
 
 } // namespace iotree

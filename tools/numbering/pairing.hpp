@@ -25,12 +25,12 @@ struct Verdict {
     Basis basis = Basis::none; // none too if it has held the record since an earlier pass
 };
 
-// Decides, beside the units of one class, which record each has. Changes no record; it may find
+// Decides, beside the claimants of one class, which record each has. Changes no record; it may find
 // that an identifier in the roster is not its device's own.
-std::vector<Verdict> pair_units(std::span<const Unit> units, Roster& roster, const Table& table,
-                                const MatchOptions& options);
+std::vector<Verdict> pair_claimants(std::span<const Claimant> claimants, Roster& roster,
+                                    const Table& table, const MatchOptions& options);
 
 // Under any spelling of the place.
-bool is_at(const Unit& unit, const Recorded& record);
+bool is_at(const Claimant& claimant, const Recorded& record);
 
 } // namespace iotree

@@ -52,7 +52,9 @@ public:
 
 private:
     static std::string contents_key(const Evidence& evidence) {
-        return evidence.contents ? evidence.contents->label + ' ' + evidence.contents->volume : "";
+        return evidence.contents
+                   ? evidence.contents->partition_table + ' ' + evidence.contents->volume
+                   : "";
     }
 
     const Roster& roster_;

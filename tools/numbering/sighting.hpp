@@ -14,22 +14,22 @@ namespace iotree {
 struct RecordKey {
     std::string path;
     std::string identity;
-    std::string label;
+    std::string partition_table;
     std::string rest{}; // the volume and the product
 
     bool operator==(const RecordKey&) const = default;
 };
 
 inline RecordKey key_of(const Record& record) {
-    return {record.path, record.identity, record.label, record.volume + record.product};
+    return {record.path, record.identity, record.partition_table, record.volume + record.product};
 }
 
 // What is written on a disk, as udev has read it.
 struct Contents {
-    std::string label{};  // the partition table's UUID
+    std::string partition_table{}; // its UUID
     std::string volume{}; // that of a filesystem, PV, RAID member or the like on the whole disk
 
-    [[nodiscard]] bool is_blank() const { return label.empty() && volume.empty(); }
+    [[nodiscard]] bool is_blank() const { return partition_table.empty() && volume.empty(); }
     bool operator==(const Contents&) const = default;
 };
 

@@ -100,8 +100,8 @@ std::optional<Clash> find_clash(const std::vector<Record>& records) {
             continue;
         }
         std::string key = record.class_name;
-        for (const auto* part :
-             {&record.driver, &record.path, &record.identity, &record.label, &record.volume}) {
+        for (const auto* part : {&record.driver, &record.path, &record.identity,
+                                 &record.partition_table, &record.volume}) {
             key.append(1, '\0').append(*part);
         }
         if (const auto [held, fresh] = devices.emplace(std::move(key), index); !fresh) {

@@ -33,7 +33,7 @@ struct Record {
     // The foremost of its identifiers, or else its carrier's: "wwn:…", "serial:…", "usb:…",
     // "mac:…", "emul:…", or empty.
     std::string identity{};
-    std::string label{}; // its partition table's UUID
+    std::string partition_table{}; // its UUID; "label" in the table's files
     std::string model{};
     std::string why{};                    // how it came by its number, for `show`
     std::vector<std::string> other_ids{}; // every other identifier that it has shown
@@ -45,7 +45,7 @@ struct Record {
     bool displaced = false;   // another device has been in its place since it was last seen
     bool provisional = false; // made by `reset`: dropped if absent at the next boot
     bool reserved = false;    // known by its path alone: the first unknown device there takes it
-    bool blank = false;       // a disk that is known to have neither label nor volume
+    bool blank = false;       // a disk that is known to have no partition table or volume
     // Its device's true number is with a stand-in. Retired as soon as the device is not present.
     bool interim = false;
     Extras extras{};

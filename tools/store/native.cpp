@@ -27,7 +27,7 @@ constexpr std::string_view preamble =
 
 constexpr std::array text_fields{
     std::pair{std::string_view("id"), &Record::identity},
-    std::pair{std::string_view("label"), &Record::label},
+    std::pair{std::string_view("label"), &Record::partition_table},
     std::pair{std::string_view("volume"), &Record::volume},
     std::pair{std::string_view("carrier"), &Record::carrier},
     std::pair{std::string_view("product"), &Record::product},

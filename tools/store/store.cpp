@@ -117,7 +117,7 @@ Store::Store(Root root)
     if (second_.current) {
         second_.generation = first_.generation;
     } else if (second_.state != CopyState::sound) {
-        lost_ = !have_first && (is_spoilt(first_) || is_spoilt(second_) || read_stamp(root_));
+        lost_ = !have_first && (is_spoilt(first_) || is_spoilt(second_) || read_watermark(root_));
     } else if (!have_first || rank(other) > rank(table_)) {
         if (have_first) {
             first_.problem = fmt::format("{} is older than the second copy (generation {}, not {})",
@@ -136,19 +136,19 @@ Store::Store(Root root)
 // The second copy lags while /boot is not mounted. Numbers that only the lost first copy held may
 // be in an fstab, so they must not go to whichever device comes first.
 void Store::retire_numbers_given_since() {
-    const auto stamp = read_stamp(root_);
-    if (!stamp || stamp->generation <= table_.generation) {
+    const auto watermark = read_watermark(root_);
+    if (!watermark || watermark->generation <= table_.generation) {
         return;
     }
     recovery_note_ = fmt::format(
         "{} is behind (generation {}, not {}): devices numbered since then get new numbers",
-        second_.path, table_.generation, stamp->generation);
+        second_.path, table_.generation, watermark->generation);
     std::set<std::pair<std::string, uint32_t>> held;
     for (const Record& record : table_.records) {
         held.emplace(record.class_name, record.instance);
     }
     constexpr uint32_t most_retired = 100'000; // allocation fills from below, and never gets here
-    for (const auto& [class_name, highest] : stamp->highest) {
+    for (const auto& [class_name, highest] : watermark->highest) {
         for (uint32_t instance = 0; instance <= std::min(highest, most_retired); ++instance) {
             if (!held.contains({class_name, instance})) {
                 table_.records.push_back({.class_name = class_name,
@@ -159,7 +159,7 @@ void Store::retire_numbers_given_since() {
         }
     }
     table_.sort();
-    table_.generation = stamp->generation;
+    table_.generation = watermark->generation;
     second_.current = false;
 }
 
@@ -231,7 +231,7 @@ void Store::commit(Table table) {
     table.generation = table_.generation + 1;
     if (lost_ && second_.state == CopyState::unreachable) {
         // Far enough ahead to outrank the second copy, should it come back into reach.
-        table.generation = read_stamp(root_).value_or(Stamp{}).generation + 1'000'000;
+        table.generation = read_watermark(root_).value_or(Watermark{}).generation + 1'000'000;
     }
     const std::string text = format_native(table);
     check_readable(text);
@@ -250,7 +250,7 @@ void Store::commit(Table table) {
 }
 
 void Store::write_second(const std::string& text) {
-    const bool new_machine = !read_stamp(root_);
+    const bool is_first_table = !read_watermark(root_);
     try {
         if (second_.state != CopyState::unreachable) {
             std::string message = second_.problem;
@@ -259,7 +259,7 @@ void Store::write_second(const std::string& text) {
                 second_.state = CopyState::missing;
             }
             replace_file(second_.path, text);
-            if (!message.empty() && !new_machine) {
+            if (!message.empty() && !is_first_table) {
                 log_warning(fmt::format("{}; written again from {}", message, first_.path));
             }
             set_sound(second_, table_);
@@ -268,11 +268,11 @@ void Store::write_second(const std::string& text) {
         log_warning(fmt::format("the second copy of the table is behind: {}", error.what()));
     }
     try {
-        // A stamp that is ahead of a current second copy would mislead a later recovery.
+        // A watermark that is ahead of a current second copy would mislead a later recovery.
         if (!table_.after_loss &&
-            (new_machine || !second_.current ||
-             read_stamp(root_).value_or(Stamp{}).generation > table_.generation)) {
-            write_stamp(root_, table_);
+            (is_first_table || !second_.current ||
+             read_watermark(root_).value_or(Watermark{}).generation > table_.generation)) {
+            write_watermark(root_, table_);
         }
     } catch (const Error& error) {
         log_warning(error.what());

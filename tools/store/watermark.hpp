@@ -12,12 +12,12 @@ namespace iotree {
 
 // Shows that a machine has had a table, when both copies are gone. While the second copy lags
 // behind, it also shows how far numbering has gone, in case the first is lost then.
-struct Stamp {
+struct Watermark {
     uint64_t generation = 0;
     std::map<std::string, uint32_t> highest{}; // by class
 };
 
-std::optional<Stamp> read_stamp(const Root& root);
-void write_stamp(const Root& root, const Table& table);
+std::optional<Watermark> read_watermark(const Root& root);
+void write_watermark(const Root& root, const Table& table);
 
 } // namespace iotree

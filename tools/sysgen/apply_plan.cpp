@@ -127,7 +127,7 @@ bool needs_unloaded_driver(const BootPlan& plan, const DeviceStatement& device) 
 } // namespace
 
 void check_boot_plan(BootPlan plan, Findings& findings) {
-    check_against_machine(plan.attributes, findings);
+    check_cpus_and_nodes(plan.attributes, findings);
     for (const ModuleChoice& choice : plan.included) {
         findings.attempt(choice.where, [&] {
             require_driver(plan, choice.name, choice.kind == ModuleChoice::Kind::use);
@@ -170,7 +170,7 @@ void apply_boot_plan(BootPlan plan, const Tunables& tunables, Findings& findings
         })) {
         finish_boot_pass();
     }
-    check_against_machine(plan.attributes, findings);
+    check_cpus_and_nodes(plan.attributes, findings);
     findings.attempt({}, [&] { put_in_force(plan.attributes); });
     for (const ModuleChoice& choice : plan.included) {
         findings.attempt(choice.where, [&] {

@@ -64,7 +64,7 @@ public:
 private:
     std::string without_shortcut(const std::string& path) {
         if (!is_described_) {
-            for (const auto& [vertex_path, vertex] : describe_machine(*snapshot_)) {
+            for (const auto& [vertex_path, vertex] : describe_graph(*snapshot_)) {
                 for (const Shortcut& shortcut : vertex.shortcuts) {
                     shortcuts_["/hw" + shortcut.path] = "/hw" + vertex_path;
                 }
@@ -170,7 +170,7 @@ void check_resource(const Attribute& attribute, const CpuSet& online, CpuSet& un
 
 } // namespace
 
-void check_against_machine(std::vector<Attribute>& attributes, Findings& findings) {
+void check_cpus_and_nodes(std::vector<Attribute>& attributes, Findings& findings) {
     const CpuSet online = online_cpus();
     CpuSet unshielded = online;
     std::erase_if(attributes, [&](const Attribute& attribute) {

@@ -10,7 +10,7 @@
 namespace iotree {
 
 // Drops those that name a CPU or a node that this machine lacks, or that leave no CPU interrupts.
-void check_against_machine(std::vector<Attribute>& attributes, Findings& findings);
+void check_cpus_and_nodes(std::vector<Attribute>& attributes, Findings& findings);
 void put_in_force(const std::vector<Attribute>& attributes);
 // Hands those in force to the module, if it is loaded, and to the real devices.
 void apply_attributes(Findings& findings);

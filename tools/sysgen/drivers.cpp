@@ -195,11 +195,11 @@ void fix_majors(const Root& root, const Masters& masters, bool dry_run, Findings
     }
     Table stored = read_table(root);
     if (fix_majors_in(stored, masters, findings) && !dry_run) {
-        Session session(root);
-        if (fix_majors_in(session.table(), masters, findings)) {
-            session.number();
-            session.commit();
-            session.publish();
+        Transaction transaction(root);
+        if (fix_majors_in(transaction.table(), masters, findings)) {
+            transaction.number();
+            transaction.commit();
+            transaction.publish();
         }
     }
 }
@@ -210,7 +210,7 @@ bool probe_finds(const std::string& probe) {
     }
     // At boot /hw is not mounted yet, and without the module it never is.
     const std::string pattern = probe.substr(std::string_view("/hw").size());
-    for (const auto& [path, vertex] : describe_machine(read_snapshot({}))) {
+    for (const auto& [path, vertex] : describe_graph(read_snapshot({}))) {
         if (matches_wildcards(pattern, path) ||
             std::any_of(
                 vertex.shortcuts.begin(), vertex.shortcuts.end(),

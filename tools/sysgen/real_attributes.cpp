@@ -30,9 +30,9 @@ std::string name_irqs(const std::vector<std::string>& irqs) {
     return (irqs.size() == 1 ? "IRQ " : "IRQs ") + join(irqs, ", ");
 }
 
-class RealMachine {
+class RealDevices {
 public:
-    RealMachine(const Snapshot& snapshot, Findings& findings)
+    RealDevices(const Snapshot& snapshot, Findings& findings)
         : snapshot_(&snapshot), findings_(&findings) {}
 
     void apply(const std::vector<Attribute>& attributes) {
@@ -234,7 +234,7 @@ private:
 
 void apply_to_real_devices(const std::vector<Attribute>& attributes, const Snapshot& snapshot,
                            Findings& findings) {
-    RealMachine(snapshot, findings).apply(attributes);
+    RealDevices(snapshot, findings).apply(attributes);
 }
 
 } // namespace iotree

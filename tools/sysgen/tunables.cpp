@@ -120,16 +120,16 @@ std::optional<int64_t> parse_tunable_number(std::string_view text) {
     const bool negative = text.starts_with('-');
     text.remove_prefix(negative ? 1 : 0);
     const std::string lowered = lower_case(text);
-    const size_t unit = lowered.find_first_of("kmgt");
+    const size_t suffix = lowered.find_first_of("kmgt");
     size_t shift = 0;
-    if (unit != std::string::npos) {
-        const std::string rest = lowered.substr(unit + 1);
+    if (suffix != std::string::npos) {
+        const std::string rest = lowered.substr(suffix + 1);
         if (!rest.empty() && rest != "b" && rest != "ib") {
             return std::nullopt;
         }
-        shift = 10 * (std::string_view("kmgt").find(lowered[unit]) + 1);
+        shift = 10 * (std::string_view("kmgt").find(lowered[suffix]) + 1);
     }
-    const auto number = parse_number(text.substr(0, unit));
+    const auto number = parse_number(text.substr(0, suffix));
     if (!number || *number > (uint64_t{INT64_MAX} >> shift)) {
         return std::nullopt;
     }

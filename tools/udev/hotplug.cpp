@@ -23,35 +23,36 @@
 namespace iotree {
 namespace {
 
-// The binding of a device, or of the device that an extra node (nst0) is another way into.
-const Binding* find_binding(const Bindings& bindings, const Device& device) {
-    if (const auto found = bindings.find(device.stamp); found != bindings.end()) {
+// The name of a device, or of the device that an extra node (nst0) is another way into.
+const GivenName* find_given_name(const GivenNames& given_names, const Device& device) {
+    if (const auto found = given_names.find(device.incarnation); found != given_names.end()) {
         return &found->second;
     }
     if (device.nodes.empty() || device.nodes[0].suffix.empty()) {
         return nullptr;
     }
-    const auto sibling = std::find_if(bindings.begin(), bindings.end(), [&](const auto& entry) {
-        return directory_of(entry.second.syspath) == directory_of(device.syspath) &&
-               parse_name(entry.second.name).value_or(Name()).class_name == device.class_name &&
-               stamp_of(entry.second.syspath) == entry.first;
-    });
-    return sibling == bindings.end() ? nullptr : &sibling->second;
+    const auto sibling =
+        std::find_if(given_names.begin(), given_names.end(), [&](const auto& entry) {
+            return directory_of(entry.second.syspath) == directory_of(device.syspath) &&
+                   parse_name(entry.second.name).value_or(Name()).class_name == device.class_name &&
+                   incarnation_of(entry.second.syspath) == entry.first;
+        });
+    return sibling == given_names.end() ? nullptr : &sibling->second;
 }
 
 // Whether a port has come back to a card that kept a later one. Only a pass can tell its place.
-bool fills_a_gap(const Device& device, const Bindings& bindings) {
+bool fills_a_gap(const Device& device, const GivenNames& given_names) {
     const auto rank = parse_number(device.port);
-    return rank && std::any_of(bindings.begin(), bindings.end(), [&](const auto& entry) {
-               const Binding& other = entry.second;
+    return rank && std::any_of(given_names.begin(), given_names.end(), [&](const auto& entry) {
+               const GivenName& other = entry.second;
                return directory_of(other.place) == directory_of(device.path) &&
                       parse_number(base_name(other.place)) >= rank &&
-                      stamp_of(other.syspath) == entry.first;
+                      incarnation_of(other.syspath) == entry.first;
            });
 }
 
-bool has_new_contents(const Device& device, const Binding& bound) {
-    return device.contents && *device.contents != bound.contents;
+bool has_new_contents(const Device& device, const GivenName& given) {
+    return device.contents && *device.contents != given.contents;
 }
 
 // The properties of a known device that is not as the table has it; none if it must wait for a
@@ -66,7 +67,7 @@ std::string vouched_properties(const Device& asked, const Classes& all_classes) 
     std::erase_if(classes.list, [&](const DeviceClass& kind) {
         return kind.name != asked.class_name && !kind.has_rule_for(asked.nodes[0].subsystem);
     });
-    std::vector<Device> devices = sight_bound_devices(Root(), classes);
+    std::vector<Device> devices = sight_named_devices(Root(), classes);
     const auto found = std::ranges::find_if(devices, [&](const Device& device) {
         return std::ranges::count(device.nodes, asked.nodes[0].syspath, &Node::syspath) != 0;
     });
@@ -76,7 +77,7 @@ std::string vouched_properties(const Device& asked, const Classes& all_classes) 
     found->contents = asked.contents;
     found->awaits_probe = asked.awaits_probe;
     Table table = Store(Root()).table();
-    const auto records = match_machine(table, devices, classes, Reach::vouched).records;
+    const auto records = match_present(table, devices, classes, Reach::vouched).records;
     const size_t index = records[static_cast<size_t>(found - devices.begin())];
     if (index == no_record) {
         return {};
@@ -86,17 +87,17 @@ std::string vouched_properties(const Device& asked, const Classes& all_classes) 
            ".IOTREE_VOUCHED=1\n";
 }
 
-bool any_has_gone(const Bindings& bindings) {
-    return std::any_of(bindings.begin(), bindings.end(), [](const auto& entry) {
-        return stamp_of(entry.second.syspath) != entry.first;
+bool any_has_gone(const GivenNames& given_names) {
+    return std::any_of(given_names.begin(), given_names.end(), [](const auto& entry) {
+        return incarnation_of(entry.second.syspath) != entry.first;
     });
 }
 
 // Queues for the lock, since the process that has it is probably numbering this device too: that
 // is how a burst of hotplugs comes to share a few commits.
-Bindings bindings_after_current_pass() {
+GivenNames names_after_current_pass() {
     const Fd lock = lock_table(Root());
-    return read_bindings();
+    return read_given_names();
 }
 
 std::string find_properties(const std::string& syspath, const Uevent& event) {
@@ -111,13 +112,13 @@ std::string find_properties(const std::string& syspath, const Uevent& event) {
         fill_contents(*device, Root()); // the event is of the multipath map above it
     }
     std::string properties;
-    const Bindings bindings = read_bindings();
-    if (const Binding* bound = find_binding(bindings, *device)) {
+    const GivenNames given_names = read_given_names();
+    if (const GivenName* given = find_given_name(given_names, *device)) {
         properties =
-            bound->properties + (has_new_contents(*device, *bound) ? "" : "IOTREE_BOUND=1\n");
+            given->properties + (has_new_contents(*device, *given) ? "" : "IOTREE_BOUND=1\n");
     } else if (const auto expected = look_up_expected(*device);
                expected && expected->contents == device->contents) {
-        if (fills_a_gap(*device, bindings)) {
+        if (fills_a_gap(*device, given_names)) {
             return {};
         }
         properties = expected->properties;
@@ -156,7 +157,7 @@ void handle_event(const std::string& syspath, bool removed) {
     const SessionOptions hotplug{.occasion = path_exists(booting_flag) ? Occasion::early
                                                                        : Occasion::hotplug};
     if (removed) {
-        if (any_has_gone(bindings_after_current_pass())) {
+        if (any_has_gone(names_after_current_pass())) {
             run_pass(hotplug);
         }
         return;
@@ -166,22 +167,22 @@ void handle_event(const std::string& syspath, bool removed) {
         return;
     }
     fill_contents(*device, Root());
-    Bindings bindings = bindings_after_current_pass();
-    const Binding* bound = find_binding(bindings, *device);
-    if (bound == nullptr || has_new_contents(*device, *bound) ||
-        (!device->identity.empty() && bound->key.identity != device->identity)) {
+    GivenNames given_names = names_after_current_pass();
+    const GivenName* given = find_given_name(given_names, *device);
+    if (given == nullptr || has_new_contents(*device, *given) ||
+        (!device->identity.empty() && given->key.identity != device->identity)) {
         const auto triggered = run_pass(hotplug).triggered;
-        if (triggered.contains(device->stamp)) {
+        if (triggered.contains(device->incarnation)) {
             return;
         }
-        bindings = read_bindings();
-        bound = find_binding(bindings, *device);
+        given_names = read_given_names();
+        given = find_given_name(given_names, *device);
     }
     if (device->spec.empty() && !device->nodes.empty() && device->nodes[0].is_block()) {
         const auto parts = nodes_of_disk(device->nodes[0]);
         device->nodes.insert(device->nodes.end(), parts.begin(), parts.end());
     }
-    if (bound != nullptr && udev_disagrees(*device, bound->properties)) {
+    if (given != nullptr && udev_disagrees(*device, given->properties)) {
         trigger_nodes(*device);
     }
 }

@@ -39,7 +39,7 @@ void update_graph(const Snapshot& snapshot, Occasion occasion) {
         findings = {};
     }
     if (module_is_loaded()) {
-        Graph graph = describe_machine(snapshot);
+        Graph graph = describe_graph(snapshot);
         const auto assignments = apply_directives(
             graph, directives.empty() ? std::vector<DriverRow>() : read_driver_rows(), directives);
         if (declare_graph(graph)) {
