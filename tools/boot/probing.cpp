@@ -7,6 +7,7 @@
 
 #include "base/file.hpp"
 #include "base/paths.hpp"
+#include "base/run_paths.hpp"
 #include "discovery/discover.hpp"
 #include "discovery/pending_drivers.hpp"
 #include "discovery/probes.hpp"
@@ -25,7 +26,7 @@ constexpr milliseconds poll_interval{25};
 constexpr milliseconds quiet_time{2000};
 
 void wait_until(Deadline deadline, const std::function<bool()>& condition) {
-    while (Clock::now() < deadline && path_exists(booting_flag) && !condition()) {
+    while (Clock::now() < deadline && path_exists(run_path::booting_flag) && !condition()) {
         std::this_thread::sleep_for(poll_interval);
     }
 }

@@ -11,12 +11,12 @@
 #include "base/file.hpp"
 #include "base/log.hpp"
 #include "base/mounts.hpp"
+#include "base/run_paths.hpp"
 #include "base/strings.hpp"
 #include "boot/missing_root.hpp"
 #include "boot/probing.hpp"
 #include "discovery/probes.hpp"
 #include "discovery/udev_events.hpp"
-#include "naming/given_names.hpp"
 #include "naming/name_uses.hpp"
 #include "naming/pass.hpp"
 #include "store/native.hpp"
@@ -33,10 +33,6 @@ constexpr milliseconds link_time{10'000};
 constexpr std::chrono::seconds time_before_advice{5};
 // Numbering ahead races udev's workers, of which there are many more than CPUs.
 constexpr int racing_niceness = -15;
-
-std::string initramfs_flag() {
-    return runtime_folder + "/initramfs";
-}
 
 // udev tries to remove /dev/io with each link that the initramfs gave and the coldplug does not. If
 // the folder is empty just as another worker is making the first link, that link is lost.
@@ -72,12 +68,12 @@ void announce(const std::string& line) {
 // The initramfs asks again every second. A slow disk is given a few, and nothing is said twice.
 void advise_after_a_while() {
     if (std::filesystem::file_time_type::clock::now() -
-            std::filesystem::last_write_time(initramfs_flag()) <
+            std::filesystem::last_write_time(run_path::initramfs_flag) <
         time_before_advice) {
         return;
     }
     const auto lines = advise_on_missing_root(Root(), read_snapshot(Root()));
-    if (update_file(runtime_folder + "/advice", join(lines, "\n"), Durability::volatile_)) {
+    if (update_file(run_path::root_advice, join(lines, "\n"), Durability::volatile_)) {
         std::ranges::for_each(lines, announce);
     }
 }
@@ -106,7 +102,7 @@ void wait_for_devices() {
 
 // Returns whether the table is lost.
 bool number_all_devices() {
-    if (path_exists(booting_flag)) {
+    if (path_exists(run_path::booting_flag)) {
         try {
             wait_for_devices();
         } catch (const Error& error) {
@@ -118,7 +114,7 @@ bool number_all_devices() {
     const std::string events_before = last_kernel_event();
     const bool udev_was_idle = !udev_is_busy();
     // If the numbering was done ahead of udev, a pass now would only compete with it.
-    if (udev_was_idle || path_exists(booting_flag)) {
+    if (udev_was_idle || path_exists(run_path::booting_flag)) {
         const bool table_lost = run_pass(boot).table_lost;
         if (udev_was_idle && last_kernel_event() == events_before) {
             return table_lost;
@@ -158,8 +154,8 @@ void pack_table(const std::string& folder) {
 }
 
 void name_in_initramfs() {
-    update_file(initramfs_flag(), "", Durability::volatile_);
-    update_file(booting_flag, "", Durability::volatile_);
+    update_file(run_path::initramfs_flag, "", Durability::volatile_);
+    update_file(run_path::booting_flag, "", Durability::volatile_);
     settle_udev(link_time);
     run_pass({.occasion = Occasion::early, .probing = Probing::done});
     settle_udev(link_time);
@@ -167,28 +163,28 @@ void name_in_initramfs() {
 }
 
 void clear_initramfs_names() {
-    if (!path_exists(initramfs_flag())) {
+    if (!path_exists(run_path::initramfs_flag)) {
         return;
     }
     // udev's note of which devices claim each link would bring the links back.
-    for (const std::string& link : list_directory("/run/udev/links")) {
+    for (const std::string& link : list_directory(run_path::udev_links)) {
         if (link.starts_with("io\\x2f") || link.starts_with("\\x2fio\\x2f")) {
-            std::filesystem::remove_all("/run/udev/links/" + link);
+            std::filesystem::remove_all(fmt::format("{}/{}", run_path::udev_links, link));
         }
     }
     std::filesystem::remove_all("/dev/io");
-    std::filesystem::remove_all(runtime_folder);
+    std::filesystem::remove_all(run_path::top);
 }
 
 void prepare_coldplug() {
     clear_initramfs_names();
     pin_link_folder(true);
-    update_file(booting_flag, "", Durability::volatile_);
+    update_file(run_path::booting_flag, "", Durability::volatile_);
     run_pass({.occasion = Occasion::early, .probing = Probing::not_begun});
 }
 
 void number_ahead_of_udev() {
-    if (!path_exists(booting_flag) || path_exists(initramfs_flag())) {
+    if (!path_exists(run_path::booting_flag) || path_exists(run_path::initramfs_flag)) {
         return;
     }
     raise_priority(racing_niceness);
@@ -199,7 +195,7 @@ void number_ahead_of_udev() {
 }
 
 void name_network_cards() {
-    if (!path_exists(booting_flag)) {
+    if (!path_exists(run_path::booting_flag)) {
         return;
     }
     const Table table = Store(Root()).table();
@@ -222,7 +218,7 @@ bool run_boot_pass() {
 
 void finish_boot_pass() {
     try {
-        if (path_exists(booting_flag) && !path_exists(initramfs_flag())) {
+        if (path_exists(run_path::booting_flag) && !path_exists(run_path::initramfs_flag)) {
             number_all_devices();
         }
     } catch (const Error& error) {

@@ -4,6 +4,7 @@
 #include "base/error.hpp"
 #include "base/file.hpp"
 #include "base/paths.hpp"
+#include "base/run_paths.hpp"
 #include "base/strings.hpp"
 #include "base/text.hpp"
 #include "capture/attribute_list.hpp"
@@ -88,7 +89,7 @@ private:
         if (lies_within(path, "/sys")) {
             return disguise_attribute(pseudonyms_, path, bytes);
         }
-        if (lies_within(path, captured_udev_data)) {
+        if (lies_within(path, run_path::udev_data)) {
             return disguise_udev_data(bytes);
         }
         if (lies_within(path, captured_classes)) {
@@ -105,7 +106,7 @@ private:
             return fmt::format("classic-files = {}\nrename-lan = {}\nprobe-wait = {}\n",
                                settings.classic_files, settings.rename_lan, settings.probe_wait);
         }
-        if (path == unnamed_reason_file) {
+        if (path == run_path::why_unnamed) {
             return "the reason is left out of an anonymised capture\n"; // it may quote the table
         }
         return disguise_kernel_names(pseudonyms_, bytes);

@@ -8,6 +8,7 @@
 #include "base/error.hpp"
 #include "base/file.hpp"
 #include "base/mounts.hpp"
+#include "base/run_paths.hpp"
 #include "base/strings.hpp"
 #include "capture/sysfs_copy.hpp"
 #include "discovery/captured.hpp"
@@ -40,7 +41,7 @@ void copy_file(const Root& source, const std::string& path, Capture& capture) {
 void copy_own_files(const Root& source, Capture& capture) {
     for (const std::string& path :
          {std::string(first_copy_path), std::string("/etc/.iotree-stamp"), captured_settings,
-          captured_ignored_ids, booting_flag, unnamed_reason_file}) {
+          captured_ignored_ids, run_path::booting_flag, run_path::why_unnamed}) {
         copy_file(source, path, capture);
     }
     if (boot_is_mounted(source)) {
@@ -131,8 +132,8 @@ Capture collect_capture(const Root& source, const Classes& classes) {
     copy_own_files(source, capture);
     copy_name_uses(source, capture);
     // With the folder, a disk that has no file in it awaits its probe.
-    if (source.is_live() || path_exists(source.path(captured_udev_data))) {
-        capture.add_folder(captured_udev_data);
+    if (source.is_live() || path_exists(source.path(run_path::udev_data))) {
+        capture.add_folder(run_path::udev_data);
     }
     for (const std::string& disk : copy_sysfs(source, classes, capture)) {
         if_readable(capture, [&] { copy_udev_data(source, disk, capture); });

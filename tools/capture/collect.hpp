@@ -10,8 +10,6 @@ namespace iotree {
 inline const std::string captured_settings = "/etc/iotree/iotree.conf";
 inline const std::string captured_ignored_ids = "/etc/iotree/ignored-ids";
 inline const std::string captured_classes = "/etc/iotree/classes";
-inline const std::string captured_udev_data = "/run/udev/data";
-// In these two, each line has its fields apart by one blank.
 
 // Reads all that naming reads, of the running machine or a captured one. Takes no lock.
 Capture collect_capture(const Root& source, const Classes& classes);

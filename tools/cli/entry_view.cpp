@@ -5,8 +5,8 @@
 #include <set>
 
 #include "base/file.hpp"
+#include "base/run_paths.hpp"
 #include "discovery/classes.hpp"
-#include "naming/given_names.hpp"
 
 namespace iotree {
 namespace {
@@ -128,13 +128,13 @@ std::string Explainer::why(const Entry& entry) const {
         return record.why.empty() ? "took the lowest free number when it was first seen"
                                   : record.why;
     }
-    if (std::string reason = read_attribute(root_.path(unnamed_reason_file)); !reason.empty()) {
+    if (std::string reason = read_attribute(root_.path(run_path::why_unnamed)); !reason.empty()) {
         return "it has no number: " + reason;
     }
     if (entry.device()->awaits_probe) {
         return "it is waiting for udev to read what is on it";
     }
-    return path_exists(root_.path(booting_flag))
+    return path_exists(root_.path(run_path::booting_flag))
                ? "it is waiting for the boot pass"
                : "it has not been numbered yet; run 'iotree scan'";
 }

@@ -5,11 +5,11 @@
 #include "base/file.hpp"
 #include "base/log.hpp"
 #include "base/mounts.hpp"
+#include "base/run_paths.hpp"
 #include "cli/command.hpp"
 #include "graph/hwgfs.hpp"
 #include "graph/inventory.hpp"
 #include "kernel/control.hpp"
-#include "naming/given_names.hpp"
 #include "naming/pass.hpp"
 #include "store/lock.hpp"
 
@@ -23,7 +23,7 @@ int run_udev_graph(const Arguments& /*arguments*/) {
     follow_remounts();
     // The boot pass numbers unknown devices, and a failed pass must not leave stale leaves.
     try {
-        if (!path_exists(booting_flag)) {
+        if (!path_exists(run_path::booting_flag)) {
             run_pass({.occasion = Occasion::hotplug});
             return 0;
         }

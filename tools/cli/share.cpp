@@ -4,6 +4,7 @@
 #include "base/file.hpp"
 #include "base/log.hpp"
 #include "base/mounts.hpp"
+#include "base/run_paths.hpp"
 #include "base/strings.hpp"
 #include "cli/command.hpp"
 #include "cli/share_listing.hpp"
@@ -12,7 +13,6 @@
 #include "containers/shared_names.hpp"
 #include "containers/shares.hpp"
 #include "discovery/nodes.hpp"
-#include "naming/given_names.hpp"
 #include "naming/pass.hpp"
 #include "numbering/aliases.hpp"
 #include "store/lock.hpp"
@@ -116,7 +116,8 @@ int run_udev_share(const Arguments& /*arguments*/) {
     // The allocator may have run for this event already.
     if (!is_node_shared(node.subsystem, node.number)) {
         follow_remounts();
-        run_pass({.occasion = path_exists(booting_flag) ? Occasion::early : Occasion::hotplug});
+        run_pass({.occasion =
+                      path_exists(run_path::booting_flag) ? Occasion::early : Occasion::hotplug});
     }
     return 0;
 }

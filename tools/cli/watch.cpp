@@ -11,11 +11,11 @@
 #include "base/columns.hpp"
 #include "base/error.hpp"
 #include "base/file.hpp"
+#include "base/run_paths.hpp"
 #include "base/strings.hpp"
 #include "cli/entry_view.hpp"
 #include "discovery/classes.hpp"
 #include "discovery/udev_events.hpp"
-#include "naming/given_names.hpp"
 #include "store/store.hpp"
 
 namespace iotree {
@@ -34,7 +34,7 @@ public:
         }
         // The names of controllers and network cards change with no event.
         for (const std::string& folder :
-             {runtime_folder, directory_of(std::string(first_copy_path))}) {
+             {run_path::top, directory_of(std::string(first_copy_path))}) {
             if (::inotify_add_watch(files_.get(), folder.c_str(), IN_MOVED_TO) < 0 &&
                 errno != ENOENT) {
                 fail_errno("cannot watch {}", folder);

@@ -6,6 +6,7 @@
 #include <sys/sysmacros.h>
 
 #include "base/file.hpp"
+#include "base/run_paths.hpp"
 #include "base/strings.hpp"
 #include "base/subject_lock.hpp"
 #include "containers/shared_names.hpp"
@@ -18,12 +19,9 @@
 namespace iotree {
 namespace {
 
-// Empty files, by which the rules know the events that matter: one for each shared device, called
-// as it is numbered, and one for each shared node.
-const std::string share_flags = "/run/iotree/shared";
-
 std::string flag_of_node(const std::string& subsystem, dev_t number) {
-    return fmt::format("{}/{}-{}-{}", share_flags, subsystem, major(number), minor(number));
+    return fmt::format("{}/{}-{}-{}", run_path::share_flags, subsystem, major(number),
+                       minor(number));
 }
 
 bool is_same_inode(const std::string& one, const std::string& other) {
@@ -59,8 +57,8 @@ void weed_share_folders(Findings& findings, const Test& keep) {
 }
 
 void remove_flags_except(const std::set<std::string>& wanted, const std::string& pattern) {
-    for (const std::string& name : list_directory(share_flags)) {
-        const std::string path = fmt::format("{}/{}", share_flags, name);
+    for (const std::string& name : list_directory(run_path::share_flags)) {
+        const std::string path = fmt::format("{}/{}", run_path::share_flags, name);
         if (matches_pattern(pattern, name) && !wanted.contains(path)) {
             remove_file(path);
         }
@@ -108,11 +106,12 @@ void follow_shares(const Snapshot& snapshot, Occasion /*occasion*/) {
         SharedNodes& nodes = folders[container];
         for (const std::string& name : names) {
             if (const Record* record = record_shared_as(snapshot.table(), name)) {
-                flags.insert(fmt::format("{}/{}", share_flags, record->name()));
+                flags.insert(fmt::format("{}/{}", run_path::share_flags, record->name()));
             }
             for (const auto& [leaf, shared] : index.nodes_called(name)) {
                 nodes.emplace(leaf, shared);
-                flags.insert(fmt::format("{}/{}", share_flags, shared.entry->record->name()));
+                flags.insert(
+                    fmt::format("{}/{}", run_path::share_flags, shared.entry->record->name()));
                 flags.insert(flag_of_node(shared.node->subsystem, shared.node->number));
             }
         }

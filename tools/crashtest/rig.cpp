@@ -14,6 +14,7 @@
 
 #include "base/file.hpp"
 #include "base/log.hpp"
+#include "base/run_paths.hpp"
 #include "crashtest/filesystem.hpp"
 #include "emulation/configure.hpp"
 #include "emulation/deconfigure.hpp"
@@ -24,7 +25,6 @@
 namespace iotree {
 namespace {
 
-constexpr const char* rig_directory = "/run/iotree/crashtest";
 // The udev rules know this one, and leave the disk alone.
 constexpr const char* rig_model = "model=IOTREE-CRASHTEST";
 // The state that was loaded last, before a mount recovered it.
@@ -35,10 +35,11 @@ constexpr unsigned long discard_request = _IO(0x12, 119);
 
 // The mounts then end with the last process, however we die, and systemd does not hear of each.
 void enter_private_mounts() {
-    make_directories(rig_directory);
+    make_directories(run_path::crashtest_mount);
     if (::unshare(CLONE_NEWNS) != 0 || ::mount("", "/", nullptr, MS_REC | MS_SLAVE, nullptr) != 0 ||
-        ::mount("tmpfs", rig_directory, "tmpfs", MS_NOSUID | MS_NODEV, "mode=755") != 0) {
-        fail_errno("cannot make a private mount on {}", rig_directory);
+        ::mount("tmpfs", run_path::crashtest_mount.c_str(), "tmpfs", MS_NOSUID | MS_NODEV,
+                "mode=755") != 0) {
+        fail_errno("cannot make a private mount on {}", run_path::crashtest_mount);
     }
     make_directories(Rig::root());
 }
@@ -81,7 +82,7 @@ std::string Rig::device() const {
 }
 
 std::string Rig::root() {
-    return std::string(rig_directory) + "/root";
+    return run_path::crashtest_mount + "/root";
 }
 
 std::optional<std::string> Rig::try_mount() const {
@@ -97,7 +98,7 @@ Launch Rig::launch(std::vector<std::string> arguments) const {
 }
 
 Launch Rig::launch(std::vector<std::string> arguments, std::string_view output) const {
-    const std::string path = std::string(rig_directory) + "/output";
+    const std::string path = run_path::crashtest_mount + "/output";
     const Fd file(::open(path.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0644));
     if (!file) {
         fail_errno("cannot write {}", path);

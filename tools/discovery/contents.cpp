@@ -5,6 +5,7 @@
 #include <sys/sysmacros.h>
 
 #include "base/file.hpp"
+#include "base/run_paths.hpp"
 #include "base/strings.hpp"
 
 namespace iotree {
@@ -39,7 +40,8 @@ bool is_current(const Uevent& properties, const Device& device) {
 } // namespace
 
 std::string udev_data_path(const Root& root, const Node& node) {
-    return root.path(fmt::format("/run/udev/data/b{}:{}", major(node.number), minor(node.number)));
+    return root.path(
+        fmt::format("{}/b{}:{}", run_path::udev_data, major(node.number), minor(node.number)));
 }
 
 Uevent read_udev_data(const Root& root, const Node& node) {

@@ -10,6 +10,7 @@
 #include "base/error.hpp"
 #include "base/file.hpp"
 #include "base/process.hpp"
+#include "base/run_paths.hpp"
 
 namespace iotree {
 namespace {
@@ -62,11 +63,11 @@ void UdevMonitor::discard() {
 }
 
 bool udev_is_running() {
-    return path_exists("/run/udev/control");
+    return path_exists(run_path::udev_control);
 }
 
 bool udev_is_busy() {
-    return path_exists("/run/udev/queue");
+    return path_exists(run_path::udev_queue);
 }
 
 std::string last_kernel_event() {

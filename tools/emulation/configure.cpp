@@ -8,6 +8,7 @@
 
 #include "base/file.hpp"
 #include "base/log.hpp"
+#include "base/run_paths.hpp"
 #include "boot/steps.hpp"
 #include "discovery/nodes.hpp"
 #include "discovery/udev_events.hpp"
@@ -18,7 +19,6 @@
 #include "kernel/interruption.hpp"
 #include "kernel/models.hpp"
 #include "kernel/module.hpp"
-#include "naming/given_names.hpp"
 #include "naming/transaction.hpp"
 #include "store/store.hpp"
 
@@ -52,7 +52,7 @@ void await_links(const std::vector<AwaitedLink>& links) {
 
 // A new number must come after those of the boot pass, or no two first boots would agree.
 void let_boot_pass_number_first(const MachineDefinition& machine) {
-    if (!path_exists(booting_flag)) {
+    if (!path_exists(run_path::booting_flag)) {
         return;
     }
     const Table table = Store(Root()).table();

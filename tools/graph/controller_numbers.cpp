@@ -8,6 +8,7 @@
 #include <sys/stat.h>
 
 #include "base/file.hpp"
+#include "base/run_paths.hpp"
 #include "base/strings.hpp"
 #include "discovery/sysfs.hpp"
 #include "graph/hwgfs.hpp"
@@ -15,20 +16,18 @@
 namespace iotree {
 namespace {
 
-// A line for each device that has been told, which starts with its path and a slash.
-constexpr const char* told_file = "/run/iotree/told";
-
 std::set<std::string> read_told() {
-    const std::string text = read_file_if_present(told_file).value_or("");
+    const std::string text = read_file_if_present(run_path::numbers_told).value_or("");
     const auto lines = split(text, '\n');
     return {lines.begin(), lines.end()};
 }
 
 void write_told(const std::set<std::string>& lines) {
     if (lines.empty()) {
-        remove_file(told_file);
+        remove_file(run_path::numbers_told);
     } else {
-        update_file(told_file, join({lines.begin(), lines.end()}, "\n"), Durability::volatile_);
+        update_file(run_path::numbers_told, join({lines.begin(), lines.end()}, "\n"),
+                    Durability::volatile_);
     }
 }
 

@@ -10,6 +10,7 @@
 #include "base/file.hpp"
 #include "base/log.hpp"
 #include "base/process.hpp"
+#include "base/run_paths.hpp"
 #include "base/strings.hpp"
 #include "base/subject_lock.hpp"
 #include "discovery/sysfs.hpp"
@@ -21,13 +22,6 @@
 
 namespace iotree {
 namespace {
-
-// The file as last read, and its good lines with numbers for names: udev's workers may not be able
-// to reach the user database.
-const std::string ioperms_as_read = "/run/iotree/ioperms/source";
-const std::string ioperms_in_force = "/run/iotree/ioperms/lines";
-// Sorts last, to see every link that other rules add.
-const std::string ioperms_rules = "/run/udev/rules.d/zz-iotree-ioperms.rules";
 
 constexpr mode_t root_only = 0600;
 
@@ -56,7 +50,7 @@ public:
     PermissionPass(const Snapshot& snapshot, bool everywhere, const std::string& devnode)
         : everywhere_(everywhere), insisted_(device_number_of(devnode)), leaves_(find_hw_leaves()) {
         Findings none;
-        for (const Source& source : read_source(ioperms_in_force, none)) {
+        for (const Source& source : read_source(run_path::ioperms_lines, none)) {
             permissions_ = parse_ioperms(source, {}, none);
         }
         targets_ = find_targets(permissions_, snapshot);
@@ -71,13 +65,13 @@ public:
     }
 
     void run() {
-        const auto before = list_directory(verdict_folder);
+        const auto before = list_directory(run_path::ioperms_verdicts);
         for (auto& [device, target] : targets_) {
             grant(device, target);
         }
         for (const std::string& name : before) {
             if (!verdicts_.contains(name)) {
-                remove_file(fmt::format("{}/{}", verdict_folder, name));
+                remove_file(fmt::format("{}/{}", run_path::ioperms_verdicts, name));
                 revoke(split(name, '-'));
             }
         }
@@ -99,7 +93,7 @@ private:
                 fmt::format("{}-{}-{}-{}", names_[device], link_name(syspath, "subsystem"),
                             major(device.number), minor(device.number));
             verdicts_.insert(name);
-            is_news = update_file(fmt::format("{}/{}", verdict_folder, name),
+            is_news = update_file(fmt::format("{}/{}", run_path::ioperms_verdicts, name),
                                   format_verdict(target.line_index), Durability::volatile_);
             target.nodes.insert("/dev/" + read_uevent(syspath)["DEVNAME"]);
         }
@@ -163,12 +157,12 @@ bool compile_ioperms(const std::optional<std::string>& bytes, Findings& findings
                                   line.owner, line.group);
         }
     }
-    if (keep_file(ioperms_rules, rules) && udev_is_running() &&
+    if (keep_file(run_path::ioperms_rules, rules) && udev_is_running() &&
         run_program({"udevadm", "control", "--reload"}) != 0) {
-        findings.warn(ioperms_path, "udev could not be told to read {}", ioperms_rules);
+        findings.warn(ioperms_path, "udev could not be told to read {}", run_path::ioperms_rules);
     }
-    keep_file(ioperms_as_read, bytes);
-    return keep_file(ioperms_in_force, lines);
+    keep_file(run_path::ioperms_source, bytes);
+    return keep_file(run_path::ioperms_lines, lines);
 }
 
 // The device that set this pass off may be past the old rules already.
@@ -183,12 +177,12 @@ void announce_named_nodes(const Snapshot& snapshot) {
 }
 
 void follow_ioperms(const Snapshot& snapshot, Occasion occasion) {
-    if (!path_exists(ioperms_path) && !path_exists(ioperms_as_read)) {
+    if (!path_exists(ioperms_path) && !path_exists(run_path::ioperms_source)) {
         return;
     }
     const Fd lock = lock_subject({}, "permissions");
     const auto bytes = read_file_if_present(ioperms_path, max_sysgen_file_size);
-    const bool edited = bytes != read_file_if_present(ioperms_as_read);
+    const bool edited = bytes != read_file_if_present(run_path::ioperms_source);
     bool changed = false;
     if (edited || occasion != Occasion::hotplug) {
         Findings findings;
@@ -208,7 +202,7 @@ const ViewRegistration ioperms_view({.published = follow_ioperms});
 } // namespace
 
 bool has_permissions() {
-    return path_exists(ioperms_in_force);
+    return path_exists(run_path::ioperms_lines);
 }
 
 void enforce_ioperms(Findings& findings) {

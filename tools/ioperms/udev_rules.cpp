@@ -3,6 +3,7 @@
 
 #include <fnmatch.h>
 
+#include "base/run_paths.hpp"
 #include "base/strings.hpp"
 
 namespace iotree {
@@ -72,7 +73,7 @@ ENV{{DEVNAME}}=="", GOTO="end"
 IMPORT{{file}}="{}/$env{{IOTREE_NAME}}-$env{{SUBSYSTEM}}-$major-$minor"
 
 )",
-                                    verdict_folder);
+                                    run_path::ioperms_verdicts);
     for (size_t index = permissions.size(); index-- > 0;) {
         rules += rules_for_line(permissions[index], index);
     }
@@ -87,10 +88,10 @@ ENV{.IOPERMS}=="/", GOTO="end"
         rules += fmt::format("ENV{{.IOPERMS}}==\"{0}/{0}\", GOTO=\"end\"\n", index);
     }
     return rules + fmt::format(R"(LABEL="ask"
-TEST!="/run/iotree/booting", RUN+="{} udev ioperms"
+TEST!="{}", RUN+="{} udev ioperms"
 LABEL="end"
 )",
-                               program);
+                               run_path::booting_flag, program);
 }
 
 } // namespace iotree

@@ -8,9 +8,7 @@
 
 namespace iotree {
 
-// One file for each device node that a line reaches, named NAME-SUBSYSTEM-MAJOR-MINOR, that says
-// which line won when the lines were last applied.
-inline const std::string verdict_folder = "/run/iotree/ioperms/verdicts";
+// The text of a file in run_path::ioperms_verdicts.
 std::string format_verdict(size_t line_index);
 
 // udev rules that give each node its permissions before its links appear, and again at every event,

@@ -2,24 +2,17 @@
 #include "naming/given_names.hpp"
 
 #include "base/file.hpp"
+#include "base/run_paths.hpp"
 #include "base/strings.hpp"
 #include "base/text.hpp"
 
 namespace iotree {
-namespace {
-
-// The version is in the name, so that a release that cannot read the file starts afresh.
-std::string given_names_path(const Root& root) {
-    return root.path(runtime_folder + "/bindings.1");
-}
-
-} // namespace
 
 GivenNames read_given_names(const Root& root) {
     constexpr size_t fewest_fields = 7; // as written before an upgrade in this boot
     constexpr size_t all_fields = 12;
     GivenNames given_names;
-    const std::string path = given_names_path(root);
+    const std::string path = root.path(run_path::given_names);
     const TextFile file(path, read_file_if_present(path).value_or(""));
     for (const Line& line : file.lines()) {
         auto fields = line.fields();
@@ -49,7 +42,7 @@ void write_given_names(const GivenNames& given_names, const Root& root) {
         }
         text += ' ' + quote(basis_name(given.basis)) + '\n';
     }
-    update_file(given_names_path(root), text, Durability::volatile_);
+    update_file(root.path(run_path::given_names), text, Durability::volatile_);
 }
 
 std::string alias_property(size_t index) {

@@ -8,14 +8,8 @@
 #include "numbering/evidence.hpp"
 #include "numbering/sighting.hpp"
 
-// What iotree keeps under /run/iotree between its own runs. None of it outlasts a boot.
+// The names of the present devices, which each transaction leaves under /run for the next.
 namespace iotree {
-
-inline const std::string runtime_folder = "/run/iotree";
-// Exists until the boot pass has its turn; the rules leave unknown devices to it meanwhile.
-inline const std::string booting_flag = runtime_folder + "/booting";
-// Why the last pass could not name every device.
-inline const std::string unnamed_reason_file = runtime_folder + "/why-unnamed";
 
 // The name that a present device was given, and the record on disk that gave it.
 struct GivenName {

@@ -10,9 +10,9 @@
 
 #include "base/fd.hpp"
 #include "base/file.hpp"
+#include "base/run_paths.hpp"
 #include "base/strings.hpp"
 #include "base/text.hpp"
-#include "naming/given_names.hpp"
 #include "numbering/identifier.hpp"
 #include "store/store.hpp"
 
@@ -20,10 +20,6 @@
 // of an identifier. They are sorted.
 namespace iotree {
 namespace {
-
-std::string index_path() {
-    return runtime_folder + "/index.3";
-}
 
 // Of a Record or a Sighting: all its evidence but its contents. An emulated device's model
 // describes its options, which may differ each time.
@@ -70,7 +66,7 @@ std::optional<std::string> search_lines(std::string_view lines, const std::strin
 
 // The rest of the line that starts with the key.
 std::optional<std::string> search_index(const std::string& key) {
-    const Fd file(::open(index_path().c_str(), O_RDONLY | O_CLOEXEC));
+    const Fd file(::open(run_path::name_index.c_str(), O_RDONLY | O_CLOEXEC));
     struct stat status {};
     if (!file || ::fstat(file.get(), &status) != 0) {
         return {};
@@ -116,15 +112,15 @@ void write_name_index(const Table& table, const std::string& signature,
     for (const std::string& line : lines) {
         text += line;
     }
-    update_file(index_path(), text, Durability::volatile_);
+    update_file(run_path::name_index, text, Durability::volatile_);
 }
 
 bool name_index_is_of(const std::string& signature) {
-    return (read_attribute(index_path()) + '\n').starts_with(signature);
+    return (read_attribute(run_path::name_index) + '\n').starts_with(signature);
 }
 
 std::optional<Expected> look_up_expected(const Sighting& seen) {
-    const std::string path = index_path();
+    const std::string path = run_path::name_index;
     const std::string rest = search_index(index_key(seen)).value_or("");
     const auto fields = Line(path, 0, rest).fields();
     return fields.size() == 3 ? std::optional(Expected{fields[2], {fields[0], fields[1]}})

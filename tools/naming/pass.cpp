@@ -4,7 +4,7 @@
 #include "base/error.hpp"
 #include "base/file.hpp"
 #include "base/log.hpp"
-#include "naming/given_names.hpp"
+#include "base/run_paths.hpp"
 
 namespace iotree {
 namespace {
@@ -37,7 +37,7 @@ PassResult run_pass(const SessionOptions& options) {
     Transaction transaction(Root(), options);
     if (options.occasion == Occasion::boot) {
         // From here on a new device is either seen by this pass or runs the allocator itself.
-        remove_file(booting_flag);
+        remove_file(run_path::booting_flag);
     }
     transaction.number();
     return conclude(transaction, options);
@@ -46,12 +46,12 @@ PassResult run_pass(const SessionOptions& options) {
 void run_boot_pass_if(const std::function<bool(const Snapshot&)>& is_final) {
     const SessionOptions boot{.occasion = Occasion::boot};
     Transaction transaction(Root(), boot);
-    if (!path_exists(booting_flag)) {
+    if (!path_exists(run_path::booting_flag)) {
         return;
     }
     transaction.number();
     if (is_final(transaction.snapshot())) {
-        remove_file(booting_flag);
+        remove_file(run_path::booting_flag);
         conclude(transaction, boot);
     }
 }

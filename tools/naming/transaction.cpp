@@ -7,6 +7,7 @@
 #include "base/error.hpp"
 #include "base/file.hpp"
 #include "base/log.hpp"
+#include "base/run_paths.hpp"
 #include "naming/initramfs.hpp"
 #include "naming/interfaces.hpp"
 #include "naming/name_index.hpp"
@@ -91,9 +92,9 @@ struct Transaction::State {
     std::vector<Change> changes;
     std::vector<std::string> made_for_expected;
     std::string unwritable; // why nothing can be committed
-    bool first_pass = options.occasion == Occasion::boot && path_exists(booting_flag);
+    bool first_pass = options.occasion == Occasion::boot && path_exists(run_path::booting_flag);
     bool still_probing = root.is_live() && !options.dry_run && options.probing != Probing::done &&
-                         options.occasion != Occasion::boot && path_exists(booting_flag);
+                         options.occasion != Occasion::boot && path_exists(run_path::booting_flag);
     bool edit_pending = false; // a view's file has an edit that only the boot pass can commit
     bool numbered = false;
     bool committed = false; // the table is as on disk
@@ -135,7 +136,7 @@ void Transaction::State::face_loss() {
         options.occasion == Occasion::boot && store.second().state != CopyState::unreachable;
     if (store.is_lost() && !may_start) {
         if (root.is_live() && may_write()) {
-            update_file(unnamed_reason_file, store.loss(), Durability::volatile_);
+            update_file(run_path::why_unnamed, store.loss(), Durability::volatile_);
         }
         throw Error(store.loss());
     }
@@ -383,9 +384,9 @@ void Transaction::publish() {
     write_subsystem_flags(s.classes);
     const std::string reason = s.table.after_loss ? s.store.loss() : s.unwritable;
     if (reason.empty()) {
-        remove_file(unnamed_reason_file);
+        remove_file(run_path::why_unnamed);
     } else {
-        update_file(unnamed_reason_file, reason, Durability::volatile_);
+        update_file(run_path::why_unnamed, reason, Durability::volatile_);
     }
     write_device_files(s.devices, s.next_names, s.still_probing);
     s.publication =

@@ -7,6 +7,7 @@
 #include <fmt/core.h>
 
 #include "base/file.hpp"
+#include "base/run_paths.hpp"
 #include "base/strings.hpp"
 #include "discovery/sysfs.hpp"
 #include "discovery/udev_events.hpp"
@@ -97,11 +98,11 @@ void write_device_files(const std::vector<Device>& devices, const GivenNames& gi
             }
         }
     }
-    make_folder_hold(runtime_folder + "/devices", files);
+    make_folder_hold(run_path::device_files, files);
 }
 
 void remove_emulated_file(const std::string& kernel_name) {
-    remove_file(fmt::format("{}/devices/emulated-{}", runtime_folder, kernel_name));
+    remove_file(fmt::format("{}/emulated-{}", run_path::device_files, kernel_name));
 }
 
 void write_subsystem_flags(const Classes& classes) {
@@ -114,7 +115,7 @@ void write_subsystem_flags(const Classes& classes) {
             }
         }
     }
-    make_folder_hold(runtime_folder + "/subsystems", files);
+    make_folder_hold(run_path::subsystem_flags, files);
 }
 
 bool udev_disagrees(const Device& device, const std::string& properties) {

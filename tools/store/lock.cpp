@@ -5,6 +5,7 @@
 
 #include "base/error.hpp"
 #include "base/file.hpp"
+#include "base/run_paths.hpp"
 
 namespace iotree {
 
@@ -13,7 +14,7 @@ Fd lock_table(const Root& root) {
         fail("only root can change the table; try again with sudo");
     }
     // /run is writable even when the root is not; another tree may have no /run.
-    return lock_file(root.is_live() ? "/run/iotree/lock" : root.path("/etc/iotree/.lock"));
+    return lock_file(root.is_live() ? run_path::table_lock : root.path("/etc/iotree/.lock"));
 }
 
 } // namespace iotree

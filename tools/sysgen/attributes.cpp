@@ -9,6 +9,7 @@
 #include "base/file.hpp"
 #include "base/log.hpp"
 #include "base/paths.hpp"
+#include "base/run_paths.hpp"
 #include "base/strings.hpp"
 #include "base/subject_lock.hpp"
 #include "graph/describe.hpp"
@@ -21,11 +22,8 @@
 namespace iotree {
 namespace {
 
-// Four strings an attribute, each ended by a NUL.
-const std::string attributes_in_force = "/run/iotree/attributes";
-
 std::vector<Attribute> read_attributes_in_force() {
-    const std::string bytes = read_file_if_present(attributes_in_force).value_or("");
+    const std::string bytes = read_file_if_present(run_path::attributes).value_or("");
     const auto parts = split(bytes, '\0');
     std::vector<Attribute> attributes;
     for (size_t at = 0; at + 4 < parts.size(); at += 4) {
@@ -131,13 +129,13 @@ void apply_in_force(const Snapshot& snapshot, Findings& findings) {
     }
     apply_to_real_devices(attributes, snapshot, findings);
     if (attributes.empty()) {
-        remove_file(attributes_in_force);
+        remove_file(run_path::attributes);
     }
 }
 
 // lboot has reported what cannot be done; this is for the devices that have come since.
 void follow_attributes(const Snapshot& snapshot, Occasion /*occasion*/) {
-    if (path_exists(attributes_in_force)) {
+    if (path_exists(run_path::attributes)) {
         Findings findings;
         apply_in_force(snapshot, findings);
         std::for_each(findings.mistakes.begin(), findings.mistakes.end(), log_notice);
@@ -187,13 +185,13 @@ void put_in_force(const std::vector<Attribute>& attributes) {
                       std::string_view("\0", 1));
     }
     // An empty file stays until the attributes before it have been taken back.
-    if (!bytes.empty() || path_exists(attributes_in_force)) {
-        update_file(attributes_in_force, bytes, Durability::volatile_);
+    if (!bytes.empty() || path_exists(run_path::attributes)) {
+        update_file(run_path::attributes, bytes, Durability::volatile_);
     }
 }
 
 void apply_attributes(Findings& findings) {
-    if (path_exists(attributes_in_force)) {
+    if (path_exists(run_path::attributes)) {
         apply_in_force(read_snapshot({}), findings);
     }
 }

@@ -4,13 +4,13 @@
 #include <sched.h>
 
 #include "base/file.hpp"
+#include "base/run_paths.hpp"
 #include "base/strings.hpp"
 #include "base/text.hpp"
 
 namespace iotree {
 namespace {
 
-const std::string overrides_path = "/run/iotree/overrides";
 constexpr std::string_view priority_prefix = "priority:";
 
 // 0 unless the setting is the priority of what is still an interrupt's thread.
@@ -47,7 +47,8 @@ void write_setting(const std::string& setting, const std::string& value) {
 } // namespace
 
 Overrides::Overrides() {
-    const TextFile file(overrides_path, read_file_if_present(overrides_path).value_or(""));
+    const TextFile file(run_path::overrides,
+                        read_file_if_present(run_path::overrides).value_or(""));
     for (const Line& line : file.lines()) {
         if (const auto fields = line.fields(); fields.size() == 2) {
             originals_[fields[0]] = fields[1];
@@ -86,7 +87,7 @@ void Overrides::finish() {
             continue; // its device has gone
         }
     }
-    update_file(overrides_path, lines, Durability::volatile_);
+    update_file(run_path::overrides, lines, Durability::volatile_);
 }
 
 } // namespace iotree

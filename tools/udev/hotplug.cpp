@@ -7,6 +7,7 @@
 
 #include "base/error.hpp"
 #include "base/file.hpp"
+#include "base/run_paths.hpp"
 #include "base/strings.hpp"
 #include "discovery/contents.hpp"
 #include "discovery/discover.hpp"
@@ -154,8 +155,8 @@ std::string look_up_node(const std::string& syspath, const Uevent& event) {
 
 void handle_event(const std::string& syspath, bool removed) {
     // Until the boot pass, the root may be read-only.
-    const SessionOptions hotplug{.occasion = path_exists(booting_flag) ? Occasion::early
-                                                                       : Occasion::hotplug};
+    const SessionOptions hotplug{
+        .occasion = path_exists(run_path::booting_flag) ? Occasion::early : Occasion::hotplug};
     if (removed) {
         if (any_has_gone(names_after_current_pass())) {
             run_pass(hotplug);
