@@ -92,7 +92,7 @@ void wait_for_devices() {
     // A moved disk that has waited for its old place need not wait for a USB disk too.
     if (usb_disk_is_due()) {
         raise_priority(0);
-        run_pass({.occasion = Occasion::early});
+        run_pass(Mode::during_coldplug);
         wait_for_probing(deadline);
     } else if (has_silent_bus()) {
         wait_for_probing(deadline);
@@ -110,19 +110,18 @@ bool number_all_devices() {
         }
     }
     raise_priority(0); // others may wait for the lock
-    const SessionOptions boot{.occasion = Occasion::boot};
     const std::string events_before = last_kernel_event();
     const bool udev_was_idle = !udev_is_busy();
     // If the numbering was done ahead of udev, a pass now would only compete with it.
     if (udev_was_idle || path_exists(run_path::booting_flag)) {
-        const bool table_lost = run_pass(boot).table_lost;
+        const bool table_lost = run_pass(Mode::boot_pass).table_lost;
         if (udev_was_idle && last_kernel_event() == events_before) {
             return table_lost;
         }
     }
     settle_udev(std::max<milliseconds>(probe_wait(), link_time));
     // An event that was under way saw neither a name nor leave to run the allocator.
-    const bool table_lost = run_pass(boot).table_lost;
+    const bool table_lost = run_pass(Mode::boot_pass).table_lost;
     settle_udev(link_time);
     return table_lost;
 }
@@ -157,7 +156,7 @@ void name_in_initramfs() {
     update_file(run_path::initramfs_flag, "", Durability::volatile_);
     update_file(run_path::booting_flag, "", Durability::volatile_);
     settle_udev(link_time);
-    run_pass({.occasion = Occasion::early, .probing = Probing::done});
+    run_pass(Mode::initramfs);
     settle_udev(link_time);
     advise_after_a_while();
 }
@@ -180,7 +179,7 @@ void prepare_coldplug() {
     clear_initramfs_names();
     pin_link_folder(true);
     update_file(run_path::booting_flag, "", Durability::volatile_);
-    run_pass({.occasion = Occasion::early, .probing = Probing::not_begun});
+    run_pass(Mode::before_coldplug);
 }
 
 void number_ahead_of_udev() {
@@ -204,7 +203,7 @@ void name_network_cards() {
         return;
     }
     wait_for_cards(table, Clock::now() + probe_wait());
-    run_pass({.occasion = Occasion::hotplug, .probing = Probing::done_for_cards});
+    run_pass(Mode::network_cards);
 }
 
 bool run_boot_pass() {

@@ -24,7 +24,7 @@ int run_udev_graph(const Arguments& /*arguments*/) {
     // The boot pass numbers unknown devices, and a failed pass must not leave stale leaves.
     try {
         if (!path_exists(run_path::booting_flag)) {
-            run_pass({.occasion = Occasion::hotplug});
+            run_pass(Mode::hotplug);
             return 0;
         }
     } catch (const Error& error) {

@@ -49,9 +49,9 @@ int run_import(const Arguments& arguments) {
         listing.table.places.empty()) {
         fail("{} holds no records", listing.file);
     }
-    const ChangeOptions options{.dry_run = arguments.has("--dry-run"),
-                                .force = arguments.has("--force"),
-                                .replaces_table = true};
+    const ChangeOptions options{.mode = Mode::replace_table,
+                                .dry_run = arguments.has("--dry-run"),
+                                .force = arguments.has("--force")};
     MergeReport report;
     const ChangeResult result =
         change_table(arguments.root, options, [&](Table& table, const Snapshot& before) {

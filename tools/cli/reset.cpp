@@ -27,7 +27,7 @@ int run_reset(const Arguments& arguments) {
         }
     };
     const int status =
-        run_change(arguments, empty, {.replaces_table = true, .after_numbering = mark});
+        run_change(arguments, empty, {.mode = Mode::replace_table, .after_numbering = mark});
     log_notice("the table was reset");
     return status;
 }

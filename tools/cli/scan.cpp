@@ -5,7 +5,7 @@ namespace iotree {
 namespace {
 
 int run_scan(const Arguments& arguments) {
-    return run_change(arguments, {}, {.restores_links = true});
+    return run_change(arguments, {}, {.mode = Mode::scan});
 }
 
 const CommandRegistration scan_command({

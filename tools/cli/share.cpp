@@ -4,7 +4,6 @@
 #include "base/file.hpp"
 #include "base/log.hpp"
 #include "base/mounts.hpp"
-#include "base/run_paths.hpp"
 #include "base/strings.hpp"
 #include "cli/command.hpp"
 #include "cli/share_listing.hpp"
@@ -116,8 +115,7 @@ int run_udev_share(const Arguments& /*arguments*/) {
     // The allocator may have run for this event already.
     if (!is_node_shared(node.subsystem, node.number)) {
         follow_remounts();
-        run_pass({.occasion =
-                      path_exists(run_path::booting_flag) ? Occasion::early : Occasion::hotplug});
+        run_pass(mode_for_event());
     }
     return 0;
 }

@@ -155,10 +155,7 @@ void commit_for_boot(Transaction& transaction, const Root& root, const ChangeOpt
 
 ChangeResult change_under_lock(const Root& root, const ChangeOptions& options,
                                const TableEdit& edit) {
-    Transaction transaction(root, {.dry_run = options.dry_run,
-                                   .replaces_table = options.replaces_table,
-                                   .probing = Probing::done,
-                                   .restores_links = options.restores_links});
+    Transaction transaction(root, options.mode, options.dry_run ? Effect::dry_run : Effect::real);
     transaction.number();
     if (edit) {
         edit(transaction.table(), transaction.snapshot());

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "naming/mode.hpp"
 #include "naming/snapshot.hpp"
 
 namespace iotree {
@@ -13,10 +14,9 @@ namespace iotree {
 using TableEdit = std::function<void(Table& table, const Snapshot& before)>;
 
 struct ChangeOptions {
+    Mode mode = Mode::edit; // or scan, or replace_table
     bool dry_run = false;
-    bool force = false;          // allow a mounted or open device's name to change
-    bool replaces_table = false; // see SessionOptions
-    bool restores_links = false; // see SessionOptions
+    bool force = false; // allow a mounted or open device's name to change
     // Once the devices have their new numbers. It must add, remove and renumber no record.
     TableEdit after_numbering{};
 };

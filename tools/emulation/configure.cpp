@@ -76,7 +76,7 @@ public:
           batch_(control, options_.keep_existing) {}
 
     void run(const MachineDefinition& machine) {
-        Transaction transaction{Root()};
+        Transaction transaction(Root(), Mode::configure);
         const Interruption interruption;
         try {
             plug(machine, interruption);

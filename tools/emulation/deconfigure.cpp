@@ -74,7 +74,7 @@ void remove_together(const Control& control, const std::vector<Hardware>& doomed
 // Tells udev and the views which devices are left. A failure here does not bring any back.
 void publish_removal() {
     try {
-        Transaction transaction{Root()};
+        Transaction transaction(Root(), Mode::configure);
         transaction.number();
         transaction.commit();
         transaction.publish();

@@ -9,7 +9,7 @@
 namespace iotree {
 namespace {
 
-PassResult conclude(Transaction& transaction, const SessionOptions& options) {
+PassResult conclude(Transaction& transaction, Mode mode) {
     std::string failure;
     try {
         transaction.commit();
@@ -22,7 +22,7 @@ PassResult conclude(Transaction& transaction, const SessionOptions& options) {
         const Snapshot snapshot = transaction.snapshot();
         for (const Entry& entry : snapshot.entries()) {
             if (entry.record == nullptr &&
-                (options.probing != Probing::done_for_cards || entry.device()->is_interface())) {
+                (mode != Mode::network_cards || entry.device()->is_interface())) {
                 log_warning(fmt::format("{} at {} has no name, since its number cannot be stored",
                                         entry.device()->kernel_name, entry.device()->path));
             }
@@ -33,26 +33,29 @@ PassResult conclude(Transaction& transaction, const SessionOptions& options) {
 
 } // namespace
 
-PassResult run_pass(const SessionOptions& options) {
-    Transaction transaction(Root(), options);
-    if (options.occasion == Occasion::boot) {
+PassResult run_pass(Mode mode) {
+    Transaction transaction(Root(), mode);
+    if (mode == Mode::boot_pass) {
         // From here on a new device is either seen by this pass or runs the allocator itself.
         remove_file(run_path::booting_flag);
     }
     transaction.number();
-    return conclude(transaction, options);
+    return conclude(transaction, mode);
+}
+
+Mode mode_for_event() {
+    return path_exists(run_path::booting_flag) ? Mode::during_coldplug : Mode::hotplug;
 }
 
 void run_boot_pass_if(const std::function<bool(const Snapshot&)>& is_final) {
-    const SessionOptions boot{.occasion = Occasion::boot};
-    Transaction transaction(Root(), boot);
+    Transaction transaction(Root(), Mode::boot_pass);
     if (!path_exists(run_path::booting_flag)) {
         return;
     }
     transaction.number();
     if (is_final(transaction.snapshot())) {
         remove_file(run_path::booting_flag);
-        conclude(transaction, boot);
+        conclude(transaction, Mode::boot_pass);
     }
 }
 

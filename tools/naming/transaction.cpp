@@ -19,34 +19,15 @@
 #include "store/store.hpp"
 
 namespace iotree {
-namespace {
-
-Announce announcement_for(const SessionOptions& options, bool still_probing) {
-    if (options.probing == Probing::not_begun) {
-        return Announce::nothing;
-    }
-    if (still_probing) {
-        return options.probing == Probing::done_for_cards ? Announce::interfaces
-                                                          : Announce::changes;
-    }
-    if (options.restores_links || options.occasion == Occasion::boot) {
-        return Announce::everything;
-    }
-    return options.occasion == Occasion::hotplug ? Announce::changes : Announce::mistakes;
-}
-
-} // namespace
 
 struct Transaction::State {
-    State(const Root& tree, const SessionOptions& chosen)
-        : root(tree), options(chosen), lock(options.dry_run ? Fd() : lock_table(root)),
-          signature(table_signature()), store(root), settings(load_settings(root)),
-          classes(load_classes(root)),
+    State(const Root& tree, Mode chosen, Effect effect)
+        : root(tree), mode(chosen), rules(rules_of(mode)), dry_run(effect == Effect::dry_run),
+          lock(dry_run ? Fd() : lock_table(root)), signature(table_signature()), store(root),
+          settings(load_settings(root)), classes(load_classes(root)),
           given_names(root.has_devices() ? read_given_names(root) : GivenNames()) {}
 
-    [[nodiscard]] bool may_write() const {
-        return !options.dry_run && options.occasion != Occasion::early;
-    }
+    [[nodiscard]] bool may_write() const { return !dry_run && rules.occasion != Occasion::early; }
 
     void report(std::string_view problem) {
         log_warning(problem);
@@ -72,7 +53,9 @@ struct Transaction::State {
     void describe_for_udev();
 
     Root root;
-    SessionOptions options;
+    Mode mode;
+    ModeRules rules;
+    bool dry_run;
     Fd lock;
     std::string signature;
     Store store;
@@ -92,9 +75,9 @@ struct Transaction::State {
     std::vector<Change> changes;
     std::vector<std::string> made_for_expected;
     std::string unwritable; // why nothing can be committed
-    bool first_pass = options.occasion == Occasion::boot && path_exists(run_path::booting_flag);
-    bool still_probing = root.is_live() && !options.dry_run && options.probing != Probing::done &&
-                         options.occasion != Occasion::boot && path_exists(run_path::booting_flag);
+    bool first_pass = mode == Mode::boot_pass && path_exists(run_path::booting_flag);
+    bool still_probing = rules.announce_while_probing && root.is_live() && !dry_run &&
+                         path_exists(run_path::booting_flag);
     bool edit_pending = false; // a view's file has an edit that only the boot pass can commit
     bool numbered = false;
     bool committed = false; // the table is as on disk
@@ -116,7 +99,7 @@ void Transaction::State::load() {
             unwritable = error.what();
             report(unwritable);
         }
-    } else if (options.dry_run && !store.first().current && !store.table().records.empty()) {
+    } else if (dry_run && !store.first().current && !store.table().records.empty()) {
         log_warning(store.first().problem);
     }
     table = store.table();
@@ -128,12 +111,12 @@ void Transaction::State::load() {
 // reached over its network and serial lines. It must not while the second copy may yet turn up.
 void Transaction::State::face_loss() {
     table = store.table();
-    table.after_loss = !options.replaces_table;
-    if (options.replaces_table || options.occasion == Occasion::early) {
+    table.after_loss = mode != Mode::replace_table;
+    if (mode == Mode::replace_table || rules.occasion == Occasion::early) {
         return;
     }
     const bool may_start =
-        options.occasion == Occasion::boot && store.second().state != CopyState::unreachable;
+        mode == Mode::boot_pass && store.second().state != CopyState::unreachable;
     if (store.is_lost() && !may_start) {
         if (root.is_live() && may_write()) {
             update_file(run_path::why_unnamed, store.loss(), Durability::volatile_);
@@ -225,10 +208,10 @@ void Transaction::State::describe_for_udev() {
                      [&](const Record& record) { return describe(record, recorded); });
 }
 
-Transaction::Transaction(const Root& root, const SessionOptions& options) {
-    set_journal(root.is_live() && !options.dry_run);
-    state_ = std::make_unique<State>(root, options);
-    if (options.occasion == Occasion::boot || options.occasion == Occasion::command) {
+Transaction::Transaction(const Root& root, Mode mode, Effect effect) {
+    set_journal(root.is_live() && effect == Effect::real);
+    state_ = std::make_unique<State>(root, mode, effect);
+    if (mode == Mode::boot_pass || state_->rules.occasion == Occasion::command) {
         for (const auto* problems : {&state_->settings.problems, &state_->classes.problems}) {
             for (const std::string& problem : *problems) {
                 state_->report(problem);
@@ -268,7 +251,7 @@ void Transaction::number_again() {
     note_held(s.devices, s.numbered ? s.next_names : s.given_names);
     s.numbered = true;
     s.committed = false;
-    if (s.options.occasion == Occasion::early) {
+    if (s.rules.occasion == Occasion::early) {
         s.fall_back_on_disk();
         return;
     }
@@ -278,7 +261,7 @@ void Transaction::number_again() {
     const size_t known = s.table.records.size();
     const auto cannot_wait = [&](const Device& device) {
         return s.expected.contains(device.syspath) ||
-               (s.options.probing == Probing::done_for_cards && device.is_interface());
+               (s.mode == Mode::network_cards && device.is_interface());
     };
     Matching matching =
         match_present(s.table, s.devices, s.classes, s.still_probing ? Reach::vouched : Reach::all,
@@ -333,7 +316,7 @@ void Transaction::commit() {
     sorted.sort();
     if (s.store.is_lost() || !sorted.same_content(s.store.table())) {
         // A command rebuilds it by itself; a boot or a hotplug must not.
-        const auto outdated = s.options.occasion == Occasion::command
+        const auto outdated = s.rules.occasion == Occasion::command
                                   ? std::set<std::string>()
                                   : names_outdated_in_initramfs(s.root, s.store.table(), sorted);
         try {
@@ -367,13 +350,13 @@ void Transaction::commit() {
 
 void Transaction::publish() {
     State& s = *state_;
-    if (!s.root.has_devices() || s.options.dry_run) {
+    if (!s.root.has_devices() || s.dry_run) {
         return;
     }
     if (!s.numbered) {
         s.devices = sight_devices(s.root, s.classes, s.expected);
     }
-    if (!s.numbered || (!s.committed && s.options.occasion != Occasion::early)) {
+    if (!s.numbered || (!s.committed && s.rules.occasion != Occasion::early)) {
         s.fall_back_on_disk();
     }
     if (s.root.is_captured()) {
@@ -389,9 +372,11 @@ void Transaction::publish() {
         update_file(run_path::why_unnamed, reason, Durability::volatile_);
     }
     write_device_files(s.devices, s.next_names, s.still_probing);
+    const Announce announce = s.still_probing
+                                  ? s.rules.announce_while_probing.value_or(Announce::nothing)
+                                  : s.rules.announce;
     s.publication =
-        publish_names(s.devices, s.given_names, s.next_names,
-                      announcement_for(s.options, s.still_probing), s.settings.rename_lan);
+        publish_names(s.devices, s.given_names, s.next_names, announce, s.settings.rename_lan);
     for (const std::string& problem : s.publication.problems) {
         s.report(problem);
     }
@@ -400,7 +385,7 @@ void Transaction::publish() {
     const Snapshot published = snapshot();
     for (const View& view : registered_views()) {
         if (view.published != nullptr) {
-            s.contain([&] { view.published(published, s.options.occasion); });
+            s.contain([&] { view.published(published, s.rules.occasion); });
         }
     }
 }

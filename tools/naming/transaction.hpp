@@ -7,37 +7,22 @@
 #include <vector>
 
 #include "base/root.hpp"
+#include "naming/mode.hpp"
 #include "naming/snapshot.hpp"
-#include "naming/view.hpp"
 
 namespace iotree {
 
-// How much of the boot's probing the caller has waited for. Until the boot pass, a transaction
-// names only the devices that it has waited for, those that are vouched for, and those that it
-// expects.
-enum class Probing {
-    not_begun, // udev's coldplug is still to come, so no device is triggered
-    under_way,
-    done_for_cards,
-    done,
+enum class Effect {
+    real,
+    dry_run, // takes no lock and writes nothing
 };
 
-struct SessionOptions {
-    Occasion occasion = Occasion::command;
-    bool dry_run = false; // takes no lock and writes nothing
-    // The caller supplies a whole table (reset, import), so both copies may be lost.
-    bool replaces_table = false;
-    Probing probing = Probing::under_way;
-    // Even those that rmsf removed. The boot pass always does.
-    bool restores_links = false;
-};
-
-// One writer's turn at the table: load, edit, number, commit, publish. It holds the lock while it
+// One transaction on the table: load, edit, number, commit, publish. It holds the lock while it
 // lives, and udev's workers may be waiting for that lock: end it before waiting for udev.
 class Transaction {
 public:
-    // Locks, loads the table, mends a damaged copy and adopts edits to the views' files.
-    explicit Transaction(const Root& root, const SessionOptions& options = {});
+    // Locks, loads the table, repairs a damaged copy and adopts edits to the views' files.
+    Transaction(const Root& root, Mode mode, Effect effect = Effect::real);
     ~Transaction();
     Transaction(const Transaction&) = delete;
     Transaction& operator=(const Transaction&) = delete;

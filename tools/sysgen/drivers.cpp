@@ -195,7 +195,7 @@ void fix_majors(const Root& root, const Masters& masters, bool dry_run, Findings
     }
     Table stored = read_table(root);
     if (fix_majors_in(stored, masters, findings) && !dry_run) {
-        Transaction transaction(root);
+        Transaction transaction(root, Mode::configure);
         if (fix_majors_in(transaction.table(), masters, findings)) {
             transaction.number();
             transaction.commit();

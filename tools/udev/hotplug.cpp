@@ -7,7 +7,6 @@
 
 #include "base/error.hpp"
 #include "base/file.hpp"
-#include "base/run_paths.hpp"
 #include "base/strings.hpp"
 #include "discovery/contents.hpp"
 #include "discovery/discover.hpp"
@@ -154,12 +153,10 @@ std::string look_up_node(const std::string& syspath, const Uevent& event) {
 }
 
 void handle_event(const std::string& syspath, bool removed) {
-    // Until the boot pass, the root may be read-only.
-    const SessionOptions hotplug{
-        .occasion = path_exists(run_path::booting_flag) ? Occasion::early : Occasion::hotplug};
+    const Mode mode = mode_for_event();
     if (removed) {
         if (any_has_gone(names_after_current_pass())) {
-            run_pass(hotplug);
+            run_pass(mode);
         }
         return;
     }
@@ -172,7 +169,7 @@ void handle_event(const std::string& syspath, bool removed) {
     const GivenName* given = find_given_name(given_names, *device);
     if (given == nullptr || has_new_contents(*device, *given) ||
         (!device->identity.empty() && given->key.identity != device->identity)) {
-        const auto triggered = run_pass(hotplug).triggered;
+        const auto triggered = run_pass(mode).triggered;
         if (triggered.contains(device->incarnation)) {
             return;
         }
