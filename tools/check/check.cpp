@@ -101,7 +101,7 @@ std::set<std::string> mere_altnames(const Root& root, const Snapshot& snapshot,
 }
 
 void check_views(const Root& root, const Table& table, Problems& problems) {
-    for (const View& view : registered_views()) {
+    for (const View& view : active_views()) {
         Table edited = table;
         try {
             if (view.adopt_edits != nullptr) {

@@ -6,7 +6,6 @@
 #include "ioperms/file.hpp"
 #include "ioperms/permissions.hpp"
 #include "sysgen/apply_plan.hpp"
-#include "sysgen/attributes.hpp"
 #include "sysgen/drivers.hpp"
 #include "sysgen/module_parameters.hpp"
 
@@ -87,13 +86,6 @@ int run_lboot(const Arguments& arguments) {
     return findings.report();
 }
 
-int run_udev_attributes(const Arguments& /*arguments*/) {
-    Findings findings;
-    apply_attributes(findings);
-    findings.warnings.clear(); // lboot has given them
-    return findings.report();
-}
-
 const CommandRegistration lboot_command({
     .name = "lboot",
     .summary = "check and apply the system files, master.d, tunables and ioperms",
@@ -109,14 +101,6 @@ const CommandRegistration lboot_command({
     .examples = {"lboot -nv", "lboot"},
     .run = run_lboot,
     .is_program = true,
-});
-
-const CommandRegistration udev_attributes_command({
-    .name = "udev attributes",
-    .summary = "give the attributes in force to what has just appeared",
-    .run = run_udev_attributes,
-    .live_only = true,
-    .hidden = true,
 });
 
 } // namespace

@@ -11,7 +11,6 @@
 #include "base/strings.hpp"
 #include "classic_files/edits.hpp"
 #include "classic_files/kept_file.hpp"
-#include "naming/view.hpp"
 #include "store/settings.hpp"
 
 namespace iotree {
@@ -121,9 +120,6 @@ void write_kept_file(const KeptFile& file, const Rendering& rendering) {
         log_warning(fmt::format("{}: {}", file.path(), misfit));
     }
 }
-
-const ViewRegistration classic_files_view({.adopt_edits = adopt_classic_edits,
-                                           .committed = write_classic_files});
 
 } // namespace
 

@@ -1,13 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "ioperms/file.hpp"
 
-#include <cstdlib>
-
 #include "cli/command.hpp"
 #include "discovery/udev_events.hpp"
 #include "ioperms/permissions.hpp"
-#include "naming/snapshot.hpp"
-#include "store/lock.hpp"
 
 namespace iotree {
 namespace {
@@ -28,14 +24,6 @@ int run_ioperms(const Arguments& arguments) {
     return findings.report();
 }
 
-int run_udev_ioperms(const Arguments& /*arguments*/) {
-    const char* devnode = std::getenv("DEVNAME");
-    // Names that change between the snapshot and its use would open the wrong device.
-    const Fd lock = lock_table({});
-    apply_permissions(read_snapshot({}), devnode != nullptr ? devnode : "");
-    return 0;
-}
-
 const CommandRegistration ioperms_command({
     .name = "ioperms",
     .summary = "apply /etc/ioperms to the device nodes in /dev and /hw",
@@ -46,14 +34,6 @@ const CommandRegistration ioperms_command({
     .options = {{"-n,--dry-run", "", "check the file and print its good lines; change nothing"}},
     .examples = {"iotree ioperms --dry-run", "iotree ioperms"},
     .run = run_ioperms,
-});
-
-const CommandRegistration udev_ioperms_command({
-    .name = "udev ioperms",
-    .summary = "apply /etc/ioperms to the event's device",
-    .run = run_udev_ioperms,
-    .live_only = true,
-    .hidden = true,
 });
 
 } // namespace

@@ -10,6 +10,7 @@
 #include "base/log.hpp"
 #include "base/strings.hpp"
 #include "cli/parser.hpp"
+#include "views/views.hpp"
 
 #ifndef IOTREE_VERSION
 #define IOTREE_VERSION "unknown"
@@ -112,6 +113,7 @@ int dispatch(const std::string& program, const Words& words) {
 int main(int argc, char** argv) {
     using namespace iotree;
     try {
+        set_views(all_views());
         const int status = argc < 1 ? 2 : dispatch(base_name(argv[0]), {argv + 1, argv + argc});
         if (std::fflush(stdout) != 0 || std::ferror(stdout) != 0) {
             fail_errno("cannot write the output");

@@ -116,15 +116,6 @@ int run_makedev(const Arguments& arguments) {
     return findings.report();
 }
 
-int run_udev_default_tape(const Arguments& /*arguments*/) {
-    update_default_tape();
-    if (has_permissions()) {
-        const Fd lock = lock_table({});
-        apply_permissions(read_snapshot({}));
-    }
-    return 0;
-}
-
 const CommandRegistration makedev_command({
     .name = "makedev",
     .summary = "make the conventional names in /dev/dsk, /dev/rdsk and /dev/rmt",
@@ -137,14 +128,6 @@ const CommandRegistration makedev_command({
     .examples = {"iotree makedev", "iotree makedev --dry-run"},
     .run = run_makedev,
     .live_only = true,
-});
-
-const CommandRegistration udev_default_tape_command({
-    .name = "udev default-tape",
-    .summary = "point the default tape names at the first drive",
-    .run = run_udev_default_tape,
-    .live_only = true,
-    .hidden = true,
 });
 
 } // namespace

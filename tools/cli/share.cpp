@@ -1,9 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
-#include <cstdlib>
-
 #include "base/file.hpp"
 #include "base/log.hpp"
-#include "base/mounts.hpp"
 #include "base/strings.hpp"
 #include "cli/command.hpp"
 #include "cli/share_listing.hpp"
@@ -11,8 +8,6 @@
 #include "containers/node_directories.hpp"
 #include "containers/shared_names.hpp"
 #include "containers/shares.hpp"
-#include "discovery/nodes.hpp"
-#include "naming/pass.hpp"
 #include "numbering/aliases.hpp"
 #include "store/lock.hpp"
 
@@ -109,22 +104,6 @@ int run_share(const Arguments& arguments) {
     return had_trouble ? 1 : 0;
 }
 
-int run_udev_share(const Arguments& /*arguments*/) {
-    const char* devpath = std::getenv("DEVPATH");
-    const Node node = read_node(fmt::format("/sys{}", devpath != nullptr ? devpath : ""));
-    // The allocator may have run for this event already.
-    if (!is_node_shared(node.subsystem, node.number)) {
-        follow_remounts();
-        run_pass(mode_for_event());
-    }
-    return 0;
-}
-
-int run_udev_unshare(const Arguments& /*arguments*/) {
-    drop_dead_shares();
-    return 0;
-}
-
 const CommandRegistration share_command({
     .name = "share",
     .summary = "let a container see devices under their names",
@@ -141,22 +120,6 @@ const CommandRegistration share_command({
     .examples = {"iotree share backup disk3 tape0", "iotree share",
                  "iotree share --remove backup tape0", "iotree share --remove backup"},
     .run = run_share,
-});
-
-const CommandRegistration udev_share_command({
-    .name = "udev share",
-    .summary = "give the event's node to the containers that share its device",
-    .run = run_udev_share,
-    .live_only = true,
-    .hidden = true,
-});
-
-const CommandRegistration udev_unshare_command({
-    .name = "udev unshare",
-    .summary = "take the nodes that have gone from the containers",
-    .run = run_udev_unshare,
-    .live_only = true,
-    .hidden = true,
 });
 
 } // namespace

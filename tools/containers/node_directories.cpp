@@ -11,10 +11,9 @@
 #include "base/subject_lock.hpp"
 #include "containers/shared_names.hpp"
 #include "containers/shares.hpp"
+#include "discovery/device_number.hpp"
 #include "discovery/nodes.hpp"
 #include "discovery/sysfs.hpp"
-#include "ioperms/targets.hpp"
-#include "naming/view.hpp"
 
 namespace iotree {
 namespace {
@@ -93,12 +92,34 @@ void fail_on_mistakes(const Findings& findings) {
     }
 }
 
-void follow_shares(const Snapshot& snapshot, Occasion /*occasion*/) {
+} // namespace
+
+bool is_node_shared(const std::string& subsystem, dev_t number) {
+    return path_exists(flag_of_node(subsystem, number));
+}
+
+void drop_dead_shares() {
+    const Fd lock = lock_subject({}, "shares");
+    Findings findings;
+    std::set<std::string> flags;
+    weed_share_folders(findings, [&](const auto&, const auto&, const std::string& path) {
+        const auto node = live_node_at(path);
+        if (node) {
+            flags.insert(flag_of_node(node->subsystem, node->number));
+        }
+        return node.has_value();
+    });
+    remove_flags_except(flags, "*-+([0-9])-+([0-9])");
+    fail_on_mistakes(findings);
+}
+
+void follow_shares(const LazySnapshot& published, Occasion /*occasion*/) {
     if (!path_exists(shares_path) && !path_exists(shared_folders)) {
         return;
     }
     const Fd lock = lock_subject({}, "shares");
     Findings reported; // by check_shares_file()
+    const Snapshot& snapshot = published();
     const ShareIndex index(snapshot);
     std::map<std::string, SharedNodes> folders;
     std::set<std::string> flags;
@@ -143,33 +164,9 @@ void follow_shares(const Snapshot& snapshot, Occasion /*occasion*/) {
     fail_on_mistakes(findings);
 }
 
-// There is nothing to adopt, but this is how a wrong line reaches the log and `iotree check`.
 void check_shares_file(const Root& root, Table& /*table*/) {
     Findings findings;
     read_shares(root.path(shares_path), findings);
-    fail_on_mistakes(findings);
-}
-
-const ViewRegistration shares_view({.adopt_edits = check_shares_file, .published = follow_shares});
-
-} // namespace
-
-bool is_node_shared(const std::string& subsystem, dev_t number) {
-    return path_exists(flag_of_node(subsystem, number));
-}
-
-void drop_dead_shares() {
-    const Fd lock = lock_subject({}, "shares");
-    Findings findings;
-    std::set<std::string> flags;
-    weed_share_folders(findings, [&](const auto&, const auto&, const std::string& path) {
-        const auto node = live_node_at(path);
-        if (node) {
-            flags.insert(flag_of_node(node->subsystem, node->number));
-        }
-        return node.has_value();
-    });
-    remove_flags_except(flags, "*-+([0-9])-+([0-9])");
     fail_on_mistakes(findings);
 }
 

@@ -7,7 +7,6 @@
 
 #include "base/paths.hpp"
 #include "base/strings.hpp"
-#include "naming/view.hpp"
 
 namespace iotree {
 namespace {
@@ -67,23 +66,6 @@ std::vector<std::string> tape_parts(const Node& node) {
     return parts;
 }
 
-std::function<std::string(const Record&)> describe_conventional(const Table& table) {
-    return [names = ConventionalNames(table)](const Record& record) -> std::string {
-        if (record.class_name == "serial") {
-            return fmt::format("IOTREE_TTYF=ttyf{}\n", record.instance);
-        }
-        const auto name = names.at(record.path);
-        if (!name || (record.class_name != "disk" && record.class_name != "tape")) {
-            return {};
-        }
-        return fmt::format("IOTREE_UNIT={}\n{}",
-                           record.class_name == "disk" ? name->disk : name->tape,
-                           name->tail.empty() ? "" : "IOTREE_UNIT_TAIL=" + name->tail + '\n');
-    };
-}
-
-const ViewRegistration conventional_view({.udev_properties = describe_conventional});
-
 } // namespace
 
 ConventionalNames::ConventionalNames(const Table& table) {
@@ -120,6 +102,21 @@ std::vector<std::string> ConventionalNames::links(const Record& record, const No
         path = fmt::format("{}{}{}", start, path, name->tail);
     }
     return paths;
+}
+
+std::function<std::string(const Record&)> describe_conventional(const Table& table) {
+    return [names = ConventionalNames(table)](const Record& record) -> std::string {
+        if (record.class_name == "serial") {
+            return fmt::format("IOTREE_TTYF=ttyf{}\n", record.instance);
+        }
+        const auto name = names.at(record.path);
+        if (!name || (record.class_name != "disk" && record.class_name != "tape")) {
+            return {};
+        }
+        return fmt::format("IOTREE_UNIT={}\n{}",
+                           record.class_name == "disk" ? name->disk : name->tape,
+                           name->tail.empty() ? "" : "IOTREE_UNIT_TAIL=" + name->tail + '\n');
+    };
 }
 
 } // namespace iotree

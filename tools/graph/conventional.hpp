@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #pragma once
 
+#include <functional>
 #include <map>
 #include <optional>
 #include <string>
@@ -33,5 +34,8 @@ public:
 private:
     std::map<std::string, uint32_t, std::less<>> controllers_; // by path
 };
+
+// Gives the udev properties from which 62-iotree-conventional.rules makes a record's links.
+std::function<std::string(const Record&)> describe_conventional(const Table& table);
 
 } // namespace iotree

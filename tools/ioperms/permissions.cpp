@@ -17,7 +17,6 @@
 #include "discovery/udev_events.hpp"
 #include "ioperms/targets.hpp"
 #include "ioperms/udev_rules.hpp"
-#include "naming/view.hpp"
 #include "store/lock.hpp"
 
 namespace iotree {
@@ -176,29 +175,6 @@ void announce_named_nodes(const Snapshot& snapshot) {
     }
 }
 
-void follow_ioperms(const Snapshot& snapshot, Occasion occasion) {
-    if (!path_exists(ioperms_path) && !path_exists(run_path::ioperms_source)) {
-        return;
-    }
-    const Fd lock = lock_subject({}, "permissions");
-    const auto bytes = read_file_if_present(ioperms_path, max_sysgen_file_size);
-    const bool edited = bytes != read_file_if_present(run_path::ioperms_source);
-    bool changed = false;
-    if (edited || occasion != Occasion::hotplug) {
-        Findings findings;
-        changed = compile_ioperms(bytes, findings);
-        if (edited) {
-            std::ignore = findings.report();
-        }
-    }
-    PermissionPass(snapshot, changed || occasion == Occasion::boot, {}).run();
-    if (changed && occasion == Occasion::hotplug) {
-        announce_named_nodes(snapshot);
-    }
-}
-
-const ViewRegistration ioperms_view({.published = follow_ioperms});
-
 } // namespace
 
 bool has_permissions() {
@@ -218,6 +194,27 @@ void apply_permissions(const Snapshot& snapshot, const std::string& devnode) {
     if (has_permissions()) {
         const Fd lock = lock_subject({}, "permissions");
         PermissionPass(snapshot, false, devnode).run();
+    }
+}
+
+void follow_ioperms(const LazySnapshot& snapshot, Occasion occasion) {
+    if (!path_exists(ioperms_path) && !path_exists(run_path::ioperms_source)) {
+        return;
+    }
+    const Fd lock = lock_subject({}, "permissions");
+    const auto bytes = read_file_if_present(ioperms_path, max_sysgen_file_size);
+    const bool edited = bytes != read_file_if_present(run_path::ioperms_source);
+    bool changed = false;
+    if (edited || occasion != Occasion::hotplug) {
+        Findings findings;
+        changed = compile_ioperms(bytes, findings);
+        if (edited) {
+            std::ignore = findings.report();
+        }
+    }
+    PermissionPass(snapshot(), changed || occasion == Occasion::boot, {}).run();
+    if (changed && occasion == Occasion::hotplug) {
+        announce_named_nodes(snapshot());
     }
 }
 

@@ -2,7 +2,6 @@
 #include "ioperms/targets.hpp"
 
 #include <sys/stat.h>
-#include <sys/sysmacros.h>
 
 #include "base/file.hpp"
 #include "base/links.hpp"
@@ -84,20 +83,6 @@ void collect_hw_leaves(const std::string& folder,
 }
 
 } // namespace
-
-std::string DeviceNumber::syspath() const {
-    return real_path(
-        fmt::format("/sys/dev/{}/{}:{}", block ? "block" : "char", major(number), minor(number)));
-}
-
-std::optional<DeviceNumber> device_number_of(const std::string& path) {
-    struct stat status {};
-    if (::stat(path.c_str(), &status) != 0 ||
-        (!S_ISBLK(status.st_mode) && !S_ISCHR(status.st_mode))) {
-        return std::nullopt;
-    }
-    return DeviceNumber{S_ISBLK(status.st_mode), status.st_rdev};
-}
 
 std::map<DeviceNumber, PermissionTarget> find_targets(const std::vector<Permission>& permissions,
                                                       const Snapshot& snapshot) {

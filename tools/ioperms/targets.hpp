@@ -5,28 +5,13 @@
 #include <optional>
 #include <set>
 #include <string>
-#include <tuple>
 #include <vector>
 
+#include "discovery/device_number.hpp"
 #include "ioperms/file.hpp"
 #include "naming/snapshot.hpp"
 
 namespace iotree {
-
-struct DeviceNumber {
-    bool block;
-    dev_t number;
-
-    bool operator==(const DeviceNumber&) const = default;
-    bool operator<(const DeviceNumber& other) const {
-        return std::tie(block, number) < std::tie(other.block, other.number);
-    }
-    // Its folder in sysfs; empty if the kernel has no such device.
-    [[nodiscard]] std::string syspath() const;
-};
-
-// Of the device node that the path leads to.
-std::optional<DeviceNumber> device_number_of(const std::string& path);
 
 // A device that /etc/ioperms reaches, by whichever of its names.
 struct PermissionTarget {

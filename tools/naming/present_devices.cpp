@@ -104,7 +104,7 @@ void part_twins(std::vector<Device>& devices, const GivenNames& given_names) {
 std::vector<Device> sight_devices(const Root& root, const Classes& classes,
                                   const std::set<std::string>& expected) {
     std::vector<Device> devices = discover_devices(classes, expected, root.path("/sys"));
-    for (const View& view : registered_views()) {
+    for (const View& view : active_views()) {
         if (view.more_devices != nullptr && root.is_live()) {
             const std::vector<Device> more = view.more_devices(devices);
             devices.insert(devices.end(), more.begin(), more.end());

@@ -128,7 +128,7 @@ void Transaction::State::face_loss() {
 }
 
 void Transaction::State::adopt_edits() {
-    for (const View& view : registered_views()) {
+    for (const View& view : active_views()) {
         if (view.adopt_edits != nullptr) {
             contain([&] { view.adopt_edits(root, table); });
         }
@@ -182,7 +182,7 @@ void Transaction::State::fall_back_on_disk() {
 
 void Transaction::State::describe_for_udev() {
     std::vector<std::function<std::string(const Record&)>> describers;
-    for (const View& view : registered_views()) {
+    for (const View& view : active_views()) {
         if (view.udev_properties != nullptr) {
             contain([&] { describers.push_back(view.udev_properties(table)); });
         }
@@ -341,7 +341,7 @@ void Transaction::commit() {
     }
     s.committed = true;
     // Files that follow the table may be all that is left of a lost one.
-    for (const View& view : registered_views()) {
+    for (const View& view : active_views()) {
         if (view.committed != nullptr && !s.table.after_loss && s.unwritable.empty()) {
             s.contain([&] { view.committed(s.root, s.store.table()); });
         }
@@ -382,8 +382,11 @@ void Transaction::publish() {
     }
     s.given_names = s.next_names;
 
-    const Snapshot published = snapshot();
-    for (const View& view : registered_views()) {
+    std::optional<Snapshot> made;
+    const LazySnapshot published = [&]() -> const Snapshot& {
+        return made ? *made : made.emplace(snapshot());
+    };
+    for (const View& view : active_views()) {
         if (view.published != nullptr) {
             s.contain([&] { view.published(published, s.rules.occasion); });
         }

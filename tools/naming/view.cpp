@@ -11,11 +11,11 @@ std::vector<View>& view_list() {
 
 } // namespace
 
-ViewRegistration::ViewRegistration(const View& view) {
-    view_list().push_back(view);
+void set_views(std::vector<View> views) {
+    view_list() = std::move(views);
 }
 
-const std::vector<View>& registered_views() {
+const std::vector<View>& active_views() {
     return view_list();
 }
 

@@ -20,6 +20,9 @@ enum class Occasion {
     command,
 };
 
+// Makes the snapshot at its first call. That copies the table, and most views are seldom in use.
+using LazySnapshot = std::function<const Snapshot&()>;
+
 // Something that follows the table: the classic files, the kernel's graph. Every hook is optional,
 // and is called with the table's lock held, in any process that numbers. An Error that one throws
 // is logged and fails `scan`, but stops neither numbering nor the other views.
@@ -30,7 +33,7 @@ struct View {
     // The table is on disk. Called even if this transaction changed nothing.
     void (*committed)(const Root& root, const Table& table) = nullptr;
     // udev has been given the names, and may not have made the links yet. Live system only.
-    void (*published)(const Snapshot& snapshot, Occasion occasion) = nullptr;
+    void (*published)(const LazySnapshot& snapshot, Occasion occasion) = nullptr;
     // Called once a publish. The result gives KEY=value lines to add to a present device's udev
     // properties, each ending in a newline; the device is triggered when they change.
     std::function<std::string(const Record&)> (*udev_properties)(const Table& table) = nullptr;
@@ -38,10 +41,9 @@ struct View {
     std::vector<Device> (*more_devices)(const std::vector<Device>& known) = nullptr;
 };
 
-// `const ViewRegistration name({...});` at file scope adds a view.
-struct ViewRegistration {
-    explicit ViewRegistration(const View& view);
-};
-const std::vector<View>& registered_views();
+// The views are built on this directory, so main() hands it their list; see views/views.cpp.
+void set_views(std::vector<View> views);
+// In the order in which they are called.
+const std::vector<View>& active_views();
 
 } // namespace iotree

@@ -14,7 +14,6 @@
 #include "base/subject_lock.hpp"
 #include "graph/describe.hpp"
 #include "kernel/control.hpp"
-#include "naming/view.hpp"
 #include "sysgen/cpu_set.hpp"
 #include "sysgen/labels.hpp"
 #include "sysgen/real_attributes.hpp"
@@ -133,17 +132,6 @@ void apply_in_force(const Snapshot& snapshot, Findings& findings) {
     }
 }
 
-// lboot has reported what cannot be done; this is for the devices that have come since.
-void follow_attributes(const Snapshot& snapshot, Occasion /*occasion*/) {
-    if (path_exists(run_path::attributes)) {
-        Findings findings;
-        apply_in_force(snapshot, findings);
-        std::for_each(findings.mistakes.begin(), findings.mistakes.end(), log_notice);
-    }
-}
-
-const ViewRegistration attributes_view({.published = follow_attributes});
-
 void check_resource(const Attribute& attribute, const CpuSet& online, CpuSet& unshielded) {
     const bool is_shield = attribute.label == IOT_ADMIN_NOINTR;
     if (is_shield || attribute.label == IOT_ADMIN_INTR_TARGET) {
@@ -193,6 +181,14 @@ void put_in_force(const std::vector<Attribute>& attributes) {
 void apply_attributes(Findings& findings) {
     if (path_exists(run_path::attributes)) {
         apply_in_force(read_snapshot({}), findings);
+    }
+}
+
+void follow_attributes(const LazySnapshot& snapshot, Occasion /*occasion*/) {
+    if (path_exists(run_path::attributes)) {
+        Findings findings;
+        apply_in_force(snapshot(), findings);
+        std::for_each(findings.mistakes.begin(), findings.mistakes.end(), log_notice);
     }
 }
 

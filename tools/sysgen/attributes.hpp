@@ -3,6 +3,7 @@
 
 #include <vector>
 
+#include "naming/view.hpp"
 #include "sysgen/system_file.hpp"
 
 // The administrator's attributes in the running system. Those that lboot last put in force are kept
@@ -14,5 +15,7 @@ void check_cpus_and_nodes(std::vector<Attribute>& attributes, Findings& findings
 void put_in_force(const std::vector<Attribute>& attributes);
 // Hands those in force to the module, if it is loaded, and to the real devices.
 void apply_attributes(Findings& findings);
+// The same for the devices that have come since lboot, which has reported what cannot be done.
+void follow_attributes(const LazySnapshot& snapshot, Occasion occasion);
 
 } // namespace iotree
