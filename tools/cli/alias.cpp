@@ -3,6 +3,7 @@
 
 #include "base/columns.hpp"
 #include "base/error.hpp"
+#include "base/json_output.hpp"
 #include "base/log.hpp"
 #include "base/strings.hpp"
 #include "check/alias_clashes.hpp"
@@ -10,7 +11,6 @@
 #include "cli/entry_view.hpp"
 #include "discovery/nodes.hpp"
 #include "discovery/socket.hpp"
-#include "formats/json.hpp"
 #include "naming/name_uses.hpp"
 #include "numbering/aliases.hpp"
 #include "numbering/edits.hpp"
@@ -45,18 +45,13 @@ std::vector<ListedAlias> gather_aliases(const Snapshot& snapshot) {
     return listed;
 }
 
-std::string aliases_as_json(const std::vector<ListedAlias>& listed) {
-    std::vector<std::string> objects;
-    for (const auto& [alias, device, state, paths] : listed) {
-        std::vector<std::string> places;
-        std::ranges::transform(paths, std::back_inserter(places), json_table::encode);
-        objects.push_back(fmt::format(
-            "\n  "
-            R"({{"alias":"{}","class":"{}","name":{},"state":"{}","place":[{}]}})",
-            alias.name, alias.class_name, device.empty() ? "null" : json_table::encode(device),
-            state, join(places, ",")));
-    }
-    return fmt::format("{{\"version\": 1, \"aliases\": [{}\n]}}\n", join(objects, ","));
+Json alias_as_json(const ListedAlias& listed) {
+    const auto& [alias, device, state, paths] = listed;
+    return {{"alias", alias.name},
+            {"class", alias.class_name},
+            {"name", text_or_null(device)},
+            {"state", state},
+            {"place", paths}};
 }
 
 int print_aliases(const Arguments& arguments) {
@@ -68,7 +63,7 @@ int print_aliases(const Arguments& arguments) {
                         paths.empty() ? "the device" : alias.owner()});
     }
     if (arguments.has("--json")) {
-        fmt::print("{}", aliases_as_json(listed));
+        fmt::print("{}", as_json_list("aliases", listed, alias_as_json));
     } else if (listed.empty()) {
         log_warning("there are no aliases; see 'iotree alias --help'");
     } else {

@@ -1,35 +1,31 @@
 // SPDX-License-Identifier: GPL-2.0
-#include <nlohmann/json.hpp>
+#include <array>
+
 #include <sys/sysmacros.h>
 
+#include "base/json_output.hpp"
 #include "cli/entry_view.hpp"
 #include "cli/health.hpp"
 
 namespace iotree {
 namespace {
 
-using EntryJson = nlohmann::ordered_json;
-
-EntryJson text_or_null(const std::string& text) {
-    return text.empty() ? EntryJson() : EntryJson(text);
-}
-
-EntryJson entry_as_json(const Entry& entry, const Explainer& explainer) {
+Json entry_as_json(const Entry& entry, const Explainer& explainer) {
     const EntryView view = view_entry(entry);
     const bool has_devnode = view.node != nullptr && !view.node->devnode.empty();
-    EntryJson json;
+    Json json;
     json["name"] = text_or_null(view.name);
     json["class"] = view.class_name;
-    json["instance"] = entry.record != nullptr ? EntryJson(entry.record->instance) : EntryJson();
+    json["instance"] = entry.record != nullptr ? Json(entry.record->instance) : Json();
     json["state"] = view.state;
     json["kernel_name"] = text_or_null(view.kernel_name);
-    json["devnode"] = has_devnode ? EntryJson(view.node->devnode) : EntryJson();
-    json["major"] = has_devnode ? EntryJson(major(view.node->number)) : EntryJson();
-    json["minor"] = has_devnode ? EntryJson(minor(view.node->number)) : EntryJson();
+    json["devnode"] = has_devnode ? Json(view.node->devnode) : Json();
+    json["major"] = has_devnode ? Json(major(view.node->number)) : Json();
+    json["minor"] = has_devnode ? Json(minor(view.node->number)) : Json();
     json["links"] = view.links;
     json["driver"] = text_or_null(view.driver);
     json["model"] = text_or_null(view.model);
-    json["size"] = has_devnode && view.node->is_block() ? EntryJson(view.size) : EntryJson();
+    json["size"] = has_devnode && view.node->is_block() ? Json(view.size) : Json();
     json["identity"] = text_or_null(view.identity);
     json["shared"] = entry.record != nullptr && entry.record->shared;
     json["spec"] = text_or_null(view.spec);
@@ -38,7 +34,7 @@ EntryJson entry_as_json(const Entry& entry, const Explainer& explainer) {
     json["why"] = explainer.why(entry);
     json["known_by"] = text_or_null(std::string(basis_name(explainer.known_by(entry))));
     json["decided_by"] = text_or_null(std::string(basis_name(view.decided_by)));
-    json["evidence"] = EntryJson::array();
+    json["evidence"] = Json::array();
     for (const Clue& clue : explainer.clues(entry)) {
         json["evidence"].push_back({{"kind", basis_name(clue.kind)}, {"value", clue.value}});
     }
@@ -49,15 +45,11 @@ EntryJson entry_as_json(const Entry& entry, const Explainer& explainer) {
     return json;
 }
 
-EntryJson health_as_json(const Health& health) {
-    EntryJson json{{"iodn", health.iodn},
-                   {"powered", health.powered},
-                   {"fenced", health.fenced},
-                   {"holders", health.holders},
-                   {"options", EntryJson::object()},
-                   {"counters", EntryJson::object()},
-                   {"faults", EntryJson::array()},
-                   {"error_log", EntryJson::array()}};
+Json health_as_json(const Health& health) {
+    Json json{{"iodn", health.iodn},       {"powered", health.powered},
+              {"fenced", health.fenced},   {"holders", health.holders},
+              {"options", Json::object()}, {"counters", Json::object()},
+              {"faults", Json::array()},   {"error_log", Json::array()}};
     for (const std::string& option : health.options) {
         json["options"][option.substr(0, option.find('='))] = option.substr(option.find('=') + 1);
     }
@@ -78,21 +70,19 @@ EntryJson health_as_json(const Health& health) {
     return json;
 }
 
-std::string as_one_line(const EntryJson& json) {
-    return json.dump(-1, ' ', true, EntryJson::error_handler_t::replace);
-}
-
 } // namespace
 
 std::string entry_with_health_as_json(const Entry& entry, const Explainer& explainer,
                                       const std::optional<Health>& health) {
-    EntryJson json = entry_as_json(entry, explainer);
-    json["emulation"] = health ? health_as_json(*health) : EntryJson();
-    return fmt::format("{{\"version\": 1, \"devices\": [\n  {}\n]}}\n", as_one_line(json));
+    return as_json_list("devices", std::array{&entry}, [&](const Entry* only) {
+        Json json = entry_as_json(*only, explainer);
+        json["emulation"] = health ? health_as_json(*health) : Json();
+        return json;
+    });
 }
 
 std::string faults_as_json(const std::vector<std::pair<std::string, FaultRule>>& rules) {
-    EntryJson json{{"version", 1}, {"faults", EntryJson::array()}};
+    Json json{{"version", 1}, {"faults", Json::array()}};
     for (const auto& [spec, rule] : rules) {
         json["faults"].push_back(
             {{"device", spec}, {"id", rule.id}, {"fired", rule.fired}, {"rule", rule.text}});
@@ -105,8 +95,8 @@ std::string entry_as_json_line(const Entry& entry, const Explainer& explainer) {
 }
 
 std::string event_as_json(const std::string& event, const std::string& entry_line) {
-    EntryJson json{{"version", 1}, {"event", event}};
-    json.update(EntryJson::parse(entry_line));
+    Json json{{"version", 1}, {"event", event}};
+    json.update(Json::parse(entry_line));
     if (event == "remove") {
         json["state"] = "absent";
     }
@@ -114,13 +104,8 @@ std::string event_as_json(const std::string& event, const std::string& entry_lin
 }
 
 std::string entries_as_json(const std::vector<const Entry*>& entries, const Explainer& explainer) {
-    // A device a line, so that memory does not grow with a tree of the whole table.
-    std::string text = R"({"version": 1, "devices": [)";
-    for (const Entry* entry : entries) {
-        text += entry == entries.front() ? "\n  " : ",\n  ";
-        text += entry_as_json_line(*entry, explainer);
-    }
-    return text + "\n]}\n";
+    return as_json_list("devices", entries,
+                        [&](const Entry* entry) { return entry_as_json(*entry, explainer); });
 }
 
 } // namespace iotree

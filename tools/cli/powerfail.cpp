@@ -8,6 +8,7 @@
 
 #include <iotree/config.h>
 
+#include "base/json_output.hpp"
 #include "base/log.hpp"
 #include "cli/command.hpp"
 #include "emulation/finder.hpp"
@@ -112,10 +113,11 @@ int run_powerfail(const Arguments& arguments) {
     }
     control.call(CFPOWER, &total);
     if (arguments.has("--json")) {
-        fmt::print(R"({{"version":1,"devices":{},"sectors_lost":{},"sectors_kept":{},"seed":{}}})"
-                   "\n",
-                   total.devices, total.sectors_lost, total.sectors_kept,
-                   tears ? std::to_string(seed) : "null");
+        fmt::print("{}\n", as_one_line({{"version", 1},
+                                        {"devices", total.devices},
+                                        {"sectors_lost", total.sectors_lost},
+                                        {"sectors_kept", total.sectors_kept},
+                                        {"seed", tears ? Json(seed) : Json()}}));
     } else if (tears) {
         fmt::print("unflushed sectors: {} lost, {} kept (--seed {})\n", total.sectors_lost,
                    total.sectors_kept, seed);

@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "cli/share_listing.hpp"
 
-#include <nlohmann/json.hpp>
 #include <sys/sysmacros.h>
 
 #include "base/columns.hpp"
 #include "base/file.hpp"
+#include "base/json_output.hpp"
 #include "base/strings.hpp"
 #include "containers/node_directories.hpp"
 #include "containers/shared_names.hpp"
@@ -86,7 +86,6 @@ std::string shares_as_table(const Shares& shares, const Snapshot& snapshot) {
 }
 
 std::string shares_as_json(const Shares& shares, const Snapshot& snapshot) {
-    using Json = nlohmann::ordered_json;
     const ShareIndex index(snapshot);
     Json json{{"version", 1}, {"containers", Json::array()}};
     for (const auto& [container, names] : shares.names) {
@@ -103,7 +102,7 @@ std::string shares_as_json(const Shares& shares, const Snapshot& snapshot) {
                                       {"folder", fmt::format("{}/{}", shared_folders, container)},
                                       {"shares", listed}});
     }
-    return json.dump(-1, ' ', true, Json::error_handler_t::replace) + '\n';
+    return as_one_line(json) + '\n';
 }
 
 } // namespace iotree

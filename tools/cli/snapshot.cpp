@@ -3,6 +3,7 @@
 #include <ctime>
 
 #include "base/columns.hpp"
+#include "base/json_output.hpp"
 #include "base/strings.hpp"
 #include "cli/command.hpp"
 #include "emulation/deconfigure.hpp"
@@ -57,17 +58,17 @@ std::string local_time_of(const DiskSnapshot& snapshot) {
 int run_snapshot_list(const Arguments& arguments) {
     const EmulatedTarget disk(arguments.value("NAME"));
     std::vector<Row> rows{{"SNAPSHOT", "MADE", "CHANGED", "HOLDS"}};
-    std::vector<std::string> objects;
+    Json objects = Json::array();
     for (const DiskSnapshot& snapshot : list_snapshots(disk.control, disk.hardware.iodn)) {
         rows.push_back({snapshot.name, local_time_of(snapshot), format_size(snapshot.changed),
                         format_size(snapshot.held)});
-        // The kernel allows nothing in a name that JSON would escape.
-        objects.push_back(fmt::format(R"({{"name":"{}","time":{},"changed":{},"holds":{}}})",
-                                      snapshot.name, snapshot.time_ns / 1'000'000'000,
-                                      snapshot.changed, snapshot.held));
+        objects.push_back({{"name", snapshot.name},
+                           {"time", snapshot.time_ns / 1'000'000'000},
+                           {"changed", snapshot.changed},
+                           {"holds", snapshot.held}});
     }
     if (arguments.has("--json")) {
-        fmt::print("{{\"version\":1,\"snapshots\":[{}]}}\n", join(objects, ","));
+        fmt::print("{}\n", as_one_line({{"version", 1}, {"snapshots", objects}}));
     } else if (!objects.empty()) {
         fmt::print("{}", format_columns(rows));
     }

@@ -7,6 +7,7 @@
 #include <cstdio>
 #include <thread>
 
+#include "base/json_output.hpp"
 #include "base/log.hpp"
 #include "base/strings.hpp"
 #include "cli/command.hpp"
@@ -47,21 +48,24 @@ std::optional<uint64_t> take_latency(const TraceEvent& event) {
     return request ? std::optional(event.record.time_ns - request.mapped()) : std::nullopt;
 }
 
-// A canonical spec and a status hold nothing that JSON must escape.
 void print_event_json(const TraceEvent& event, std::optional<uint64_t> latency) {
     const cf_trace_record& record = event.record;
     const bool is_request = record.event == CF_TRACE_REQUEST;
-    fmt::print(R"({{"time_ns":{},"device":"{}","event":"{}","request":{},"op":"{}","offset":{},)"
-               R"("length":{},)",
-               record.time_ns, event.device->spec, is_request ? "request" : "completion",
-               is_request ? record.sequence : record.request, operation_name(record.op),
-               record.offset, record.length);
+    Json json{{"time_ns", record.time_ns},
+              {"device", event.device->spec},
+              {"event", is_request ? "request" : "completion"},
+              {"request", is_request ? record.sequence : record.request},
+              {"op", operation_name(record.op)},
+              {"offset", record.offset},
+              {"length", record.length}};
     if (is_request) {
-        fmt::print("\"pid\":{}}}\n", record.pid);
+        json["pid"] = record.pid;
     } else {
-        fmt::print("\"status\":{},\"result\":\"{}\",\"latency_ns\":{}}}\n", record.status,
-                   describe_status(record.status), latency ? std::to_string(*latency) : "null");
+        json["status"] = record.status;
+        json["result"] = describe_status(record.status);
+        json["latency_ns"] = number_or_null(latency);
     }
+    fmt::print("{}\n", as_one_line(json));
 }
 
 class Tracer {

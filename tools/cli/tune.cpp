@@ -2,14 +2,15 @@
 #include <algorithm>
 
 #include "base/columns.hpp"
+#include "base/json_output.hpp"
 #include "cli/command.hpp"
 #include "sysgen/module_parameters.hpp"
 
 namespace iotree {
 namespace {
 
-std::string number_or(const std::optional<int64_t>& number, const char* otherwise) {
-    return number ? std::to_string(*number) : otherwise;
+std::string number_or_dash(const std::optional<int64_t>& number) {
+    return number ? std::to_string(*number) : "-";
 }
 
 std::optional<int64_t> maximum_of(const Tunable& tunable) {
@@ -20,26 +21,26 @@ void print_tunable_columns(const Root& root, const std::vector<Tunable>& tunable
     std::vector<Row> rows{{"NAME", "GROUP", "ACTS", "NOW", "STUNE", "DEFAULT", "MIN", "MAX"}};
     for (const Tunable& tunable : tunables) {
         rows.push_back({tunable.name, tunable.group, tunable.is_static ? "static" : "run",
-                        number_or(running_value(root, tunable), "-"),
-                        number_or(tunable.chosen, "-"), std::to_string(tunable.preset),
-                        std::to_string(tunable.least), number_or(maximum_of(tunable), "-")});
+                        number_or_dash(running_value(root, tunable)),
+                        number_or_dash(tunable.chosen), std::to_string(tunable.preset),
+                        std::to_string(tunable.least), number_or_dash(maximum_of(tunable))});
     }
     fmt::print("{}", format_columns(rows));
 }
 
-// The names are identifiers, which need no escapes.
 void print_tunable_json(const Root& root, const std::vector<Tunable>& tunables) {
-    fmt::print(R"({{"version": 1, "tunables": [)");
-    for (const Tunable& tunable : tunables) {
-        fmt::print("{}\n  ", &tunable == tunables.data() ? "" : ",");
-        fmt::print(
-            R"({{"name":"{}","module":"{}","group":"{}","acts":"{}","now":{},"stune":{},)"
-            R"("default":{},"min":{},"max":{}}})",
-            tunable.name, tunable.module, tunable.group, tunable.is_static ? "static" : "run",
-            number_or(running_value(root, tunable), "null"), number_or(tunable.chosen, "null"),
-            tunable.preset, tunable.least, number_or(maximum_of(tunable), "null"));
-    }
-    fmt::print("\n]}}\n");
+    const auto to_json = [&](const Tunable& tunable) -> Json {
+        return {{"name", tunable.name},
+                {"module", tunable.module},
+                {"group", tunable.group},
+                {"acts", tunable.is_static ? "static" : "run"},
+                {"now", number_or_null(running_value(root, tunable))},
+                {"stune", number_or_null(tunable.chosen)},
+                {"default", tunable.preset},
+                {"min", tunable.least},
+                {"max", number_or_null(maximum_of(tunable))}};
+    };
+    fmt::print("{}", as_json_list("tunables", tunables, to_json));
 }
 
 int change_tunables(const Arguments& arguments) {

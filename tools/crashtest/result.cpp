@@ -5,8 +5,8 @@
 #include <array>
 
 #include <fmt/core.h>
-#include <nlohmann/json.hpp>
 
+#include "base/json_output.hpp"
 #include "base/strings.hpp"
 #include "crashtest/record.hpp"
 
@@ -150,9 +150,8 @@ std::string result_as_text(const CrashTestResult& result, const std::string& sav
 }
 
 std::string result_as_json(const CrashTestResult& result) {
-    using Json = nlohmann::ordered_json;
     constexpr std::array symptoms{"check", "hang", "mount", "fsck"};
-    const auto number_or_null = [](uint64_t number) { return number != 0 ? Json(number) : Json(); };
+    const auto state_or_null = [](uint64_t number) { return number != 0 ? Json(number) : Json(); };
     Json failures = Json::array();
     for (const Failure& failure : result.failures) {
         const Symptom symptom = failure.verdict.symptom;
@@ -164,7 +163,7 @@ std::string result_as_json(const CrashTestResult& result) {
         failures.push_back({{"kind", symptoms.at(static_cast<size_t>(symptom))},
                             {"uncrashed", failure.state == 0},
                             {"count", failure.count},
-                            {"state", number_or_null(failure.state)},
+                            {"state", state_or_null(failure.state)},
                             {"crash", failure.state != 0 ? Json(failure.crash) : Json()},
                             {"lines", failure.lines},
                             {"last_line", failure.lines != 0 ? Json(failure.last_line) : Json()},
@@ -172,7 +171,7 @@ std::string result_as_json(const CrashTestResult& result) {
                                            ? Json(failure.verdict.status)
                                            : Json()},
                             {"output", failure.verdict.output},
-                            {"last_good_state", number_or_null(failure.last_good_state)},
+                            {"last_good_state", state_or_null(failure.last_good_state)},
                             {"files", files}});
     }
     const Json json{{"version", 1},
@@ -183,7 +182,7 @@ std::string result_as_json(const CrashTestResult& result) {
                     {"left_out", result.left_out},
                     {"failed", result.failed},
                     {"failures", failures}};
-    return json.dump(-1, ' ', true, Json::error_handler_t::replace) + "\n";
+    return as_one_line(json) + "\n";
 }
 
 } // namespace iotree
