@@ -3,6 +3,8 @@
 #include <gtest/gtest.h>
 
 #include "formats/merge.hpp"
+#include "formats/reassign.hpp"
+#include "numbering/edits.hpp"
 
 namespace iotree {
 namespace {
@@ -33,6 +35,21 @@ protected:
     MergeOptions options{"f"};
     MergeReport report;
 };
+
+TEST(Renumbering, ANumberThatWasAskedForIsForGoodWhoeverAsked) {
+    Table by_file{.records = {disk_at(0, "/a")}};
+    by_file.records[0].interim = by_file.records[0].provisional = true;
+    Table by_command = by_file;
+    EXPECT_THAT(reassign(by_file, {{0, 5, "f:1"}, {0, 5, "g:1"}}),
+                ElementsAre("disk0 becomes disk5 (the device at /a; f:1)"));
+    renumber_record(by_command, "disk0", 5);
+    for (const Table& table : {by_file, by_command}) {
+        ASSERT_EQ(table.records.size(), 2U);
+        EXPECT_FALSE(table.find("disk5")->interim);
+        EXPECT_FALSE(table.find("disk5")->provisional);
+        EXPECT_TRUE(table.find("disk0")->retired);
+    }
+}
 
 TEST_F(Merge, SharedDisksTakeTheOtherNodesNumbersAndKeepTheirOwnPaths) {
     table.records = {disk_at(0, "/a", "wwn:local"), disk_at(1, "/b", "wwn:y"),

@@ -2,17 +2,17 @@
 #include "formats/reassign.hpp"
 
 #include <unordered_map>
+#include <utility>
 
 #include "base/error.hpp"
+#include "numbering/edits.hpp"
 
 namespace iotree {
 namespace {
 
-using RequestsByName = std::unordered_map<std::string, const Request*>;
-
-RequestsByName check_requests(const Table& table, const std::vector<Request>& requests) {
+void check_requests(const Table& table, const std::vector<Request>& requests) {
     std::vector<const Request*> by_record(table.records.size());
-    RequestsByName by_name(requests.size());
+    std::unordered_map<std::string, const Request*> by_name(requests.size());
     for (const Request& request : requests) {
         const Record& record = table.records[request.record];
         const Request* earlier = std::exchange(by_record[request.record], &request);
@@ -37,7 +37,6 @@ RequestsByName check_requests(const Table& table, const std::vector<Request>& re
             }
         }
     }
-    return by_name;
 }
 
 } // namespace
@@ -47,27 +46,22 @@ std::string describe_device(const Record& record) {
 }
 
 std::vector<std::string> reassign(Table& table, const std::vector<Request>& requests) {
-    const RequestsByName wanted = check_requests(table, requests);
+    check_requests(table, requests);
+    std::vector<Renumbering> renumberings;
     std::vector<std::string> changes;
-    for (const Request& request : requests) {
-        Record& record = table.records[request.record];
-        const Record old{record.class_name, record.instance};
-        if (old.instance == request.instance) {
-            continue;
+    std::vector<bool> is_moved(table.records.size()); // two files may ask for the same
+    for (const auto& [index, instance, where] : requests) {
+        const Record& record = table.records[index];
+        if (record.instance != instance && !is_moved[index]) {
+            is_moved[index] = true;
+            renumberings.push_back(
+                {index, instance, fmt::format("renumbered from {} by {}", record.name(), where)});
+            changes.push_back(fmt::format("{} becomes {}{} ({}; {})", record.name(),
+                                          record.class_name, instance, describe_device(record),
+                                          where));
         }
-        record.instance = request.instance;
-        record.why = fmt::format("renumbered from {} by {}", old.name(), request.where);
-        record.provisional = false;
-        changes.push_back(fmt::format("{} becomes {} ({}; {})", old.name(), record.name(),
-                                      describe_device(record), request.where));
-        table.records.push_back({.class_name = old.class_name,
-                                 .instance = old.instance,
-                                 .why = "its device became " + record.name(),
-                                 .retired = true});
     }
-    std::erase_if(table.records, [&](const Record& record) {
-        return record.retired && wanted.contains(record.name());
-    });
+    renumber_records(table, renumberings);
     return changes;
 }
 

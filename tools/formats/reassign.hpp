@@ -15,9 +15,8 @@ struct Request {
     std::string where; // "FILE:LINE"
 };
 
-// Grants all the requests at once, so that numbers can swap and rotate, or throws and changes
-// nothing. As with `iotree renumber`, a retired number may be asked for, and one that is left
-// behind is retired. Returns a sentence for each change. Indexes into the table do not survive it.
+// Grants all the requests with renumber_records(), or throws and changes nothing. Returns a
+// sentence for each change. Indexes into the table do not survive it.
 std::vector<std::string> reassign(Table& table, const std::vector<Request>& requests);
 
 // "the device at PATH", or by its identity if it has no path.

@@ -39,29 +39,37 @@ void take_if_aliases_stand(Table& table, Table edited) {
 
 } // namespace
 
+void renumber_records(Table& table, const std::vector<Renumbering>& renumberings) {
+    std::unordered_set<std::string> taken;
+    for (const auto& [index, instance, why] : renumberings) {
+        Record& record = table.records[index];
+        Record vacated = left_behind(record, record.class_name + std::to_string(instance));
+        record.instance = instance;
+        record.why = why;
+        record.provisional = record.interim = false;
+        taken.insert(record.name());
+        table.records.push_back(std::move(vacated));
+    }
+    std::erase_if(table.records, [&](const Record& record) {
+        return record.retired && taken.contains(record.name());
+    });
+}
+
 void renumber_record(Table& table, const std::string& name, uint32_t instance) {
-    Record& record = live_record(table, name);
+    const Record& record = live_record(table, name);
     if (record.instance == instance) {
         return;
     }
-    const std::string old_name = record.name();
-    const std::string new_name = record.class_name + std::to_string(instance);
-    Record* holder = table.find(new_name);
-    const bool taken = holder != nullptr && !holder->retired;
-    Record vacated = taken ? *holder : left_behind(record, new_name);
-    if (taken) {
-        vacated.instance = record.instance;
-        vacated.why = "renumbered from " + new_name;
-        vacated.provisional = vacated.interim = false;
+    const auto move_to = [&](const Record& moved, uint32_t number) {
+        return Renumbering{static_cast<size_t>(&moved - table.records.data()), number,
+                           "renumbered from " + moved.name()};
+    };
+    std::vector renumberings{move_to(record, instance)};
+    const Record* holder = table.find(record.class_name + std::to_string(instance));
+    if (holder != nullptr && !holder->retired) {
+        renumberings.push_back(move_to(*holder, record.instance));
     }
-    record.instance = instance;
-    record.why = "renumbered from " + old_name;
-    record.provisional = record.interim = false;
-    if (holder != nullptr) {
-        *holder = std::move(vacated);
-    } else {
-        table.records.push_back(std::move(vacated));
-    }
+    renumber_records(table, renumberings);
 }
 
 void replace_record(Table& table, const std::string& old, const std::string& replacement) {

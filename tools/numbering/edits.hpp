@@ -2,14 +2,24 @@
 #pragma once
 
 #include <string>
+#include <vector>
 
 #include "numbering/table.hpp"
 
 // What an administrator may do to the table. Each throws Error before it changes anything.
 namespace iotree {
 
-// Gives the device that number. If another device has it, the two swap. A number that is left
-// free is retired, so that an old fstab line reaches no new device.
+struct Renumbering {
+    size_t record; // its index in the table
+    uint32_t instance;
+    std::string why;
+};
+
+// Changes the numbers all at once, so that they can swap and rotate. A number that is left free is
+// retired, so that an old fstab line reaches no new device; a retired one may be taken. The caller
+// has made sure that no two devices end with one number. Indexes into the table do not survive.
+void renumber_records(Table& table, const std::vector<Renumbering>& renumberings);
+// Gives the device that number. If another device has it, the two swap.
 void renumber_record(Table& table, const std::string& name, uint32_t instance);
 // The device called `replacement` takes over `old`, whose device is forgotten, and its aliases.
 void replace_record(Table& table, const std::string& old, const std::string& replacement);
