@@ -4,10 +4,8 @@
 
 # shellcheck source=selftests/lib/ktap.sh
 . ../lib/ktap.sh
-
-generation() {
-	awk '$1 == "generation" { print $2 }' /etc/iotree/instances
-}
+# shellcheck source=selftests/lib/table.sh
+. ../lib/table.sh
 
 # has_disks COUNT
 has_disks() {

@@ -57,10 +57,6 @@ lab() {
 	echo "$scratch/lab"
 }
 
-generation() {
-	awk '$1 == "generation" { print $2 }' /etc/iotree/instances
-}
-
 # Not always adjacent, since other tests release numbers.
 two_lowest_free_disks() {
 	awk '$1 == "disk" { held[$2] }

@@ -4,6 +4,8 @@
 
 # shellcheck source=selftests/lib/ktap.sh
 . ../lib/ktap.sh
+# shellcheck source=selftests/lib/table.sh
+. ../lib/table.sh
 
 teardown() {
 	if mountpoint -q "$scratch/mnt"; then umount "$scratch/mnt"; fi

@@ -113,15 +113,6 @@ void check_views(const Root& root, const Table& table, Problems& problems) {
     }
 }
 
-bool name_leads_to(const std::string& name, const Node& node, const Entry& entry) {
-    if (node.ifindex != 0) {
-        return static_cast<int>(::if_nametoindex(name.c_str())) == node.ifindex;
-    }
-    const std::string link = node.link(name);
-    return entry.any_node(
-        [&](const Node& path) { return path.link(name) == link && leads_to(link, path); });
-}
-
 void check_names(const Root& root, const Entry& entry, Problems& problems) {
     const Device& device = *entry.device();
     if (entry.record == nullptr) {
@@ -132,9 +123,16 @@ void check_names(const Root& root, const Entry& entry, Problems& problems) {
     if (!root.is_live()) {
         return; // a captured machine has no links
     }
+    std::set<std::string> sound;
+    for (const Device* path : entry.devices) {
+        sound.merge(sound_links(*path, entry.names()));
+    }
     for (const std::string& name : entry.names()) {
         for (const Node& node : device.nodes) {
-            if (!name_leads_to(name, node, entry)) {
+            const bool is_sound =
+                node.ifindex != 0 ? static_cast<int>(::if_nametoindex(name.c_str())) == node.ifindex
+                                  : sound.contains(node.link(name));
+            if (!is_sound) {
                 problems.push_back(fmt::format("{} does not lead to {}; run 'iotree scan'",
                                                node.ifindex != 0 ? name : node.link(name),
                                                node.kernel_name));

@@ -143,4 +143,16 @@ std::string disk_below_map(const std::string& syspath) {
     return is_partition ? disk_below_map(below[0]) : below[0];
 }
 
+std::set<std::string> sound_links(const Device& device, const std::vector<std::string>& names) {
+    std::set<std::string> links;
+    for (const std::string& name : names) {
+        for (const Node& node : device.nodes) {
+            if (std::string link = node.link(name); leads_to(link, node)) {
+                links.insert(std::move(link));
+            }
+        }
+    }
+    return links;
+}
+
 } // namespace iotree

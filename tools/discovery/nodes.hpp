@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #pragma once
 
+#include <set>
 #include <string>
 #include <vector>
 
@@ -21,5 +22,8 @@ std::string disk_below_map(const std::string& syspath);
 unsigned map_partition(const std::string& syspath);
 // Whether opening the path would reach the node.
 bool leads_to(const std::string& path, const Node& node);
+// The links with these names that lead to the device's nodes. A multipath disk's link leads to only
+// one of its paths, so ask each.
+std::set<std::string> sound_links(const Device& device, const std::vector<std::string>& names);
 
 } // namespace iotree

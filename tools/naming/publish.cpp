@@ -27,22 +27,6 @@ bool has_its_links(const Device& device, const GivenName& given) {
     });
 }
 
-// The links that lead to a node of the device that they name. A multipath disk's leads to only one.
-std::set<std::string> sound_links(const std::vector<Device>& devices,
-                                  const GivenNames& given_names) {
-    std::set<std::string> links;
-    for (const Device& device : devices) {
-        for (const std::string& name : given_to(given_names, device).names()) {
-            for (const Node& node : device.nodes) {
-                if (std::string link = node.link(name); leads_to(link, node)) {
-                    links.insert(std::move(link));
-                }
-            }
-        }
-    }
-    return links;
-}
-
 // udev makes a node's links before it stores the properties, and does not try again if that fails.
 bool has_lost_a_link(const Device& device, const GivenName& given,
                      const std::set<std::string>& sound) {
@@ -74,7 +58,10 @@ Publication publish_names(const std::vector<Device>& devices, const GivenNames& 
             return false;
         }
         if (!sound) {
-            sound = sound_links(devices, now);
+            sound.emplace();
+            for (const Device& each : devices) {
+                sound->merge(sound_links(each, given_to(now, each).names()));
+            }
         }
         return has_lost_a_link(device, given, *sound);
     };
