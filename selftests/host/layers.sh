@@ -22,7 +22,7 @@ test_the_tree_passes() {
 }
 
 test_the_tools_depend_on_each_other_one_way() {
-	refused tools/store/store.cpp '#include "pass/session.hpp"' "store may not include" \
+	refused tools/store/store.cpp '#include "naming/transaction.hpp"' "store may not include" \
 		tools/store/lock.cpp '#include <kernel/control.hpp>' "store may not include" \
 		tools/base/file.cpp '#include "../cli/command.hpp"' "name ../cli/command.hpp from" \
 		tools/numbering/match.cpp '#include "base/file.hpp"' "numbering does no I/O"
@@ -30,6 +30,10 @@ test_the_tools_depend_on_each_other_one_way() {
 
 test_two_types_of_the_tools_do_not_share_a_name() {
 	refused tools/store/lock.hpp 'struct Fd {};' "Fd is already the name of a type"
+}
+
+test_paths_under_run_are_listed_in_one_place() {
+	refused tools/boot/steps.cpp 'auto flag = "/run/iotree/x";' "/run/iotree/x belongs in"
 }
 
 run_tests

@@ -9,10 +9,23 @@ from pathlib import Path
 from source import INCLUDE, code_of, find, report, sources
 
 # Lowest first. A folder of the tools includes its own headers and those of the layers below.
-LAYERS = [["base"], ["numbering"], ["store", "discovery", "kernel"], ["formats"], ["pass"],
-          ["capture", "crashtest", "graph"], ["admin"], ["cli"], ["classic"]]
+LAYERS = [
+    ["base"],
+    ["numbering"],
+    ["store", "discovery", "kernel"],
+    ["formats"],
+    ["naming"],
+    ["boot", "udev", "check"],
+    ["emulation"],
+    ["capture", "crashtest", "graph", "containers", "classic_files"],
+    ["ioperms", "sysgen"],
+    ["views"],
+    ["cli"],
+    ["classic"],
+]
 # All of base that numbering may have, since it does no I/O.
 PURE = {"base/error.hpp", "base/paths.hpp", "base/strings.hpp"}
+RUN_PATHS = Path("tools/base/run_paths.hpp")
 
 
 def check_tools() -> Iterator[str]:
@@ -43,10 +56,17 @@ def check_type_names() -> Iterator[str]:
                 yield f"{where}: {name} is already the name of a type, at {first[name]}"
 
 
+def check_run_paths() -> Iterator[str]:
+    for path in sources(Path("tools"), "*/*.[ch]pp"):
+        if path != RUN_PATHS:
+            for where, text in find(path, r'"(/run/[^"]*)'):
+                yield f"{where}: {text} belongs in {RUN_PATHS}"
+
+
 def main() -> int:
     if not sources(Path("tools"), "base/*.cpp"):
         sys.exit("layers.py: there is no tools/base here; run it from the top folder")
-    return report([*check_tools(), *check_type_names()])
+    return report([*check_tools(), *check_type_names(), *check_run_paths()])
 
 
 if __name__ == "__main__":
