@@ -1,7 +1,9 @@
 # SPDX-License-Identifier: GPL-2.0
-# UNITY=yes compiles each C++ folder as one unit. A build from nothing is then several times
-# quicker, and one after a small edit slower. A build folder keeps to UNITY=no once it has been used.
-UNITY ?= $(if $(wildcard $(BUILD)/obj/tools/base),no,yes)
+# UNITY=yes compiles each C++ directory as one unit. A build from nothing is then several times
+# quicker, but an edit recompiles the whole directory, and a missing #include goes unnoticed. So it
+# is off for the goals that people build after an edit, and stays off in that build directory.
+EDITING_GOALS := all tools test-unit $(BUILD)/iotree $(BUILD)/unit-tests
+UNITY ?= $(if $(wildcard $(BUILD)/obj/tools/base)$(filter $(EDITING_GOALS),$(or $(MAKECMDGOALS),all)),no,yes)
 
 ifeq ($(UNITY),yes)
 unity_object = $(patsubst %/,$(BUILD)/obj/$(BUILD)/unity/%.o,$(sort $(dir $1)))
