@@ -8,12 +8,13 @@ make install, uninstall  [KDIR=DIR] [PREFIX=/usr] [DESTDIR=DIR] [PACKAGES="iotre
 make deb                 Debian packages, in build/; DEB_HOST_ARCH=arm64 cross-builds them
 make demo                show names surviving a reboot, in a QEMU guest
 make shell [KERNEL=K]    a root prompt in that guest
-make in-guest CMD='...'  run a command in a new guest, in a folder that it shares with the host
+make in-guest CMD='...'  run a command in a new guest, in a directory that it shares with the host
                          [SHARE=DIR] [KERNEL=K] [GUEST_PACKAGES="..."] [MEMORY=MiB] [CPUS=N]
 make test [KERNEL=K]     host tests, then kselftests and the quick boot scenarios on one guest
 make test-all            every test on every amd64 guest, and the tests of the packages
 make test-arm64          the naming scenarios and the framework's kselftests on arm64
-make test-host           the host tests alone
+make test-unit           the unit tests alone, with no QEMU; [TESTS="Suite.*"] picks some
+make test-host           the unit tests and the host's script tests
 make test-sanitize       the host tests under ASan and UBSan
 make test-debug          the kselftests on a kernel with KASAN, lockdep and kmemleak
 make test-crashtest      iotree crashtest on known programs: ten seeds, and 1,000 states of each
@@ -22,10 +23,12 @@ make test-packages       install, upgrade and remove the packages on Debian 12 a
 make fuzz                the file parsers under libFuzzer
 make bench [PROFILE=yes] iotree beside its peers, in guests
 make lint [FILES="..."]  style checks and static analysis
+make compile_commands.json  [KDIR=DIR|KERNEL=K] a compilation database, for editors
 make deps                install the Debian packages that building and booting need
 make clean               remove build/
 
 V=1 shows the compilers' commands, and WERROR=yes fails on their warnings.
+UNITY=yes makes a first build several times quicker, and one after an edit slower.
 endef
 
 # These are not make's text. It would expand them to export them, even for a $(shell), and so

@@ -1,15 +1,21 @@
 # SPDX-License-Identifier: GPL-2.0
-# The targets that run tests. TESTS="collection[:test] ..." narrows the kselftests.
+# The targets that run tests. TESTS="collection[:test] ..." narrows the kselftests; for
+# test-unit, it is a filter of GoogleTest's.
 
 SANITIZE := -O0 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS
 
 # evidence and hotplug need NVDIMMs and scsi_debug, which the arm64 guest lacks.
 NAMING_SCENARIOS := rewiring boot_order table_survival root_by_name kills
 
-.PHONY: test test-all test-host test-guests test-rest test-packages test-arm64 test-sanitize \
+.PHONY: test test-all test-unit test-host test-guests test-rest test-packages test-arm64 test-sanitize \
 	test-debug test-crashtest stress host-programs
 
 host-programs: tools $(BUILD)/unit-tests
+
+test-unit:
+	@$(NEED) build unit
+	@$(MAKE) $(BUILD)/unit-tests
+	@$(BUILD)/unit-tests --gtest_brief=1 $(if $(TESTS),--gtest_filter='$(TESTS)')
 
 test test-host:
 	@$(NEED) build guest test
