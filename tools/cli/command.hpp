@@ -57,6 +57,7 @@ struct Arguments {
 struct Command {
     std::string name;    // "list"; "media save" for a command in a group
     std::string summary; // one line, lower case, no full stop
+    // Says first what the command does. Each line is a paragraph, or a list item "TERM\tTEXT".
     std::string description{};
     std::vector<Operand> operands{};
     std::vector<Option> options{};
@@ -75,6 +76,7 @@ Option root_option();
 Option replay_option();
 
 // `const CommandRegistration name({...});` at file scope adds a command.
+// A visible one also needs its place in help_sections().
 struct CommandRegistration {
     explicit CommandRegistration(Command command);
 };

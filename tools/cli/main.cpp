@@ -4,11 +4,11 @@
 
 #include <unistd.h>
 
-#include "base/columns.hpp"
 #include "base/error.hpp"
 #include "base/file.hpp"
 #include "base/log.hpp"
 #include "base/strings.hpp"
+#include "cli/help.hpp"
 #include "cli/parser.hpp"
 #include "views/views.hpp"
 
@@ -21,22 +21,18 @@ namespace {
 
 using Words = std::vector<std::string>;
 
-std::vector<Row> listed_commands(const std::string& prefix) {
-    std::vector<Row> rows;
+Words listed_commands(const std::string& prefix) {
+    Words names;
     for (const Command& command : registered_commands()) {
         if (!command.hidden && !command.is_program && command.name.starts_with(prefix)) {
-            rows.push_back({"", command.name, command.summary});
+            names.push_back(command.name);
         }
     }
-    return rows;
+    return names;
 }
 
 void print_overview(FILE* stream, const std::string& group) {
-    fmt::print(stream,
-               "Device names that never move, and emulated devices.\n"
-               "Usage: iotree COMMAND [OPTIONS]\n       iotree --version\n\nCommands:\n{}\n"
-               "'iotree COMMAND --help' gives a command's options and examples.\n",
-               format_columns(listed_commands(group)));
+    fmt::print(stream, "{}", overview_help(group));
 }
 
 bool is_help_word(const std::string& word) {
@@ -88,8 +84,8 @@ int run_iotree(Words words) {
                    suggestion(words[0], Words{"--help", "--version"}));
     }
     Words names;
-    for (const Row& row : listed_commands("")) {
-        names.emplace_back(is_group ? row[1] : split(row[1], ' ')[0]);
+    for (const std::string& name : listed_commands("")) {
+        names.emplace_back(is_group ? name : split(name, ' ')[0]);
     }
     const std::string& typed = is_group ? two_words : words[0];
     fail_usage("unknown command '{}'{}; see 'iotree --help'", typed, suggestion(typed, names));

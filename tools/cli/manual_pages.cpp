@@ -7,6 +7,7 @@
 #include "base/file.hpp"
 #include "base/strings.hpp"
 #include "cli/command.hpp"
+#include "cli/help.hpp"
 
 namespace iotree {
 namespace {
@@ -42,12 +43,16 @@ std::string roff_italic(std::string_view text) {
     return "\\fI" + roff_text(text) + "\\fR";
 }
 
-// As in --help, a new line starts a paragraph, and an indented line is shown as it is.
+std::string page_item(const std::string& tag, std::string_view help) {
+    return fmt::format(".TP\n{}\n{}\n", tag, roff_text(help));
+}
+
+// As in --help, each line is a paragraph, or a list item if it has a tab.
 std::string roff_paragraphs(std::string_view text) {
     std::string page;
     for (const std::string_view line : split(text, '\n')) {
-        if (line.starts_with(' ')) {
-            page += ".nf\n" + roff_text(line) + "\n.fi\n";
+        if (const auto parts = split(line, '\t'); parts.size() == 2) {
+            page += page_item(roff_bold(parts[0]), parts[1]);
         } else if (!line.empty()) {
             page += (page.empty() ? "" : ".PP\n") + roff_text(line) + "\n";
         }
@@ -67,10 +72,6 @@ std::string page_head(const std::string& name, const std::string& summary,
                        ".SH NAME\n{0} \\- {3}\n",
                        roff_text(name), arguments.value("--date"), arguments.value("--release"),
                        roff_text(summary));
-}
-
-std::string page_item(const std::string& tag, const std::string& help) {
-    return fmt::format(".TP\n{}\n{}\n", tag, roff_text(help));
 }
 
 std::string page_synopsis(const Command& command) {
@@ -105,6 +106,7 @@ std::string command_page(const Command& command, const Arguments& arguments) {
     std::string page = page_head(page_name(command), command.summary, arguments);
     page += page_synopsis(command) + ".SH DESCRIPTION\n";
     page += roff_paragraphs(command.description.empty() ? command.summary : command.description);
+    page += command.operands.empty() ? "" : ".SH ARGUMENTS\n";
     for (const Operand& operand : command.operands) {
         page += page_item(roff_italic(operand.name), operand.help_with_choices());
     }
@@ -115,11 +117,26 @@ std::string command_page(const Command& command, const Arguments& arguments) {
     return page + ".SH SEE ALSO\n.BR iotree (8)\n";
 }
 
-std::string page_index(bool programs) {
+std::string index_item(const Command& command) {
+    return page_item(roff_bold(page_name(command)) + "(8)", command.summary);
+}
+
+std::string command_index() {
+    std::string page;
+    for (const auto& [title, commands] : help_sections()) {
+        page += ".SS " + roff_text(title) + "\n";
+        for (const Command* command : commands) {
+            page += index_item(*command);
+        }
+    }
+    return page;
+}
+
+std::string classic_index() {
     std::string page;
     for (const Command& command : registered_commands()) {
-        if (!command.hidden && command.is_program == programs) {
-            page += page_item(roff_bold(page_name(command)) + "(8)", command.summary);
+        if (!command.hidden && command.is_program) {
+            page += index_item(command);
         }
     }
     return page;
@@ -142,8 +159,8 @@ This needs no kernel module.
 With the module, iotree also makes emulated disks, tapes, serial lines and boards,
 which keep real data and fail on demand.
 .SH COMMANDS
-)" + page_index(false) +
-           ".SH CLASSIC COMMANDS\nThese are run by their own names.\n" + page_index(true) +
+)" + command_index() +
+           ".SH CLASSIC COMMANDS\nThese are run by their own names.\n" + classic_index() +
            page_exit_status + ".SH FILES\n" + page_item(roff_italic("/dev/io/"), "the names") +
            page_item(roff_italic("/etc/iotree/instances"), "the table") +
            page_item(roff_italic("/boot/iotree/instances"), "its second copy") +

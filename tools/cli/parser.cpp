@@ -9,6 +9,7 @@
 #include "base/error.hpp"
 #include "base/file.hpp"
 #include "base/strings.hpp"
+#include "cli/help.hpp"
 #include "discovery/captured.hpp"
 
 namespace iotree {
@@ -21,12 +22,11 @@ struct Declared {
 };
 
 Declared declare_option(CLI::App& app, const Option& option) {
-    const std::string help = option.help_with_choices();
     CLI::Option* added = nullptr;
     if (option.value_name.empty()) {
-        added = app.add_flag(option.names, help)->disable_flag_override();
+        added = app.add_flag(option.names)->disable_flag_override();
     } else {
-        added = app.add_option(option.names, help)->type_name(option.value_name)->take_all();
+        added = app.add_option(option.names)->type_name(option.value_name)->take_all();
     }
     return {std::string(split(option.names, ',').back()), added, option.choices};
 }
@@ -36,8 +36,7 @@ Declared declare_operand(CLI::App& app, const Operand& operand) {
     std::string name = operand.name;
     std::replace_if(
         name.begin(), name.end(), [](unsigned char c) { return std::isalnum(c) == 0; }, '_');
-    const std::string help = operand.help_with_choices();
-    CLI::Option* added = app.add_option(name, help)->type_name("");
+    CLI::Option* added = app.add_option(name)->type_name("");
     added->required(operand.is_required());
     if (operand.repeats()) {
         added->expected(1, -1)->allow_extra_args()->take_all();
@@ -95,13 +94,12 @@ Arguments collect_arguments(const std::vector<Declared>& declared) {
 
 std::optional<Arguments> parse_arguments(const Command& command, const std::string& invocation,
                                          std::vector<std::string> words) {
-    CLI::App app(command.description.empty() ? command.summary : command.description, invocation);
+    const bool has_own_h = std::ranges::any_of(
+        command.options, [](const Option& option) { return split(option.names, ',')[0] == "-h"; });
+    const std::string help_flags = has_own_h ? "--help" : "-h,--help";
+    CLI::App app("", invocation);
     app.allow_extras();
-    app.set_help_flag("--help", "show this help");
-    if (std::none_of(command.options.begin(), command.options.end(),
-                     [](const Option& option) { return split(option.names, ',')[0] == "-h"; })) {
-        app.set_help_flag("-h,--help", "show this help");
-    }
+    app.set_help_flag(help_flags);
     std::vector<Declared> declared;
     for (const auto& operand : command.operands) {
         declared.push_back(declare_operand(app, operand));
@@ -109,15 +107,12 @@ std::optional<Arguments> parse_arguments(const Command& command, const std::stri
     for (const auto& option : command.all_options()) {
         declared.push_back(declare_option(app, option));
     }
-    if (!command.examples.empty()) {
-        app.footer("Examples:\n  " + join(command.examples, "\n  "));
-    }
 
     try {
         std::reverse(words.begin(), words.end());
         app.parse(words);
     } catch (const CLI::CallForHelp&) {
-        fmt::print("{}", app.help());
+        fmt::print("{}", command_help(command, invocation, help_flags));
         return std::nullopt;
     } catch (const CLI::ParseError& error) {
         fail_usage("{}; see '{} --help'", error.what(), invocation);
