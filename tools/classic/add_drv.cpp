@@ -69,18 +69,24 @@ const CommandRegistration add_drv_command({
     .name = "add_drv",
     .summary = "add a device driver to the system, as on Solaris",
     .description =
-        "Loads the kernel module DRIVER, now and at every boot, and numbers its devices. "
-        "If it cannot be loaded, nothing is left behind. An alias makes a device load "
-        "the module; which devices it binds to is for the module to say.",
+        "Loads the kernel module DRIVER, now and at every boot, and numbers its devices. If the "
+        "module cannot be loaded, nothing is changed. rem_drv undoes this command.\n"
+        "An alias given with -i makes a matching device load the module. The module's own device "
+        "table still decides which devices it binds to.",
     .operands = {{"DRIVER", "the name of an installed kernel module"}},
-    .options = {{"-b", "DIR", "add it to another tree, and load nothing", {}, Value::directory},
-                {"-i", "ALIASES", "aliases such as '\"pci8086,100e\"', or Linux modaliases"},
+    .options = {{"-b",
+                 "DIR",
+                 "add the driver to the system whose root directory is DIR, and load nothing",
+                 {},
+                 Value::directory},
+                {"-i", "ALIASES",
+                 "device aliases, such as '\"pci8086,100e\"', or Linux modaliases"},
                 {"-m", "PERMISSIONS",
-                 "'NAME MODE OWNER GROUP', where NAME is a pattern for the "
-                 "kernel's names of its nodes; commas separate several"},
-                {"-n", "", "do not load it before the next boot"},
-                {"-f", "", "accepted, and has no effect: no reconfiguration boot is ever pending"},
-                {"-v", "", "say what was done"}},
+                 "set the permissions of the driver's nodes, as 'NAME MODE OWNER GROUP'; NAME is a "
+                 "pattern for kernel names; separate several with commas"},
+                {"-n", "", "do not load the module until the next boot"},
+                {"-f", "", "ignored, because no reconfiguration boot is ever pending"},
+                {"-v", "", "print what was done"}},
     .examples = {"add_drv scsi_debug", "add_drv -m '* 0660 root tape' st"},
     .run = run_add_drv,
     .is_program = true,

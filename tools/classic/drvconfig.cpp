@@ -18,10 +18,11 @@ int run_drvconfig(const Arguments& arguments) {
 const CommandRegistration drvconfig_command({
     .name = "drvconfig",
     .summary = "number new devices and update /etc/path_to_inst, as on Solaris",
-    .description = "Does what 'iotree scan' does. An edit to /etc/path_to_inst is adopted first, "
-                   "where Solaris would lose it.",
+    .description = "Numbers new devices and updates /etc/path_to_inst, as 'iotree scan' does.\n"
+                   "If you have edited /etc/path_to_inst, the edit is applied first. On Solaris it "
+                   "would be lost.",
     .options = {{"-i", "DRIVER", "load this kernel module first"},
-                {"-n", "", "load nothing"},
+                {"-n", "", "do not load the module that -i names"},
                 {"-v", "", "print each change"}},
     .examples = {"drvconfig", "drvconfig -i st"},
     .run = run_drvconfig,

@@ -38,18 +38,20 @@ int run_hinv(const Arguments& arguments) {
 
 const CommandRegistration hinv_command({
     .name = "hinv",
-    .summary = "print the hardware inventory",
-    .description = "Lists the processors, memory, controllers and devices that are present, real "
-                   "and emulated, in the manner of IRIX. A controller's number is the N of ctlrN, "
-                   "and a drive's unit is its target. It needs neither the module nor privilege. "
-                   "Exits with 0 if anything matched and with 1 if nothing did.",
+    .summary = "print the hardware inventory, as on IRIX",
+    .description =
+        "Lists the processors, memory, controllers and devices that are present, both real and "
+        "emulated, as hinv does on IRIX. It needs neither root nor the module.\n"
+        "A controller's number is the N of its name, ctlrN. A drive's unit is its SCSI target.\n"
+        "Exits with 0 if anything matched, and with 1 if nothing did.\n"
+        "See Documentation/classic/inventory.md.",
     .options = {{"-c", "CLASS", "only this class", inventory_class_names()},
                 {"-t", "TYPE", "only this type", inventory_type_names()},
                 {"-b", "N", "only controller or board N, and what is on it"},
                 {"-u", "N", "only unit N"},
                 {"-s", "", "print nothing; only set the exit status"},
-                {"-m", "", "add what the manufacturer says: vendor, model, revision, serial"},
-                {"-v", "", "add buses, adapters, and each device's place and names"}},
+                {"-m", "", "also print the vendor, model, revision and serial number"},
+                {"-v", "", "also print buses, adapters, and each device's place and names"}},
     .examples = {"hinv", "hinv -mv", "hinv -c disk -b 1 -u 3",
                  "hinv -s -c disk -b 1 || echo No second disk controller"},
     .run = run_hinv,

@@ -74,13 +74,15 @@ int run_insf(const Arguments& arguments) {
 const CommandRegistration insf_command({
     .name = "insf",
     .summary = "install special files, as on HP-UX",
-    .description = "Numbers every new device and waits for its files in /dev/io. With -e it also "
-                   "puts back the files of known devices. The other options narrow down the "
-                   "devices whose files are put back and reported.",
+    .description =
+        "Numbers every new device, and waits for its special files: its links in /dev/io. With -e, "
+        "it also restores the links of known devices.\n"
+        "-C, -d, -H and -I select the devices whose links are restored and reported. The default "
+        "is all devices. New devices are numbered whether they are selected or not.",
     .options = selection_options({
-        {"-e", "", "reinstall the files of existing devices"},
+        {"-e", "", "also restore the links of known devices"},
         {"-q", "", "print nothing"},
-        {"-v", "", "print each file"},
+        {"-v", "", "print each link"},
     }),
     .examples = {"insf", "insf -e -C disk -I 3"},
     .run = run_insf,

@@ -76,13 +76,20 @@ int run_ioconfig(const Arguments& arguments) {
 const CommandRegistration ioconfig_command({
     .name = "ioconfig",
     .summary = "number devices and tell their drivers, as on IRIX",
-    .description = "Runs the numbering pass of 'iotree scan', which always covers the whole "
-                   "machine, brings /hw into step and applies /etc/ioperms. Each device under DIR "
-                   "that a directive in /etc/iotree/ioconfig matches is then opened and sent the "
-                   "directive's ioctl, even if it has been before; see iotree-directives(5). "
-                   "Exits with 1 if a line of those files is wrong or a driver refuses.",
+    .description =
+        "Numbers new devices, updates /hw and applies /etc/ioperms. The numbering always covers "
+        "the whole machine, as with 'iotree scan'.\n"
+        "It then applies the directives in /etc/iotree/ioconfig to the devices under DIR. Each "
+        "device that a directive matches is opened and sent the directive's ioctl, even if it has "
+        "been sent before.\n"
+        "Exits with 1 if a line of those files has an error, or if a driver refuses the ioctl.\n"
+        "See iotree-directives(5).",
     .options = {{"-d", "", "print what changed, and the number of each device under DIR"},
-                {"-f", "DIR", "where to start: /hw, or a folder in it", {}, Value::directory}},
+                {"-f",
+                 "DIR",
+                 "where to start: /hw, or a directory in it (required)",
+                 {},
+                 Value::directory}},
     .examples = {"ioconfig -f /hw", "ioconfig -d -f /hw/emul"},
     .run = run_ioconfig,
     .is_program = true,

@@ -35,12 +35,15 @@ int run_ioinit(const Arguments& arguments) {
 const CommandRegistration ioinit_command({
     .name = "ioinit",
     .summary = "reassign instance numbers, as on HP-UX",
-    .description = "Each line of FILE is a hardware path, a class and the instance that the device "
-                   "there shall have. All the lines apply at once, so numbers can swap; if one is "
-                   "wrong, none does. The names change now, without a reboot.",
-    .options = {{"-f", "FILE", "the assignments", {}, Value::file},
+    .description = "Renumbers devices as FILE says. Each line of FILE has a hardware path, a "
+                   "class, and the new instance number of the device at that path. The names "
+                   "change at once, without a reboot.\n"
+                   "All the lines apply together, so devices can swap numbers. If any line has an "
+                   "error, nothing changes.\n"
+                   "Give either -f or -i.",
+    .options = {{"-f", "FILE", "read the new numbers from FILE", {}, Value::file},
                 {"-i", "", "number new devices, as 'iotree scan' does"},
-                {"-r", "", "reboot if need be, which it never is"},
+                {"-r", "", "ignored, because a reboot is never needed"},
                 force_option()},
     .examples = {"ioscan -kF | awk -F: '{print $11, $9, $13}' >infile", "ioinit -f infile"},
     .run = run_ioinit,

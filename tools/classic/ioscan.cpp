@@ -75,22 +75,25 @@ int run_ioscan(const Arguments& arguments) {
 const CommandRegistration ioscan_command({
     .name = "ioscan",
     .summary = "scan the I/O system and list it, as on HP-UX",
-    .description =
-        "Looks for new SCSI devices, numbers whatever is new and lists the devices by hardware "
-        "path. With -k, -s, -u or --root, or for a user other than root, it only lists. An absent "
-        "device is NO_HW. The fields of -F are: bus type, cdio, is_block, is_char, is_pseudo, "
-        "block "
-        "major, character major, minor, class, driver, hardware path, identity, instance, module "
-        "path, module name, state, type, description and card instance.",
-    .operands = {{"DEVICE", "only this device", Count::optional, Value::device}},
+    .description = "Looks for new SCSI devices, numbers all new devices, and lists the devices by "
+                   "hardware path. With -k, -s, -u or --root, or for a user other than root, it "
+                   "only lists. An absent device has the state NO_HW.\n"
+                   "-F prints these fields, separated by colons:\n"
+                   "1-5\tbus type, cdio, is_block, is_char, is_pseudo\n"
+                   "6-8\tblock major, character major, minor\n"
+                   "9-13\tclass, driver, hardware path, identity, instance number\n"
+                   "14-19\tmodule path, module name, state, type, description, card instance\n"
+                   "Documentation/classic/hp-ux-and-solaris.md explains each field.",
+    .operands = {{"DEVICE", "list only this device (default: all)", Count::optional,
+                  Value::device}},
     .options = selection_options({
-        {"-f", "", "full listing"},
-        {"-F", "", "compact listing: 19 fields between colons, and no heading"},
-        {"-n", "", "list each device's files below it"},
-        {"-k", "", "list what is known, and scan nothing"},
+        {"-f", "", "print a full listing (default: a brief one)"},
+        {"-F", "", "print a listing for scripts: 19 fields, and no heading"},
+        {"-n", "", "list each device's special files below it"},
+        {"-k", "", "list the devices without scanning"},
         {"-s", "", "only stale entries: devices that have a number and are absent"},
         {"-u", "", "only usable devices: those that are present and have a number"},
-        {"-N", "", "the agile view, which is the only one here"},
+        {"-N", "", "ignored, because HP-UX's agile view is the only view here"},
     }),
     .examples = {"ioscan -fnC disk", "ioscan -kF -C lan | cut -d: -f11,13", "ioscan -s"},
     .run = run_ioscan,

@@ -90,11 +90,14 @@ const CommandRegistration lboot_command({
     .name = "lboot",
     .summary = "check and apply the system files, master.d, tunables and ioperms",
     .description =
-        "Reads /etc/iotree/system/*.sm, master.d, mtune, stune and /etc/ioperms. It fixes majors, "
-        "loads the drivers that are included or whose hardware a VECTOR finds, sets tunables and "
-        "attributes, and configures the devices that are not configured yet. It runs at each boot, "
-        "and can be run again after an edit. Each mistake is named by file and line and makes the "
-        "exit status 1; the other lines still apply. With --root it writes only that tree's files. "
+        "Sets up drivers and emulated devices from the system files, as lboot does on IRIX. It "
+        "runs at each boot. Run it again after you edit one of the files.\n"
+        "It reads system/*.sm, master.d, mtune and stune in /etc/iotree, and /etc/ioperms. From "
+        "them, it assigns fixed major numbers, and sets tunables, attributes and permissions. It "
+        "loads each driver that is included, or whose hardware a VECTOR line finds. It configures "
+        "the listed devices that do not exist yet.\n"
+        "Each error is reported with its file and line, and makes the exit status 1. The other "
+        "lines still apply. With --root, the command only writes files under that directory.\n"
         "See system(5) and master(5).",
     .options = {{"-n,--dry-run", "", "check everything and change nothing"},
                 {"-v,--verbose", "", "print what the files ask for"}},

@@ -71,12 +71,20 @@ int run_rem_drv(const Arguments& arguments) {
 const CommandRegistration rem_drv_command({
     .name = "rem_drv",
     .summary = "remove a device driver from the system, as on Solaris",
-    .description = "Undoes add_drv, and unloads the module unless it is busy. Its devices keep "
-                   "their numbers and it keeps its majors, for when it is added again.",
+    .description = "Undoes add_drv, so that the driver is no longer loaded at boot. It also "
+                   "unloads the module, unless the module is busy.\n"
+                   "The driver keeps its major numbers, and its devices keep their instance "
+                   "numbers, in case you add it again.",
     .operands = {{"DRIVER", "the name given to add_drv"}},
-    .options = {{"-b", "DIR", "remove it from another tree", {}, Value::directory},
-                {"-C", "", "also retire the numbers of its devices, once they are absent"},
-                {"-n", "", "do not unload it"}},
+    .options =
+        {{"-b",
+          "DIR",
+          "remove the driver from the system whose root directory is DIR",
+          {},
+          Value::directory},
+         {"-C", "",
+          "also retire the numbers of the driver's devices that are absent after the unload"},
+         {"-n", "", "do not unload the module"}},
     .examples = {"rem_drv scsi_debug"},
     .run = run_rem_drv,
     .is_program = true,

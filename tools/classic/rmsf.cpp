@@ -119,18 +119,21 @@ int run_rmsf(const Arguments& arguments) {
 const CommandRegistration rmsf_command({
     .name = "rmsf",
     .summary = "remove special files and device definitions, as on HP-UX",
-    .description =
-        "Given files alone, removes those links from /dev/io until 'insf -e' or the next boot. "
-        "Otherwise removes the devices' definitions: an emulated device is deconfigured, and the "
-        "number is retired as by 'iotree forget'. Real hardware must be detached first.",
-    .operands = {{"FILE", "a special file, or a device's name", Count::any, Value::device}},
+    .description = "Removes special files (the links in /dev/io), or removes devices altogether.\n"
+                   "With only FILE arguments, removes those links. They come back at 'insf -e', at "
+                   "'iotree scan', at the device's next udev event, or at the next boot.\n"
+                   "With -a, -k, -x, -C, -d or -H, removes the devices' definitions. Each number "
+                   "is retired, as by 'iotree forget'. An emulated device is deconfigured first. "
+                   "Real hardware must already be unplugged.",
+    .operands = {{"FILE", "a link in /dev/io, or a device's name", Count::any, Value::device}},
     .options = selection_options({
         {"-a", "", "remove the definition of each file's device, and all its files"},
-        {"-k", "", "the same as -a, since udev keeps no file of a device that is gone"},
+        {"-k", "", "the same as -a, because udev keeps no links for a device that is gone"},
         {"-x", "", "remove the definitions of absent devices"},
-        {"--release", "", "let new devices have the numbers, as HP-UX does"},
-        {"-q", "", "print nothing, as by default"},
-        {"-v", "", "print each name"},
+        {"--release", "",
+         "free the numbers for new devices, as HP-UX does, instead of retiring them"},
+        {"-q", "", "print nothing (the default)"},
+        {"-v", "", "print the name of each device that is removed"},
     }),
     .examples = {"rmsf -a /dev/io/disk3", "rmsf -H /emul/ser/0", "rmsf -x -C disk"},
     .run = run_rmsf,

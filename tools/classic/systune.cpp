@@ -80,15 +80,19 @@ const CommandRegistration systune_command({
     .name = "systune",
     .summary = "show and set tunable parameters, as on IRIX",
     .description =
-        "Shows every tunable, one group or one tunable, or sets one. A value must lie within the "
-        "bounds in /etc/iotree/mtune, and is recorded in /etc/iotree/stune. A dynamically "
-        "changeable tunable acts at once, and a statically changeable one when its module is next "
-        "loaded. See mtune(5).",
+        "Shows or sets tunables: the parameters of the kernel module. With no arguments, shows "
+        "them all. With a name, shows that group or tunable. With a tunable and a value, sets the "
+        "tunable.\n"
+        "The value must be within the bounds in /etc/iotree/mtune. It is recorded in "
+        "/etc/iotree/stune.\n"
+        "A change to a 'dynamically changeable' tunable takes effect at once. A change to a "
+        "'statically changeable' one takes effect the next time that its module is loaded.\n"
+        "See mtune(5).",
     .operands = {{"WORD", "a group, a tunable, or a tunable and its new value", Count::any}},
     .options = {{"-b", "", "change both the running system and stune (the default)"},
-                {"-r", "", "change the running system only"},
-                {"-f", "", "accepted for IRIX scripts: no change asks for confirmation"},
-                {"-i", "", "read names and values from standard input, up to 'quit'"}},
+                {"-r", "", "change only the running system"},
+                {"-f", "", "ignored, because no change asks for confirmation"},
+                {"-i", "", "read names and values from standard input, until 'quit'"}},
     .examples = {"systune", "systune maxbios", "systune maxbios 32", "systune -r memory_limit 2G"},
     .run = run_systune,
     .is_program = true,

@@ -30,7 +30,7 @@ std::vector<Option> selection_options(const std::vector<Option>& others) {
         {"-C", "CLASS", "only devices of this class", {}, Value::class_name},
         {"-d", "DRIVER", "only devices of this driver"},
         {"-H", "PATH", "only devices at or below this hardware path"},
-        {"-I", "INSTANCE", "only this instance; needs -C or -d"},
+        {"-I", "INSTANCE", "only this instance number; needs -C or -d"},
     };
     options.insert(options.end(), others.begin(), others.end());
     return options;
