@@ -78,27 +78,37 @@ int run_configure(const Arguments& arguments) {
 
 const CommandRegistration configure_command({
     .name = "configure",
-    .summary = "make emulated devices, and print their paths",
-    .description =
-        "Loads the module if need be, plugs each device in with its missing controller, binds its "
-        "driver, waits for its name and prints its path; a controller has no node, so its name is "
-        "printed. A spec is scsi(N), sd(scsi(N),target[,lun]), st(scsi(N),target[,lun]), ser(N), "
-        "board(N) or dump(N); quote it for the shell. A model alone, such as sd, takes a free "
-        "address, and jobs may do so side by side. Options are key=value words, and apply to the "
-        "specs just before them. 'iotree models' lists them, and profile=NAME starts from a "
-        "profile. driver=NAME gives the device to that driver in place of its model's own. "
-        "A driver whose file in master.d has the flag d is loaded if need be. "
-        "All the devices are made or none is. They last until the next boot, or beyond it after "
-        "'iotree save'; their names and device numbers last either way. A free address and its "
-        "name are lent: once the device is gone, the next one may get them.",
+    .summary = "create emulated devices, and print their paths",
+    .description = "Creates emulated devices, and prints the path of each. It loads the module if "
+                   "necessary, plugs each device in, binds its driver and waits for its name. A "
+                   "missing controller is created too. A controller has no node, so its name is "
+                   "printed. Either all the devices are created or none is.\n"
+                   "A spec gives a model and an address. Quote it for the shell:\n"
+                   "scsi(N)\tSCSI controller\n"
+                   "sd(scsi(N),target[,lun])\tdisk\n"
+                   "st(scsi(N),target[,lun])\ttape drive\n"
+                   "ser(N)\tserial line\n"
+                   "board(N)\tboard with memory to map\n"
+                   "dump(N)\tcrash dump device\n"
+                   "A model alone, such as sd, takes a free address. Jobs can do this in parallel. "
+                   "The address and its name are only lent: after the device is removed, the next "
+                   "device may get them.\n"
+                   "Device options are key=value words, and apply to the specs just before them. "
+                   "'iotree models MODEL' lists them with their defaults. profile=NAME starts from "
+                   "a profile. driver=NAME binds that driver instead of the model's own. A driver "
+                   "is loaded on demand if its file in /etc/iotree/master.d has the flag d.\n"
+                   "The devices last until the next reboot, unless you run 'iotree save'. In "
+                   "either case, a spec keeps its name and its major and minor numbers.\n"
+                   "See Documentation/emulation/emulated-devices.md.",
     .operands = {{"SPEC", "specs or models, followed by their key=value options", Count::any}},
     .options = {{"-f,--file",
                  "FILE",
-                 "read a spec and its options from each line; - is stdin",
+                 "read a spec and its options from each line of FILE; - is standard input",
                  {},
                  Value::file},
-                {"--keep-existing", "", "accept a device that is configured already, as it is"},
-                {"--no-wait", "", "do not wait for udev to make the names"}},
+                {"--keep-existing", "",
+                 "leave a device that already exists as it is, instead of failing"},
+                {"--no-wait", "", "do not wait for udev to create the names"}},
     .examples = {"dev=$(iotree configure 'sd(scsi(0),3)' size=64M)",
                  "scratch=$(iotree configure sd size=1G)",
                  "iotree configure 'sd(scsi(1),'{0..7}')' size=1T profile=hdd",

@@ -77,31 +77,40 @@ const CommandRegistration crashtest_command({
     .name = "crashtest",
     .summary = "test whether a program survives a power cut at any moment",
     .description =
-        "Makes a filesystem on a new emulated disk and runs --setup. Then it runs --run once, "
-        "while "
-        "the disk records its writes and flushes, and where each line of standard output fell "
-        "among "
-        "them. For each state that a power cut could have left, it mounts the filesystem and runs "
-        "--check.\n"
-        "Each command runs under /bin/sh, as root, in the root of that filesystem. For the check, "
-        "$IOTREE_OUTPUT names a file of the lines printed before the cut: what the program had "
-        "promised by then. $IOTREE_DEVICE is the disk.\n"
-        "For each kind of failure it shows the earliest state, the last line printed, the check's "
-        "output, and which files differ from the last good state. The exit status is 1 if a state "
-        "fails, or if the check fails on the uncrashed result.",
-    .options = {{"--fs", "TYPE", "the filesystem, by default ext4", filesystem_types()},
-                {"--size", "N", "the size of the disk, by default 1G"},
-                {"--mkfs-options", "S", "further arguments for mkfs"},
-                {"--mount-options", "S", "options as for mount -o"},
-                {"--setup", "CMD", "prepares the files; what it leaves is made durable"},
-                {"--run", "CMD", "the program under test"},
-                {"--check", "CMD", "exits with 0 if a crash state is acceptable"},
-                {"--fsck", "", "also run the filesystem's own checker on each state"},
-                {"--seed", "N", "choose as an earlier run did"},
-                {"--max-states", "N", "test no more than N states, spread over the run"},
-                {"--timeout", "SECONDS", "when a check counts as hung, by default 60 or more"},
-                {"--save", "FILE", "keep the recording, for 'iotree recording'", {}, Value::file},
-                {"--json", "", "print JSON"}},
+        "Runs a program once, and then runs your check on each crash state: the data that the disk "
+        "could hold after a power cut at one moment. --run and --check are required. The steps "
+        "are:\n"
+        "1.\tMake a filesystem on a new emulated disk, and run --setup.\n"
+        "2.\tRun --run once. The disk records its writes and flushes, and where each line of the "
+        "program's standard output falls among them.\n"
+        "3.\tFor each crash state, mount the filesystem and run --check.\n"
+        "Each command runs under /bin/sh, as root, in the top directory of that filesystem. The "
+        "check can use these variables:\n"
+        "$IOTREE_OUTPUT\tA file of the lines that the program printed before the cut. They say "
+        "what the program had promised by then.\n"
+        "$IOTREE_DEVICE\tThe disk.\n"
+        "For each kind of failure, the report shows the earliest state, the last line printed and "
+        "the check's output. It also shows which files differ from the last good state.\n"
+        "Exits with 1 if a state fails, or if the check fails even without a crash.\n"
+        "See Documentation/emulation/crashtest.md.",
+    .options =
+        {{"--fs", "TYPE", "the filesystem (default ext4)", filesystem_types()},
+         {"--size", "N", "the size of the disk (default 1G)"},
+         {"--mkfs-options", "S", "extra arguments for mkfs"},
+         {"--mount-options", "S", "mount options, as for mount -o"},
+         {"--setup", "CMD",
+          "a command that prepares the files; what it writes is made durable before --run"},
+         {"--run", "CMD", "the program under test"},
+         {"--check", "CMD", "a command that exits with 0 if a crash state is acceptable"},
+         {"--fsck", "", "also run the filesystem's own checker on each state"},
+         {"--seed", "N",
+          "repeat the random choices of an earlier run (default: a new seed, which is printed)"},
+         {"--max-states", "N", "test at most N states, spread over the run (default: all)"},
+         {"--timeout", "SECONDS",
+          "count a check as hung after this long (default 60, or 10 times what the check takes "
+          "without a crash if that is longer)"},
+         {"--save", "FILE", "save the recording in FILE, for 'iotree recording'", {}, Value::file},
+         {"--json", "", "print the report as JSON"}},
     .examples = {"iotree crashtest --max-states 10 --save run.rec --run 'echo 1 >n; sync n .; echo "
                  "saved' --check '! grep -q saved $IOTREE_OUTPUT || test -s n'"},
     .run = run_crashtest,

@@ -34,20 +34,20 @@ int run_deconfigure(const Arguments& arguments) {
 const CommandRegistration deconfigure_command({
     .name = "deconfigure",
     .summary = "remove emulated devices",
-    .description =
-        "Unbinds each device's driver and removes the hardware. Its data is lost; its number is "
-        "kept for when the same spec is configured again. If one of the devices is mounted, open "
-        "or mapped, none is removed. With --force the hardware is pulled out regardless, and its "
-        "users get errors.",
+    .description = "Removes emulated devices: unbinds each device's driver and unplugs the "
+                   "hardware. The device's data is lost. Its number is kept for the next time that "
+                   "the same spec is configured.\n"
+                   "If any of the devices is mounted, open or mapped, none is removed. With "
+                   "--force they are unplugged anyway, and programs that use them get errors.",
     .operands = {{"NAME", "a spec, or a name such as disk3", Count::any, Value::device}},
     .options = {{"-f,--file",
                  "FILE",
-                 "remove the devices in a file of specs; - is stdin",
+                 "remove the devices whose specs are in FILE; - is standard input",
                  {},
                  Value::file},
                 {"--all", "", "remove every emulated device"},
-                {"-r,--recursive", "", "remove a controller's units with it"},
-                {"--force", "", "pull devices out even if they are in use"},
+                {"-r,--recursive", "", "also remove a controller's disks and tapes"},
+                {"--force", "", "unplug the devices even if they are in use"},
                 {"--no-wait", "", "do not wait for udev to remove the names"}},
     .examples = {"iotree deconfigure disk3", "iotree deconfigure --recursive 'scsi(0)'",
                  "iotree deconfigure --file lab.machine"},

@@ -80,27 +80,48 @@ int run_fault(const Arguments& arguments) {
 
 const CommandRegistration fault_command({
     .name = "fault",
-    .summary = "make an emulated device fail, or list or clear its fault rules",
+    .summary = "make an emulated device fail, or list or clear fault rules",
     .description =
-        "With a rule, adds it to the live device and prints its ID. With 'clear', removes the "
-        "rules whose IDs follow, or all. With neither, lists the rules and how often they fired. "
-        "A rule is a kind and its keys. Kinds: bad (a range fails; heal=yes lets a write mend "
-        "it), error (soft=yes is worth a retry; errno=NAME chooses the error, as for bad), latency "
-        "time=T (up to max=T), bandwidth rate=BYTES, iops rate=N, hang (until the time-out, or "
-        "forever=yes), corrupt (one bit, silently), garbage (whole blocks of noise), drop (the "
-        "data is lost), noflush (flushes succeed and make nothing safe), powerfail (cuts the "
-        "power in place of a write, flush or discard; tear=yes tears, and restore=yes brings the "
-        "power back) and offline. These keys narrow a rule: op=read|write|flush|discard, "
-        "start=BYTES, length=BYTES, after=N, every=N, chance=P% with seed=N, and count=N. A rule "
-        "on a controller acts on all its units.",
-    .operands = {{"NAME", "an emulated device or controller", Count::optional, Value::device},
+        "Adds a fault rule to an emulated device, and prints the rule's ID. The rule acts at once. "
+        "A rule on a controller applies to all its disks and tapes.\n"
+        "'iotree fault NAME clear' removes the rules whose IDs follow, or all the device's rules. "
+        "With no RULE, the command lists the rules and how often each has fired. It exits with 1 "
+        "if there are none.\n"
+        "A rule is a kind, followed by key=value words. The kinds are:\n"
+        "bad\tThe range at start= and length= fails. With heal=yes, a write repairs it. errno=NAME "
+        "chooses the error.\n"
+        "error\tThe operation fails. With soft=yes, the driver may retry it. errno=NAME chooses "
+        "the error.\n"
+        "latency\tThe operation is delayed by time=T, or by a random time from there up to max=T.\n"
+        "bandwidth\tData moves at no more than rate=BYTES a second.\n"
+        "iops\tNo more than rate=N operations run in a second.\n"
+        "hang\tThe device does not answer, and the operation times out. With forever=yes, there is "
+        "no time-out.\n"
+        "corrupt\tOne bit is flipped, with no error.\n"
+        "garbage\tWhole blocks are replaced by noise, with no error.\n"
+        "drop\tThe data is lost, with no error.\n"
+        "noflush\tFlushes succeed, but make nothing durable.\n"
+        "powerfail\tThe power is cut in place of a write, flush or discard. tear=yes keeps part of "
+        "the unflushed data. restore=yes turns the power back on.\n"
+        "offline\tOpens and I/O fail.\n"
+        "These keys limit a rule to some operations, in this order:\n"
+        "op=TYPE\tOnly read, write, flush, discard or control (default any).\n"
+        "start=BYTES length=BYTES\tOnly operations that touch this range.\n"
+        "after=N\tSkip the first N.\n"
+        "every=N\tOnly every Nth.\n"
+        "chance=P% seed=N\tOnly a random share. The same seed makes the same choices.\n"
+        "count=N\tStop after firing N times.\n"
+        "See Documentation/emulation/fault-rules.md.",
+    .operands = {{"NAME",
+                  "an emulated device or controller (default: list the rules of all devices)",
+                  Count::optional, Value::device},
                  {.name = "RULE",
                   .help = "KIND [key=value...], or clear [ID...]",
                   .count = Count::any,
                   .first_words = {"bad", "bandwidth", "clear", "corrupt", "drop", "error",
                                   "garbage", "hang", "iops", "latency", "noflush", "offline",
                                   "powerfail"}}},
-    .options = {{"--json", "", "list as JSON"}},
+    .options = {{"--json", "", "print the list as JSON"}},
     .examples = {"iotree fault disk3 bad start=1M length=4K heal=yes",
                  "iotree fault disk3 error op=write chance=5% seed=1",
                  "iotree fault disk3 latency time=2ms max=20ms",

@@ -103,13 +103,14 @@ const CommandRegistration media_save_command({
     .name = "media save",
     .summary = "copy an emulated disk or tape to an image file",
     .description =
-        "A disk becomes a sparse raw image, and a tape a SIMH .tap file with its records and "
-        "filemarks. The time taken depends on the data, not on the size of the disk. Fault rules "
-        "do not apply, and a tape does not move. An existing file is replaced only once the new "
-        "one is whole.",
+        "Copies the contents of an emulated disk or tape to an image file. A disk becomes a sparse "
+        "raw image. A tape becomes a SIMH .tap file, with its records and filemarks.\n"
+        "The time that it takes depends on the amount of data, not on the size of the disk. Fault "
+        "rules do not apply, and a tape keeps its position. An existing file is replaced only when "
+        "the new image is complete.",
     .operands = {{"NAME", "an emulated disk or tape", Count::one, Value::device},
-                 {"FILE", "the image; - is standard output", Count::one, Value::file}},
-    .options = {{"--progress", "", "show progress even when not on a terminal"}},
+                 {"FILE", "the image to write, or - for standard output", Count::one, Value::file}},
+    .options = {{"--progress", "", "show progress (default: only on a terminal)"}},
     .examples = {"iotree media save disk3 disk3.img",
                  "iotree media save tape0 - | gzip > t.tap.gz"},
     .run = run_media_save,
@@ -118,16 +119,19 @@ const CommandRegistration media_save_command({
 
 const CommandRegistration media_load_command({
     .name = "media load",
-    .summary = "replace what is on an emulated disk or tape with an image file",
-    .description =
-        "A disk takes a raw image up to its own size, and reads as zeros beyond it; its partitions "
-        "are then read again. A tape takes a SIMH .tap file, and is left rewound. The device must "
-        "not be in use. If the file is bad or too large, or the load is interrupted, the medium "
-        "stays as it was.",
+    .summary = "load an image file into an emulated disk or tape",
+    .description = "Replaces the contents of an emulated disk or tape with an image file. The "
+                   "device must not be in use. A disk must have no snapshot or write log.\n"
+                   "A disk accepts a raw image up to its own size, and reads as zeros beyond the "
+                   "end of the image. Its partitions are then read again. A tape accepts a SIMH "
+                   ".tap file, and is left rewound.\n"
+                   "If the file is invalid or too large, or the load is interrupted, the device "
+                   "keeps its old contents.",
     .operands = {{"NAME", "an emulated disk or tape", Count::one, Value::device},
-                 {"FILE", "the image; - is standard input", Count::one, Value::file}},
-    .options = {{"--raw", "", "take the bytes as they are, even if they look compressed"},
-                {"--progress", "", "show progress even when not on a terminal"}},
+                 {"FILE", "the image to read, or - for standard input", Count::one, Value::file}},
+    .options = {{"--raw", "",
+                 "load the file as it is, even if it looks compressed or in another format"},
+                {"--progress", "", "show progress (default: only on a terminal)"}},
     .examples = {"iotree media load disk3 disk3.img", "zcat t.tap.gz | iotree media load tape0 -"},
     .run = run_media_load,
     .live_only = true,
@@ -135,7 +139,9 @@ const CommandRegistration media_load_command({
 
 const CommandRegistration media_protect_command({
     .name = "media protect",
-    .summary = "take the write ring out of an emulated tape",
+    .summary = "write-protect an emulated tape",
+    .description = "Write-protects an emulated tape, until 'iotree media unprotect'. To "
+                   "write-protect a disk, configure it with readonly=yes.",
     .operands = {{"NAME", "an emulated tape", Count::one, Value::device}},
     .examples = {"iotree media protect tape0"},
     .run = [](const Arguments& arguments) { return set_protection(arguments.value("NAME"), 1); },
@@ -144,7 +150,9 @@ const CommandRegistration media_protect_command({
 
 const CommandRegistration media_unprotect_command({
     .name = "media unprotect",
-    .summary = "put the write ring back in an emulated tape",
+    .summary = "allow writes to an emulated tape again",
+    .description = "Removes the write protection from an emulated tape. A write-once tape does not "
+                   "become rewritable.",
     .operands = {{"NAME", "an emulated tape", Count::one, Value::device}},
     .examples = {"iotree media unprotect tape0"},
     .run = [](const Arguments& arguments) { return set_protection(arguments.value("NAME"), 0); },

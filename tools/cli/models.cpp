@@ -39,11 +39,12 @@ int run_models(const Arguments& arguments) {
 const CommandRegistration models_command({
     .name = "models",
     .summary = "list the kinds of emulated device, or the options of one",
-    .description = "Asks the module, which it loads if need be, what it can emulate. Given a "
-                   "model, it lists the options that 'iotree configure' takes for it and the "
-                   "kinds of fault rule that it obeys. A model whose file in master.d has the "
-                   "flag d is loaded when it is named.",
-    .operands = {{"MODEL", "a mnemonic, such as sd", Count::optional}},
+    .description = "Lists the models: the kinds of device that the kernel module can emulate. It "
+                   "loads the module if necessary.\n"
+                   "With MODEL, lists the options that 'iotree configure' accepts for that model, "
+                   "and the kinds of fault rule that it supports. The model is loaded on demand if "
+                   "its file in /etc/iotree/master.d has the flag d.",
+    .operands = {{"MODEL", "a model's short name, such as sd", Count::optional}},
     .examples = {"iotree models", "iotree models sd"},
     .run = run_models,
     .live_only = true,

@@ -133,23 +133,28 @@ const CommandRegistration powerfail_command({
     .name = "powerfail",
     .summary = "cut the power of emulated devices, and restore it",
     .description =
-        "Cuts the power of the named devices and their units, or of every emulated device, at one "
-        "instant, and restores it; the drivers then restart them. A disk configured with cache=yes "
-        "loses what was written and not flushed. With --tear some of those sectors reach the "
-        "medium and some do not, and the same seed picks the same ones. Such a disk is fenced if "
-        "it is mounted or held by RAID or LVM, or if it loses data while a loop device or another "
-        "program has it open for writing: writes fail until those holders let go, so that they "
-        "cannot cover the damage. They are named on standard error. Real devices are never "
-        "touched. To cut the power at a chosen write or flush, give 'iotree fault' a powerfail "
-        "rule; --wait returns once such a rule of a named device has fired and its cut is "
-        "complete.",
-    .operands = {{"NAME", "an emulated device or controller", Count::any, Value::device}},
-    .options = {{"--tear", "", "keep a random part of what was not flushed"},
-                {"--seed", "N", "tear as an earlier run did"},
+        "Cuts the power of emulated devices at one instant, and restores it. Their drivers then "
+        "restart them. A controller's disks and tapes lose power with it. Real devices are never "
+        "touched.\n"
+        "A disk with cache=yes loses the writes that were not flushed. With --tear, some of those "
+        "sectors reach the medium and some do not. The same seed picks the same sectors.\n"
+        "A disk with cache=yes is fenced after the cut if it is in use. Its writes then fail until "
+        "its users release it, so that they cannot write over the damage. The users are listed on "
+        "standard error. A mount, RAID or LVM always fences the disk. A loop device or another "
+        "program that has it open for writing fences it only if data was lost.\n"
+        "To cut the power at a chosen write or flush, add a powerfail rule with 'iotree fault'. "
+        "--wait returns when such a rule on a named device has fired, and the cut is complete.\n"
+        "See Documentation/emulation/faults.md.",
+    .operands = {{"NAME", "an emulated device or controller (default: all of them)", Count::any,
+                  Value::device}},
+    .options = {{"--tear", "", "keep a random part of the unflushed data (default: lose it all)"},
+                {"--seed", "N",
+                 "repeat the choices of an earlier --tear; implies --tear (default: a new seed, "
+                 "which is printed)"},
                 {"--off", "", "leave the power off"},
                 {"--on", "", "only restore the power"},
-                {"--wait", "", "cut nothing, but wait for a rule to do so"},
-                {"--json", "", "print JSON"}},
+                {"--wait", "", "do not cut the power; wait until a fault rule does"},
+                {"--json", "", "print the result as JSON"}},
     .examples = {"iotree powerfail disk3", "iotree powerfail --tear --seed 7 disk3",
                  "iotree powerfail disk3 disk4",
                  "iotree powerfail --off 'scsi(0)'; sleep 5; iotree powerfail --on 'scsi(0)'"},

@@ -100,10 +100,12 @@ int run_profile_unload(const Arguments& arguments) {
 const CommandRegistration profile_list_command({
     .name = "profile list",
     .summary = "list device profiles",
-    .description = "A profile is a model with options and fault rules, which 'iotree configure "
-                   "SPEC profile=NAME' starts from. This lists those that are installed or in "
-                   "/etc/iotree/profiles and, for root, those that the kernel holds, with their "
-                   "numbers (IOCNs).",
+    .description = "Lists the profiles that come with iotree, and those in /etc/iotree/profiles. A "
+                   "profile is a named set of options and fault rules for one model. Use one with "
+                   "'iotree configure SPEC profile=NAME'.\n"
+                   "For root, the list also has the profiles that are loaded in the kernel. The "
+                   "kernel knows each by its IOCN (I/O code number).\n"
+                   "See iotree-profile(5).",
     .examples = {"iotree profile list"},
     .run = run_profile_list,
     .live_only = true,
@@ -112,7 +114,11 @@ const CommandRegistration profile_list_command({
 const CommandRegistration profile_show_command({
     .name = "profile show",
     .summary = "print a device profile",
-    .operands = {{"PROFILE", "a name, a file or an IOCN", Count::one, Value::file}},
+    .description = "Prints a profile: its model, options and fault rules. To make a profile of "
+                   "your own, save the output in /etc/iotree/profiles and edit it.",
+    .operands = {{"PROFILE",
+                  "a profile's name, a file, or the IOCN (I/O code number) of a loaded profile",
+                  Count::one, Value::file}},
     .examples = {"iotree profile show hdd > /etc/iotree/profiles/mine.profile"},
     .run = run_profile_show,
     .live_only = true,
@@ -120,11 +126,16 @@ const CommandRegistration profile_show_command({
 
 const CommandRegistration profile_load_command({
     .name = "profile load",
-    .summary = "check a device profile, give it to the kernel and print its IOCN",
-    .description = "'iotree configure' loads profiles as it needs them. This is for checking one, "
-                   "and for programs that name profiles by number on /dev/config.",
-    .operands = {{"PROFILE", "a name or a file", Count::one, Value::file}},
-    .options = {{"--iocn", "N", "the number to give it"}},
+    .summary = "check a profile, and load it into the kernel",
+    .description =
+        "Checks a profile, loads it into the kernel and prints its IOCN (I/O code number). The "
+        "kernel knows the profile by that number.\n"
+        "You rarely need this command, because 'iotree configure' loads profiles on demand. Use it "
+        "to check a profile, or for a program that refers to profiles by number on /dev/config.",
+    .operands = {{"PROFILE", "a profile's name, or a file", Count::one, Value::file}},
+    .options = {{"--iocn", "N",
+                 "the IOCN to give it (default: that of an identical loaded profile, or else the "
+                 "lowest free one)"}},
     .examples = {"iotree profile load --iocn 7 ./slow.profile"},
     .run = run_profile_load,
     .live_only = true,
@@ -132,9 +143,11 @@ const CommandRegistration profile_load_command({
 
 const CommandRegistration profile_copy_command({
     .name = "profile copy",
-    .summary = "duplicate a loaded profile, and print the new IOCN",
-    .operands = {{"FROM", "the IOCN to copy"},
-                 {"TO", "the new IOCN; by default the lowest free one", Count::optional}},
+    .summary = "copy a loaded profile to another number",
+    .description = "Copies a profile that is loaded in the kernel, and prints the IOCN (I/O code "
+                   "number) of the copy. 'iotree profile list' shows the IOCNs in use.",
+    .operands = {{"FROM", "the IOCN of the profile to copy"},
+                 {"TO", "the IOCN of the copy (default: the lowest free one)", Count::optional}},
     .examples = {"iotree profile copy 7 8"},
     .run = run_profile_copy,
     .live_only = true,
@@ -142,9 +155,10 @@ const CommandRegistration profile_copy_command({
 
 const CommandRegistration profile_unload_command({
     .name = "profile unload",
-    .summary = "take a profile out of the kernel",
-    .description = "Devices that were made from it stay as they are.",
-    .operands = {{"IOCN", "its number"}},
+    .summary = "remove a loaded profile from the kernel",
+    .description = "Removes a loaded profile from the kernel. Devices that were created from it do "
+                   "not change.",
+    .operands = {{"IOCN", "the profile's I/O code number, as 'iotree profile list' shows it"}},
     .examples = {"iotree profile unload 7"},
     .run = run_profile_unload,
     .live_only = true,

@@ -102,22 +102,24 @@ int run_recording_mount(const Arguments& arguments) {
 }
 
 Operand recording_operand() {
-    return {"FILE", "a recording", Count::one, Value::file};
+    return {"FILE", "a recording, from 'iotree crashtest --save' or 'iotree writelog save'",
+            Count::one, Value::file};
 }
 
 Operand state_operand() {
-    return {"STATE", "the number of a crash state"};
+    return {"STATE", "the number of a crash state, as 'iotree recording show' lists it"};
 }
 
 const CommandRegistration recording_show_command({
     .name = "recording show",
     .summary = "list the crash states of a recording",
     .description =
-        "A recording comes from 'iotree crashtest --save' or 'iotree writelog save'. "
-        "With --log it lists what the disk was sent instead: each write and discard with "
-        "its offset and length in bytes, each flush, and each line of output.",
+        "Lists the crash states of a recording: what the disk could hold after a power cut at each "
+        "moment. A recording comes from 'iotree crashtest --save' or 'iotree writelog save'.\n"
+        "With --log, lists what the disk received instead: each write, discard and flush, and each "
+        "line of output. Offsets and lengths are in bytes.",
     .operands = {recording_operand()},
-    .options = {{"--log", "", "list the writes, flushes and lines"}},
+    .options = {{"--log", "", "list the writes, discards, flushes and lines of output"}},
     .examples = {"iotree recording show run.rec", "iotree recording show --log run.rec"},
     .run = run_recording_show,
     .live_only = true,
@@ -126,12 +128,13 @@ const CommandRegistration recording_show_command({
 const CommandRegistration recording_mount_command({
     .name = "recording mount",
     .summary = "mount a crash state, and start a shell in it",
-    .description =
-        "The shell finds what the check found: the same files at the same path, $IOTREE_OUTPUT and "
-        "$IOTREE_DEVICE. Only it sees the mount. When it exits the state is discarded, and the "
-        "recording is unchanged. The exit status is the shell's.",
+    .description = "Mounts one crash state of a recording, and starts a shell in it. The shell "
+                   "sees what the check of 'iotree crashtest' saw: the same files at the same "
+                   "path, $IOTREE_OUTPUT and $IOTREE_DEVICE. Only that shell sees the mount.\n"
+                   "When the shell exits, the state is discarded. The recording does not change. "
+                   "The exit status is the shell's.",
     .operands = {recording_operand(), state_operand()},
-    .options = {{"--run", "CMD", "run this instead of a shell"}},
+    .options = {{"--run", "CMD", "run CMD instead of a shell (default: $SHELL, or /bin/sh)"}},
     .examples = {"iotree recording mount run.rec 2 --run 'ls -l; cat $IOTREE_OUTPUT'"},
     .run = run_recording_mount,
     .live_only = true,
@@ -140,11 +143,12 @@ const CommandRegistration recording_mount_command({
 const CommandRegistration recording_export_command({
     .name = "recording export",
     .summary = "write a crash state as a disk image",
-    .description = "The image is raw and sparse, and its journal has not been replayed. This needs "
-                   "neither root nor the module.",
+    .description = "Writes one crash state of a recording as a sparse raw disk image. The "
+                   "filesystem's journal is not replayed. This needs neither root nor the module.",
     .operands = {recording_operand(),
                  state_operand(),
-                 {"IMAGE", "the file to write; - is standard output", Count::one, Value::file}},
+                 {"IMAGE", "the image to write, or - for standard output", Count::one,
+                  Value::file}},
     .examples = {"iotree recording export run.rec 2 state2.img"},
     .run = run_recording_export,
     .live_only = true,

@@ -33,9 +33,10 @@ const CommandRegistration resize_command({
     .name = "resize",
     .summary = "change the size of an emulated disk",
     .description =
-        "The disk may be in use. Linux learns the new size at once, as it does when a SAN volume "
-        "is resized; partitions and filesystems stay as they are until you resize them. New space "
-        "reads as zeros. 'iotree save' keeps the new size.",
+        "Changes the size of an emulated disk. The disk may be in use, but must have no snapshot "
+        "or write log. New space reads as zeros.\n"
+        "Linux sees the new size at once, as when a SAN volume is resized. Partitions and "
+        "filesystems keep their sizes until you resize them. 'iotree save' records the new size.",
     .operands = {{"NAME", "an emulated disk", Count::one, Value::device},
                  {"SIZE", "the new size, such as 2G", Count::one}},
     .options = {{"--shrink", "", "allow a smaller size, and lose the data beyond it"}},

@@ -95,15 +95,18 @@ int run_restore(const Arguments& arguments) {
 
 const CommandRegistration save_command({
     .name = "save",
-    .summary = "keep the emulated devices for the next boot",
-    .description =
-        "Writes the emulated devices, their options and fault rules, and the loaded profiles to "
-        "/etc/iotree/machine. Every boot then configures them again, in time for /etc/fstab. "
-        "Their data is not kept: disks and tapes come back blank, and 'iotree media' moves "
-        "their contents.",
-    .options = {{"--no-faults", "", "leave the fault rules out"},
-                {"--print", "", "print the definition, for 'iotree configure --file'"},
-                {"--clear", "", "forget the saved machine"}},
+    .summary = "have the emulated devices created again at each boot",
+    .description = "Saves the list of emulated devices in /etc/iotree/machine, with their options, "
+                   "their fault rules and the loaded profiles. Every boot then configures the "
+                   "devices again, in time for /etc/fstab.\n"
+                   "The devices' data is not saved: disks and tapes come back blank. To keep the "
+                   "data, use 'iotree media save' and 'iotree media load'.\n"
+                   "See iotree-machine(5).",
+    .options =
+        {{"--no-faults", "", "do not save the fault rules"},
+         {"--print", "",
+          "print the list instead of saving it, in the form that 'iotree configure --file' reads"},
+         {"--clear", "", "delete the saved list"}},
     .examples = {"iotree save", "iotree save --print > lab.machine", "iotree save --clear"},
     .run = run_save,
     .live_only = true,
@@ -111,11 +114,12 @@ const CommandRegistration save_command({
 
 const CommandRegistration restore_command({
     .name = "restore",
-    .summary = "configure the emulated devices that were saved",
-    .description = "Configures what /etc/iotree/machine lists; iotree-machine.service runs it at "
-                   "boot. Devices that exist are left as they are. One that fails is reported, "
-                   "and the others are still made.",
-    .options = {{"--no-wait", "", "do not wait for udev to make the names"}},
+    .summary = "create the emulated devices that were saved",
+    .description = "Configures the emulated devices that 'iotree save' listed in "
+                   "/etc/iotree/machine. iotree-machine.service runs this command at boot.\n"
+                   "A device that already exists is left as it is. If a device fails, it is "
+                   "reported and the others are still created.",
+    .options = {{"--no-wait", "", "do not wait for udev to create the names"}},
     .examples = {"iotree restore"},
     .run = run_restore,
     .live_only = true,

@@ -129,18 +129,24 @@ const CommandRegistration savecore_command({
     .name = "savecore",
     .summary = "save the kernel log of a panic from the dump device",
     .description =
-        "At a panic the module writes the kernel log to a dump device: memory that is reserved "
-        "with memmap= and survives a warm reboot. This command copies each dump that it finds "
-        "there to a file named after the time of the panic, and prints the file's path. It may be "
-        "run again, and gives the same file. iotree-savecore.service runs it at boot if a dump "
-        "device was kept with 'iotree save'.",
-    .operands = {{"DIR", "where to save; /var/crash/iotree by default", Count::optional,
+        "Copies each kernel log on the dump device to a file, and prints the file's path. The file "
+        "is named after the time of the panic. Running the command again gives the same file.\n"
+        "A dump device is memory that is reserved with memmap= and survives a warm reboot. The "
+        "module writes the kernel log there at a panic.\n"
+        "If you have kept a dump device with 'iotree save', iotree-savecore.service runs this "
+        "command at boot.\n"
+        "See Documentation/emulation/crash-dumps.md.",
+    .operands = {{"DIR", "the directory to save in (default /var/crash/iotree)", Count::optional,
                   Value::directory}},
-    .options = {{"-p,--print", "", "print the log in place of saving it"},
+    .options = {{"-p,--print", "", "print the log instead of saving it"},
                 {"--clear", "", "erase the dump from the device afterwards"},
-                {"--live", "", "dump the running kernel's log first, to try the device"},
-                {"--if-any", "", "succeed quietly if there is no dump"},
-                {"--image", "FILE", "read a copy of a dump device", {}, Value::file}},
+                {"--live", "", "dump the running kernel's log first, to test the device"},
+                {"--if-any", "", "exit with 0, and print nothing, if there is no dump"},
+                {"--image",
+                 "FILE",
+                 "read FILE, a copy of a dump device, instead of the device",
+                 {},
+                 Value::file}},
     .examples = {"iotree savecore", "iotree savecore --print | tail -n 40",
                  "iotree savecore --live --print --clear"},
     .run = run_savecore,

@@ -85,12 +85,13 @@ std::vector<Operand> snapshot_operands(const std::vector<Operand>& more = {}) {
 const CommandRegistration snapshot_create_command({
     .name = "snapshot create",
     .summary = "take a copy-on-write snapshot of an emulated disk",
-    .description =
-        "This takes no time and no memory. From then on the snapshot keeps the old data of each "
-        "page that is written, which counts against the disk's memory limit. The disk may be in "
-        "use; the snapshot then lacks what is still in the page cache, as after a crash. The "
-        "disk's "
-        "write cache is flushed. A disk has up to 64 snapshots, which last as long as it does.",
+    .description = "Flushes the write cache of an emulated disk, and takes a snapshot of the disk. "
+                   "Nothing is copied yet. When a page is later written, the snapshot keeps its "
+                   "old data, which counts towards the disk's memory limit.\n"
+                   "The disk may be in use. The snapshot then lacks the data that is still in the "
+                   "page cache, as after a crash.\n"
+                   "A disk can have up to 64 snapshots. They are lost when the disk is removed.\n"
+                   "See Documentation/emulation/snapshots.md.",
     .operands = snapshot_operands(),
     .examples = {"iotree snapshot create disk3 clean"},
     .run = run_snapshot_create,
@@ -99,9 +100,11 @@ const CommandRegistration snapshot_create_command({
 
 const CommandRegistration snapshot_restore_command({
     .name = "snapshot restore",
-    .summary = "take an emulated disk back to a snapshot",
-    .description = "The disk must not be in use. The time depends on what has changed, not on the "
-                   "size of the disk. Every snapshot stays, later ones too.",
+    .summary = "return an emulated disk to a snapshot",
+    .description =
+        "Returns an emulated disk to the contents of a snapshot. The disk must not be in use, and "
+        "its write log must not be running. All snapshots are kept, including later ones.\n"
+        "The time that it takes depends on how much has changed, not on the size of the disk.",
     .operands = snapshot_operands(),
     .examples = {"iotree snapshot restore disk3 clean"},
     .run = run_snapshot_restore,
@@ -111,6 +114,8 @@ const CommandRegistration snapshot_restore_command({
 const CommandRegistration snapshot_delete_command({
     .name = "snapshot delete",
     .summary = "delete a snapshot, and free its memory",
+    .description =
+        "Deletes a snapshot of an emulated disk, and frees its memory. The disk may be in use.",
     .operands = snapshot_operands(),
     .examples = {"iotree snapshot delete disk3 clean"},
     .run = run_snapshot_delete,
@@ -120,9 +125,10 @@ const CommandRegistration snapshot_delete_command({
 const CommandRegistration snapshot_save_command({
     .name = "snapshot save",
     .summary = "copy a snapshot to a sparse raw image",
-    .description = "The disk may be in use meanwhile.",
-    .operands = snapshot_operands({{"FILE", "the image; - is standard output", Count::one,
-                                    Value::file}}),
+    .description =
+        "Copies a snapshot of an emulated disk to a sparse raw image. The disk may be in use.",
+    .operands = snapshot_operands({{"FILE", "the image to write, or - for standard output",
+                                    Count::one, Value::file}}),
     .examples = {"iotree snapshot save disk3 clean clean.img"},
     .run = run_snapshot_save,
     .live_only = true,
@@ -131,10 +137,12 @@ const CommandRegistration snapshot_save_command({
 const CommandRegistration snapshot_list_command({
     .name = "snapshot list",
     .summary = "list the snapshots of an emulated disk",
-    .description = "CHANGED is how much of the disk has been written since. HOLDS is the old data "
-                   "that is kept for it, of which snapshots share one copy.",
+    .description = "Lists the snapshots of an emulated disk. Two columns give sizes:\n"
+                   "CHANGED\tHow much of the disk has been written since the snapshot.\n"
+                   "HOLDS\tHow much old data is kept for the snapshot. Snapshots that need the "
+                   "same data share one copy.",
     .operands = {snapshot_operands()[0]},
-    .options = {{"--json", "", "print JSON"}},
+    .options = {{"--json", "", "print JSON, for scripts"}},
     .examples = {"iotree snapshot list disk3"},
     .run = run_snapshot_list,
     .live_only = true,

@@ -176,17 +176,20 @@ int run_trace(const Arguments& arguments) {
 const CommandRegistration trace_command({
     .name = "trace",
     .summary = "print each request to emulated devices, and its completion",
-    .description =
-        "Gives each device a ring in which the kernel records requests and completions, and "
-        "prints them until it is interrupted or the devices are gone. Offsets and lengths are in "
-        "bytes, and times are seconds since boot. Tracing never holds a request up: records that "
-        "are not read in time are overwritten, and their number is reported at the end.",
+    .description = "Prints each request to the named emulated devices, and each completion. It "
+                   "runs until it is interrupted or the devices are removed. Offsets and lengths "
+                   "are in bytes. Times are in seconds since boot.\n"
+                   "The kernel records the events in a ring buffer for each device, so tracing "
+                   "never delays a request. Records that are not read in time are overwritten. "
+                   "Their number is reported at the end.",
     .operands = {{"NAME", "an emulated device", Count::some, Value::device}},
-    .options = {{"-n,--count", "N", "stop after N completions"},
-                {"--seconds", "N", "stop after N seconds"},
+    .options = {{"-n,--count", "N", "stop after N completions (default: no limit)"},
+                {"--seconds", "N", "stop after N seconds (default: no limit)"},
                 {"--errors", "", "print only completions that failed"},
-                {"--entries", "N", "records that a ring holds (16384)"},
-                {"--json", "", "print a JSON object a line"}},
+                {"--entries", "N",
+                 "the number of records in each ring buffer, rounded up to a power of two (default "
+                 "16384)"},
+                {"--json", "", "print one JSON object on each line"}},
     .examples = {"iotree trace disk3", "iotree trace --errors --json disk3 tape0"},
     .run = run_trace,
     .live_only = true,

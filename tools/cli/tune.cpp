@@ -83,14 +83,20 @@ const CommandRegistration tune_command({
     .name = "tune",
     .summary = "show and set the module's tunable parameters",
     .description =
-        "Lists the tunables, or those of the groups and names given, or sets them: all or none. A "
-        "value must lie within the bounds in /etc/iotree/mtune, and is recorded in "
-        "/etc/iotree/stune. A 'run' tunable acts at once, and a 'static' one when its module is "
-        "next loaded. See mtune(5).",
+        "Shows or sets tunables: the parameters of the kernel module. With no arguments, lists "
+        "them all. With the names of tunables or groups, lists only those.\n"
+        "NAME=VALUE sets a tunable, and records the value in /etc/iotree/stune. The value must be "
+        "within the bounds in /etc/iotree/mtune. If you give several, either all are set or none "
+        "is.\n"
+        "The column ACTS says when a change takes effect:\n"
+        "run\tAt once.\n"
+        "static\tThe next time that the tunable's module is loaded.\n"
+        "See mtune(5) and Documentation/emulation/module-parameters.md.",
     .operands = {{"NAME[=VALUE]", "a tunable or a group to show, or a tunable to set", Count::any}},
-    .options = {{"--reset", "", "put the defaults of the named tunables back"},
-                {"--runtime", "", "change the running system only"},
-                {"--json", "", "list as JSON"}},
+    .options = {{"--reset", "", "restore the defaults of the named tunables"},
+                {"--runtime", "",
+                 "change only the running system (default: also record the change in stune)"},
+                {"--json", "", "print the list as JSON"}},
     .examples = {"iotree tune", "iotree tune maxbios=32 memory_limit=2G",
                  "iotree tune --reset maxbios"},
     .run = run_tune,

@@ -73,11 +73,14 @@ Operand logged_disk() {
 const CommandRegistration writelog_start_command({
     .name = "writelog start",
     .summary = "record every write, flush and discard of an emulated disk",
-    .description =
-        "Takes the snapshot 'writelog', and records each change after it with its data. It prints "
-        "the name of a node: text written there goes into the log at its exact place among the "
-        "writes. The log counts against the disk's memory limit; if it does not fit, it is dropped "
-        "and the disk goes on. Only a disk with cache=yes is sent flushes.",
+    .description = "Starts a write log, which records every write, flush and discard of an "
+                   "emulated disk, with its data. The starting point is a new snapshot named "
+                   "'writelog'. The log has flushes only if the disk has cache=yes.\n"
+                   "The command prints the path of a device node. Text that you write to that node "
+                   "goes into the log at its exact position among the disk's writes.\n"
+                   "The log counts towards the disk's memory limit. If it does not fit, the log is "
+                   "discarded and the disk continues to work.\n"
+                   "See Documentation/emulation/snapshots.md.",
     .operands = {logged_disk()},
     .examples = {"log=$(iotree writelog start disk3); echo formatting >$log"},
     .run = run_writelog_start,
@@ -87,7 +90,9 @@ const CommandRegistration writelog_start_command({
 const CommandRegistration writelog_mark_command({
     .name = "writelog mark",
     .summary = "add a line of text to a write log",
-    .operands = {logged_disk(), {"TEXT", "the line"}},
+    .description = "Adds a line of text to a running write log, at the current position among the "
+                   "disk's writes. Use it to mark what a program was doing.",
+    .operands = {logged_disk(), {"TEXT", "the line to add"}},
     .examples = {"iotree writelog mark disk3 'upgrade done'"},
     .run = run_writelog_mark,
     .live_only = true,
@@ -95,8 +100,9 @@ const CommandRegistration writelog_mark_command({
 
 const CommandRegistration writelog_stop_command({
     .name = "writelog stop",
-    .summary = "stop a write log, and keep it",
-    .description = "A power cut stops it too.",
+    .summary = "stop a write log, and keep its records",
+    .description = "Stops the write log of an emulated disk, and keeps its records for 'iotree "
+                   "writelog save'. A power cut also stops the log.",
     .operands = {logged_disk()},
     .examples = {"iotree writelog stop disk3"},
     .run = run_writelog_stop,
@@ -106,6 +112,8 @@ const CommandRegistration writelog_stop_command({
 const CommandRegistration writelog_status_command({
     .name = "writelog status",
     .summary = "show whether a write log is running, and its size",
+    .description = "Shows whether the write log of an emulated disk is running, the size of its "
+                   "records, and how many lines of text it has.",
     .operands = {logged_disk()},
     .examples = {"iotree writelog status disk3"},
     .run = run_writelog_status,
@@ -115,10 +123,13 @@ const CommandRegistration writelog_status_command({
 const CommandRegistration writelog_save_command({
     .name = "writelog save",
     .summary = "save a write log as a recording",
-    .description = "The file has the disk's first contents, the log so far, and the states that a "
-                   "power cut could have left. 'iotree recording' lists, mounts and exports them.",
-    .operands = {logged_disk(), {"FILE", "the recording", Count::one, Value::file}},
-    .options = {{"--seed", "N", "chooses among the unflushed writes, by default 0"}},
+    .description = "Saves the write log of an emulated disk to a file, called a recording. The "
+                   "file has the disk's contents at the start of the log, and the log so far. It "
+                   "also has the crash states: what a power cut could have left on the disk.\n"
+                   "'iotree recording' lists, mounts and exports those states.",
+    .operands = {logged_disk(), {"FILE", "the recording to write", Count::one, Value::file}},
+    .options = {{"--seed", "N",
+                 "the seed that chooses which unflushed writes the crash states keep (default 0)"}},
     .examples = {"iotree writelog save disk3 upgrade.rec"},
     .run = run_writelog_save,
     .live_only = true,
@@ -127,6 +138,8 @@ const CommandRegistration writelog_save_command({
 const CommandRegistration writelog_delete_command({
     .name = "writelog delete",
     .summary = "delete a write log and its snapshot, and free their memory",
+    .description = "Deletes the write log of an emulated disk and its snapshot 'writelog', and "
+                   "frees their memory.",
     .operands = {logged_disk()},
     .examples = {"iotree writelog delete disk3"},
     .run = run_writelog_delete,
