@@ -99,8 +99,8 @@ std::string page_options(const Command& command) {
 }
 
 constexpr const char* page_exit_status =
-    ".SH EXIT STATUS\n0 when done, 1 after a failure or when nothing was found, "
-    "and 2 for a mistake in the command line.\n";
+    ".SH EXIT STATUS\n.TP\n0\nSuccess.\n.TP\n1\nThe command failed, or found nothing.\n"
+    ".TP\n2\nThe command line has an error.\n";
 
 std::string command_page(const Command& command, const Arguments& arguments) {
     std::string page = page_head(page_name(command), command.summary, arguments);
@@ -143,29 +143,72 @@ std::string classic_index() {
 }
 
 std::string overview_page(const Arguments& arguments) {
-    return page_head("iotree", "device names that never move, and emulated devices", arguments) +
+    return page_head("iotree", "stable device names, and emulated devices for tests", arguments) +
            R"(.SH SYNOPSIS
 \fBiotree\fR \fICOMMAND\fR [\fIOPTIONS\fR]
 .br
 \fBiotree \-\-help\fR | \fB\-\-version\fR
 .SH DESCRIPTION
-Each device gets a number within its class, and a name made from it, such as
+.B iotree
+gives each device a name that stays the same through reboots and moves, such as
 .I /dev/io/disk3
 or
 .IR lan0 .
-The numbers are kept in a table, so a name stays with its device through reboots and moves.
-This needs no kernel module.
+Linux names devices in the order in which it finds them, so a kernel name such as
+.I sdb
+can change at any boot.
+The stable names come from udev rules, and need no kernel module.
+Run
+.B iotree list
+to see them.
 .PP
-With the module, iotree also makes emulated disks, tapes, serial lines and boards,
-which keep real data and fail on demand.
+With its kernel module, iotree also emulates disks, tapes, serial lines and boards.
+They hold real data, and fail when you tell them to.
+Run
+.B iotree models
+to see what it can emulate.
+.SH TERMS
+.TP
+.B name
+A class, such as disk or lan, followed by an instance number.
+A network card has its name as an altname: an alternative name for the interface.
+.TP
+.B instance table
+The file that says which device has which number.
+Each numbered device has one line there, its record.
+.TP
+.BR "hardware path" ", " place
+The chain of slots and ports that leads to a device, and the slot, bay or socket at its end.
+.TP
+.B evidence
+The facts by which a device is recognised, such as its serial number or its place.
+.TP
+.BR present ", " absent ", " retired
+A present device is connected now.
+An absent device is not, and its number is kept for it.
+A retired number belongs to no device, and no new device gets it.
+.TP
+.BR model ", " spec
+A model is a kind of emulated device, such as the disk
+.BR sd .
+A spec is a model with an address:
+.B sd(scsi(0),3)
+is the disk at target 3 of controller 0.
+.PP
+Documentation/concepts.md introduces these terms with examples,
+and Documentation/glossary.md defines the rest.
 .SH COMMANDS
 )" + command_index() +
-           ".SH CLASSIC COMMANDS\nThese are run by their own names.\n" + classic_index() +
-           page_exit_status + ".SH FILES\n" + page_item(roff_italic("/dev/io/"), "the names") +
-           page_item(roff_italic("/etc/iotree/instances"), "the table") +
-           page_item(roff_italic("/boot/iotree/instances"), "its second copy") +
-           page_item(roff_italic("/etc/iotree/iotree.conf"), "settings") +
-           page_item(roff_italic("/usr/share/doc/iotree/"), "the guides") +
+           ".SH CLASSIC COMMANDS\nThe package iotree\\-classic provides these commands of HP\\-UX, "
+           "Solaris and IRIX.\nRun them by their own names, without iotree in front.\n" +
+           classic_index() + page_exit_status + ".SH FILES\n" +
+           page_item(roff_italic("/dev/io/"), "the stable names, as links to the device nodes") +
+           page_item(roff_italic("/etc/iotree/instances"), "the instance table") +
+           page_item(roff_italic("/boot/iotree/instances"),
+                     "the second copy of the instance table") +
+           page_item(roff_italic("/etc/iotree/iotree.conf"), "the settings") +
+           page_item(roff_italic("/etc/iotree/machine"), "the emulated devices to create at boot") +
+           page_item(roff_italic("/usr/share/doc/iotree/"), "the guides, under Documentation/") +
            R"(.SH SEE ALSO
 .BR config (4),
 .BR iotree\-ser (4),
@@ -174,10 +217,12 @@ which keep real data and fail on demand.
 .BR iotree\-class (5),
 .BR iotree\-directives (5),
 .BR iotree\-dump (5),
+.BR iotree\-ignored\-ids (5),
 .BR iotree\-instances (5),
 .BR iotree\-json (5),
 .BR iotree\-machine (5),
 .BR iotree\-profile (5),
+.BR iotree\-recording (5),
 .BR iotree\-shares (5),
 .BR udev (7),
 .BR lsblk (8)
