@@ -202,20 +202,24 @@ const CommandRegistration alias_command({
     .name = "alias",
     .summary = "give a device or a place a name that you choose",
     .description =
-        "Gives the device a further name, which works wherever its number does: /dev/io/ALIAS, "
-        "ALIASp1 for a partition, and an altname for a network card. It stays with the device "
-        "through moves, 'renumber' and 'replace'. With --place it stays with the slot or socket "
-        "instead, and names whichever device of the same class is there. With no operands, lists "
-        "the aliases. An alias is up to 63 letters, digits, '-' and '_' (15 for a network card), "
-        "and must not look like a number of ours or a name of the kernel's. A device may have 8, "
-        "and its place 8 more.",
-    .operands = {{"NAME", "the device, as 'iotree show' takes it; with --remove, the alias",
+        "Gives a device an alias: a name of your choice that works wherever its numbered name "
+        "does. The alias appears as /dev/io/ALIAS, as ALIASp1 for a first partition, and as an "
+        "altname for a network card. With no arguments, lists the aliases.\n"
+        "The alias follows the device when it is moved, and through 'iotree renumber' and 'iotree "
+        "replace'. With --place, the alias stays with the slot or socket instead. It then names "
+        "whichever device of the same class is there.\n"
+        "An alias has up to 63 letters, digits, '-' and '_', or up to 15 for a network card. It "
+        "must not look like a numbered name (disk7) or a kernel name (sdb). A device can have 8 "
+        "aliases, and its place 8 more.",
+    .operands = {{"NAME",
+                  "the device, in any form that 'iotree show' accepts; with --remove, the alias",
                   Count::optional, Value::device},
-                 {"ALIAS", "the name to give it", Count::optional}},
-    .options = {{"--place", "", "name the place where the device is now"},
+                 {"ALIAS", "the alias to give it", Count::optional}},
+    .options = {{"--place", "", "give the alias to the device's current place"},
                 {"--remove", "", "remove an alias"},
-                {"--json", "", "list as JSON, for scripts"},
-                {"--force", "", "remove an alias that fstab, crypttab or the boot uses too"},
+                {"--json", "", "print the list as JSON"},
+                {"--force", "",
+                 "remove an alias even if fstab, crypttab or the kernel command line uses it"},
                 dry_run_option()},
     .examples = {"iotree alias disk3 backup", "iotree alias --place disk3 bay-two", "iotree alias",
                  "iotree alias --remove backup"},

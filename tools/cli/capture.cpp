@@ -48,15 +48,20 @@ int run_capture(const Arguments& arguments) {
 
 const CommandRegistration capture_command({
     .name = "capture",
-    .summary = "copy what naming reads into a folder, for --replay",
-    .description =
-        "Copies the devices, the table and the settings into DIR, so that scan, list, show, tree "
-        "and check can run on them anywhere with --replay DIR. Any user may capture. Warns of what "
-        "could not be read, and if a replay of the folder differs from the machine. With --replay, "
-        "the source is an earlier capture.",
-    .operands = {{"DIR", "a new or empty folder", Count::one, Value::directory}},
+    .summary = "copy this machine's device data, for a bug report",
+    .description = "Copies everything that naming reads into DIR: the devices' sysfs data, the "
+                   "instance table and the settings. Any user can do this. Attach the capture to a "
+                   "bug report when a device gets the wrong name.\n"
+                   "The commands scan, list, show, tree and check can then run on the capture, on "
+                   "any machine, with --replay DIR.\n"
+                   "The command warns of each file that it could not read. It also warns if a "
+                   "replay of the capture differs from the machine. To anonymise an earlier "
+                   "capture, give it as the source with --replay.\n"
+                   "See Documentation/administration/captured-machines.md.",
+    .operands = {{"DIR", "a new or empty directory", Count::one, Value::directory}},
     .options = {{"--anonymize,--anonymise", "",
-                 "replace serials, WWNs, addresses and UUIDs with random ones that match alike"},
+                 "replace serial numbers, WWNs, addresses and UUIDs with random ones; equal values "
+                 "stay equal"},
                 replay_option()},
     .examples = {"iotree capture machine", "iotree capture --anonymise report",
                  "iotree capture --anonymise --replay machine public"},

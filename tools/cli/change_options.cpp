@@ -8,7 +8,7 @@
 namespace iotree {
 
 Option force_option() {
-    return {"--force", "", "change the name of a mounted or open device too"};
+    return {"--force", "", "rename a device even if it is mounted or open"};
 }
 
 Option dry_run_option() {

@@ -23,14 +23,20 @@ int run_check(const Arguments& arguments) {
 
 const CommandRegistration check_command({
     .name = "check",
-    .summary = "look for anything that could cost a name",
+    .summary = "look for problems that could cost a device its name",
     .description =
-        "Checks both copies of the table, the settings, the class files, every link, and "
-        "that each name in fstab, crypttab and the kernel command line is present. "
-        "Looks in the files of nftables, iptables, ifupdown, sysctl and NetworkManager for a "
-        "lanN that is used where an altname does not work. "
-        "Prints a line for each problem and exits with 1 if there is any. Warns of "
-        "those names that rest on their place alone. Changes nothing.",
+        "Looks for problems that could leave a device without its name. It changes nothing. The "
+        "checks are:\n"
+        "the table\tBoth copies of the instance table are sound.\n"
+        "settings\tThe settings and the class files have no errors.\n"
+        "links\tEvery present device has a name, and every link leads to its device.\n"
+        "the boot\tEach name in fstab, crypttab and the kernel command line belongs to a present "
+        "device.\n"
+        "network\tNo file of nftables, iptables, ifupdown, sysctl or NetworkManager uses a name "
+        "such as lan0 where an altname does not work.\n"
+        "Prints a line for each problem, and exits with 1 if there is any. It also warns if fstab, "
+        "crypttab or the kernel command line names a device that is known by its place alone.\n"
+        "See Documentation/administration/troubleshooting.md.",
     .options = {replay_option()},
     .examples = {"iotree check", "iotree check --root /mnt/image"},
     .run = run_check,

@@ -29,11 +29,20 @@ std::string Operand::help_with_choices() const {
 }
 
 Option root_option() {
-    return {"--root", "DIR", "work on another tree's files", {}, Value::directory};
+    return {
+        "--root",
+        "DIR",
+        "work on the files of the system whose root directory is DIR (default: the running system)",
+        {},
+        Value::directory};
 }
 
 Option replay_option() {
-    return {"--replay", "DIR", "work on a machine from 'iotree capture'", {}, Value::directory};
+    return {"--replay",
+            "DIR",
+            "work on the capture that 'iotree capture' made in DIR",
+            {},
+            Value::directory};
 }
 
 std::vector<Option> Command::all_options() const {

@@ -19,17 +19,20 @@ int run_export(const Arguments& arguments) {
 
 const CommandRegistration export_command({
     .name = "export",
-    .summary = "write the table in one of five formats",
+    .summary = "write the instance table to a file",
     .description =
-        "Writes the table to FILE or to standard output. The native and json formats hold all of "
-        "it, and are the ones for a backup or for another node of a cluster. The classic formats "
-        "know devices by path alone; what they leave out is named on standard error.",
-    .operands = {{"FILE", "where to write; standard output if it is - or missing", Count::optional,
-                  Value::file}},
-    .options = {format_option("--format", "the format to write, native by default"),
+        "Writes the instance table, which says which device has which number, to FILE or to "
+        "standard output. Use native or json for a backup, or for another node of a cluster.\n" +
+        format_list() +
+        "Anything that the format cannot hold is reported on standard error. If a whole record "
+        "does not fit, nothing is written unless you give --force.\n"
+        "See Documentation/administration/import-and-export.md.",
+    .operands = {{"FILE", "the file to write, or - for standard output (the default)",
+                  Count::optional, Value::file}},
+    .options = {format_option("--format", "the format to write (default native)"),
                 {"--class",
                  "CLASS",
-                 "only the records of this class; may be repeated",
+                 "export only this class; may be repeated (default: all)",
                  {},
                  Value::class_name},
                 {"--force", "", "leave out the records that the format cannot hold"}},

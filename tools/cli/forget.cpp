@@ -56,13 +56,15 @@ int run_forget(const Arguments& arguments) {
 
 const CommandRegistration forget_command({
     .name = "forget",
-    .summary = "forget a device that is gone for good",
-    .description = "Retires the device's number: no other device is given it, so an old fstab line "
-                   "cannot reach a new disk. Should the device come back, it takes a new number.",
+    .summary = "retire the number of a device that is gone for good",
+    .description =
+        "Forgets a device that is gone for good, removes its aliases and retires its number. No "
+        "new device gets a retired number, so an old line in fstab cannot reach a different disk.\n"
+        "If the device comes back, it gets a new number.",
     .operands = {{"NAME", "the devices to forget", Count::any, Value::device}},
-    .options = {{"--absent", "", "every device that is not here now"},
-                {"--release", "", "free the number for the next new device"},
-                {"--force", "", "forget a device that is present, even mounted or open"},
+    .options = {{"--absent", "", "forget every device that is not connected now"},
+                {"--release", "", "free the number for a new device, instead of retiring it"},
+                {"--force", "", "forget a device even if it is present, mounted or open"},
                 dry_run_option()},
     .examples = {"iotree forget disk3", "iotree forget --absent", "iotree forget --release disk3"},
     .run = run_forget,

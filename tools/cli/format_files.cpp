@@ -45,6 +45,17 @@ Option format_option(const std::string& names, const std::string& help) {
     return {names, "FORMAT", help, format_names()};
 }
 
+std::string format_list() {
+    return "The formats are:\n"
+           "native\tThe whole table, as iotree stores it.\n"
+           "json\tThe whole table, as JSON.\n"
+           "path_to_inst\tThe text file of Solaris.\n"
+           "ioconfig\tA binary file, modelled on that of HP-UX.\n"
+           "ioconfig.conf\tThe text file of IRIX.\n"
+           "The last three are the classic formats. They know a device only by its hardware "
+           "path.\n";
+}
+
 const Format& required_format(const Arguments& arguments, const char* option) {
     if (!arguments.has(option)) {
         fail_usage("{} is required: one of {}", option, join(format_names(), ", "));

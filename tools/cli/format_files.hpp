@@ -11,6 +11,8 @@
 namespace iotree {
 
 Option format_option(const std::string& names, const std::string& help);
+// The paragraphs of a description that say what each format is.
+std::string format_list();
 const Format& required_format(const Arguments& arguments, const char* option);
 
 FormatListing list_file(const Format& format, const std::string& path);

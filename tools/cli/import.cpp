@@ -72,19 +72,23 @@ int run_import(const Arguments& arguments) {
 
 const CommandRegistration import_command({
     .name = "import",
-    .summary = "take the numbers of an exported table or a classic file",
-    .description =
-        "Gives this machine's devices the numbers that they have in FILE. Devices are recognised "
-        "by identity, wherever they are attached, so the nodes of a cluster can agree on shared "
-        "disks; the classic formats go by path. A device that FILE does not know keeps its number "
-        "unless a known one needs it. Numbers of devices never seen here are kept for them, if "
-        "they are free. This also works when both copies of the table are lost.",
-    .operands = {{"FILE", "the file to read; standard input if it is - or missing", Count::optional,
-                  Value::file}},
-    .options = {format_option("--format", "the format of FILE, native by default"),
+    .summary = "give devices the numbers in an exported or classic file",
+    .description = "Gives this machine's devices the numbers that they have in FILE. Use it to "
+                   "restore a backup, or to make the nodes of a cluster agree on shared disks. It "
+                   "works even if both copies of the instance table are lost.\n" +
+                   format_list() +
+                   "With native and json, a device is recognised by its evidence, such as its "
+                   "serial number, wherever it is plugged in.\n"
+                   "A device that is not in FILE keeps its number, unless a device in FILE needs "
+                   "that number. If FILE has a device that was never seen here, its number is kept "
+                   "for it, provided that the number is free.\n"
+                   "See Documentation/administration/import-and-export.md.",
+    .operands = {{"FILE", "the file to read, or - for standard input (the default)",
+                  Count::optional, Value::file}},
+    .options = {format_option("--format", "the format of FILE (default native)"),
                 {"--class",
                  "CLASS",
-                 "only the records of this class; may be repeated",
+                 "import only this class; may be repeated (default: all)",
                  {},
                  Value::class_name},
                 dry_run_option(),

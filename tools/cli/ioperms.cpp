@@ -27,11 +27,13 @@ int run_ioperms(const Arguments& arguments) {
 const CommandRegistration ioperms_command({
     .name = "ioperms",
     .summary = "apply /etc/ioperms to the device nodes in /dev and /hw",
-    .description =
-        "Gives each device that /etc/ioperms reaches its mode, owner and group now, and has udev "
-        "keep them. This happens by itself at boot and whenever devices are numbered. A wrong line "
-        "is named and makes the exit status 1; the other lines still apply. See ioperms(5).",
-    .options = {{"-n,--dry-run", "", "check the file and print its good lines; change nothing"}},
+    .description = "Sets the mode, owner and group of each device that /etc/ioperms matches, and "
+                   "has udev keep them. Run it after you edit the file. The file is also applied "
+                   "at each boot, and whenever devices are numbered.\n"
+                   "A line with an error is reported, and makes the exit status 1. The other lines "
+                   "still apply. With --root, the file is only checked, as with --dry-run.\n"
+                   "See ioperms(5).",
+    .options = {{"-n,--dry-run", "", "check the file and print its valid lines; change nothing"}},
     .examples = {"iotree ioperms --dry-run", "iotree ioperms"},
     .run = run_ioperms,
 });

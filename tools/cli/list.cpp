@@ -86,20 +86,26 @@ const CommandRegistration list_command({
     .name = "list",
     .summary = "list devices and their names",
     .description =
-        "Lists every number in the table with the device that has it, and any device "
-        "that has none. 'by place alone' marks a name that would go to a like device put in "
-        "the same place. ALIAS and SLOT appear if a listed device has one; SLOT is the bay of an "
-        "enclosure or the slot of a PCI card, as the firmware calls it. Needs neither root nor "
-        "the module. Exits with 1 if there is nothing to list. "
-        "--watch prints the present devices, and then a line for each that comes (add), goes "
-        "(remove), or changes its names or paths (change), until Ctrl-C. With --json each line "
-        "is an object, with the key 'event'. Events are gathered for up to three seconds, and a "
-        "device that comes and goes within them is not shown.",
-    .options =
-        {{"-c,--class", "CLASS", "only this class, such as disk or lan", {}, Value::class_name},
-         {"--json", "", "print JSON, for scripts"},
-         {"-w,--watch", "", "show devices as they come and go"},
-         replay_option()},
+        "Lists every number in the instance table with its device, and any device that has no "
+        "number. It needs neither root nor the module. Exits with 1 if there is nothing to list.\n"
+        "The note 'by place alone' marks a device that is known only by where it is plugged in. A "
+        "similar device in the same place would get its name.\n"
+        "The columns ALIAS and SLOT appear only if a listed device has one. SLOT is the bay of an "
+        "enclosure or the slot of a PCI card, as the firmware calls it.\n"
+        "--watch prints the present devices, and then a line for each event until Ctrl-C:\n"
+        "add\tA device has appeared.\n"
+        "remove\tA device has gone.\n"
+        "change\tA device's names or paths have changed.\n"
+        "With --json, each of those lines is an object with the key 'event'. Events are gathered "
+        "for up to three seconds. A device that comes and goes within that time is not shown.",
+    .options = {{"-c,--class",
+                 "CLASS",
+                 "list only this class, such as disk or lan (default: all)",
+                 {},
+                 Value::class_name},
+                {"--json", "", "print JSON, for scripts"},
+                {"-w,--watch", "", "show devices as they come and go"},
+                replay_option()},
     .examples = {"iotree list", "iotree list --class disk --json",
                  "iotree list --watch --class serial"},
     .run = run_list,

@@ -117,15 +117,17 @@ int run_lsdev(const Arguments& arguments) {
 const CommandRegistration lsdev_command({
     .name = "lsdev",
     .summary = "list drivers and their major numbers, as on HP-UX",
-    .description = "Lists the drivers of the numbered devices. A major of -1 means that the driver "
-                   "has no such nodes, or that it has no persistent major and no device present.",
+    .description = "Lists the drivers of the numbered devices, with their character and block "
+                   "major numbers, as lsdev does on HP-UX. By default it lists them all.\n"
+                   "A major of -1 means that the driver has no node of that kind. A driver also "
+                   "shows -1 if it has no persistent major and none of its devices is present.",
     .operands = {{"MAJOR", "only drivers with this block or character major", Count::any}},
     .options = {{"-h", "", "print no heading"},
                 {"-d", "DRIVER", "only this driver"},
                 {"-C", "CLASS", "only drivers of this class", {}, Value::class_name},
                 {"-b", "MAJOR", "only drivers with this block major"},
                 {"-c", "MAJOR", "only drivers with this character major"},
-                {"-e", "MAJOR", "only drivers with this major, of either kind"}},
+                {"-e", "MAJOR", "only drivers with this block or character major"}},
     .examples = {"iotree lsdev -C disk", "iotree lsdev -h -b 8"},
     .run = run_lsdev,
 });

@@ -118,13 +118,16 @@ int run_makedev(const Arguments& arguments) {
 
 const CommandRegistration makedev_command({
     .name = "makedev",
-    .summary = "make the conventional names in /dev/dsk, /dev/rdsk and /dev/rmt",
-    .description =
-        "udev makes the IRIX names (/dev/dsk/dks0d3s1, /dev/rmt/tps0d4nr, /dev/nrtape, /dev/ttyf1) "
-        "as devices appear. This command numbers any new devices, puts back names that were "
-        "removed, and removes those of devices that have gone. Where udev is not running, it makes "
-        "the links itself. See dks(7).",
-    .options = {{"-n,--dry-run", "", "list the names, their nodes and whether each is there"}},
+    .summary = "restore the IRIX names in /dev/dsk, /dev/rdsk and /dev/rmt",
+    .description = "Brings the conventional names up to date. These are the names in the style of "
+                   "IRIX, such as /dev/dsk/dks0d3s1, /dev/rmt/tps0d4nr, /dev/nrtape and "
+                   "/dev/ttyf1. Normally udev creates them as devices appear.\n"
+                   "The command numbers any new devices, restores names that were removed, and "
+                   "removes the names of devices that have gone. If udev is not running, the "
+                   "command creates the links itself.\n"
+                   "See dks(7).",
+    .options = {{"-n,--dry-run", "",
+                 "list each name, its node and whether the link exists; change nothing"}},
     .examples = {"iotree makedev", "iotree makedev --dry-run"},
     .run = run_makedev,
     .live_only = true,

@@ -24,10 +24,14 @@ int run_renumber(const Arguments& arguments) {
 const CommandRegistration renumber_command({
     .name = "renumber",
     .summary = "give a device another number",
-    .description = "Gives the device the number N. If another device has N, the two swap. A number "
-                   "that is left free is retired. An emulated device takes its new minor when it "
-                   "is next configured.",
-    .operands = {{"NAME", "the device", Count::one, Value::device}, {"N", "its new number"}},
+    .description =
+        "Gives a device the instance number N in its class: 'iotree renumber disk7 3' makes disk7 "
+        "into disk3.\n"
+        "If another device has N, the two swap numbers. Otherwise the old number is retired, so "
+        "that no new device gets it.\n"
+        "An emulated device gets its new minor number the next time that it is configured.",
+    .operands = {{"NAME", "the device", Count::one, Value::device},
+                 {"N", "its new number, such as 3, or its new name, such as disk3"}},
     .options = {force_option(), dry_run_option()},
     .examples = {"iotree renumber disk7 3", "iotree renumber lan1 0"},
     .run = run_renumber,

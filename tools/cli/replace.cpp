@@ -14,11 +14,13 @@ int run_replace(const Arguments& arguments) {
 
 const CommandRegistration replace_command({
     .name = "replace",
-    .summary = "let a new device take over an old one's name",
-    .description = "Gives NEW the name of OLD, whose device is forgotten, and retires the number "
-                   "that NEW had. If the old device is still there, it takes a new number.",
+    .summary = "give an old device's name to its replacement",
+    .description = "Gives the name of the device OLD to the device NEW, for example after you "
+                   "replace a failed disk. The aliases of OLD go to NEW too.\n"
+                   "The old device is forgotten. If it is still present, it gets a new number. The "
+                   "number that NEW had is retired.",
     .operands = {{"OLD", "the name to keep", Count::one, Value::device},
-                 {"NEW", "the device that is to have it", Count::one, Value::device}},
+                 {"NEW", "the device that gets the name", Count::one, Value::device}},
     .options = {force_option(), dry_run_option()},
     .examples = {"iotree replace disk3 disk7", "iotree replace disk3 sdb"},
     .run = run_replace,

@@ -34,12 +34,14 @@ int run_reset(const Arguments& arguments) {
 
 const CommandRegistration reset_command({
     .name = "reset",
-    .summary = "forget every number, and number afresh",
-    .description = "Empties the table and numbers the present devices as a first boot would. Until "
-                   "the next boot has seen those devices again their records are provisional, so a "
-                   "clone of this system starts with its own devices only. It is also the way on "
-                   "when both copies of the table are lost. The aliases of present devices and of "
-                   "places stay.",
+    .summary = "forget every number, and number the devices again",
+    .description =
+        "Empties the instance table, and numbers the present devices as a first boot would. Names "
+        "can change. The aliases of present devices and of places are kept.\n"
+        "Use it to prepare a system image for cloning. The new records are provisional until the "
+        "next boot sees their devices again, so each clone starts with only its own devices.\n"
+        "Use it also to start again when both copies of the table are lost and you have no backup "
+        "to import.",
     .options = {force_option(), dry_run_option()},
     .examples = {"iotree reset --dry-run", "iotree reset --root /mnt/image"},
     .run = run_reset,

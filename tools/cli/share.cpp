@@ -108,15 +108,22 @@ const CommandRegistration share_command({
     .name = "share",
     .summary = "let a container see devices under their names",
     .description =
-        "Keeps the nodes of the named devices in /dev/io-shared/CONTAINER, through replugs and "
-        "reboots, and prints that folder. The container mounts it, read-only, as its /dev/io. "
-        "A device's name covers its partitions and other nodes; a partition's covers only that. "
-        "With no NAME, lists what is shared, and what the container's device cgroup must allow. "
-        "See iotree-shares(5), and containers.md for systemd-nspawn, Docker and podman.",
-    .operands = {{"CONTAINER", "any name for the container's folder", Count::optional},
-                 {"NAME", "a device, by its number's name or an alias", Count::any, Value::device}},
-    .options = {{"--remove", "", "stop sharing these names; with none, forget the container"},
-                {"--json", "", "list as JSON, for scripts"}},
+        "Shares devices with a container, under their iotree names. It creates their nodes in "
+        "/dev/io-shared/CONTAINER, and prints that directory. Have the container mount the "
+        "directory read-only as its /dev/io. iotree keeps the nodes up to date through replugs and "
+        "reboots.\n"
+        "A device's name shares its partitions and its other nodes too. A partition's name shares "
+        "only that partition.\n"
+        "With no NAME, lists what is shared, and what the container's device cgroup must allow.\n"
+        "See iotree-shares(5). Documentation/administration/containers.md has the steps for "
+        "systemd-nspawn, Docker and podman.",
+    .operands = {{"CONTAINER", "a name of your choice for the container's directory",
+                  Count::optional},
+                 {"NAME", "a name such as disk3 or disk3p1, or an alias", Count::any,
+                  Value::device}},
+    .options = {{"--remove", "",
+                 "stop sharing these names, or all of the container's if no NAME is given"},
+                {"--json", "", "print the list as JSON"}},
     .examples = {"iotree share backup disk3 tape0", "iotree share",
                  "iotree share --remove backup tape0", "iotree share --remove backup"},
     .run = run_share,

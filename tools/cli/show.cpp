@@ -93,13 +93,15 @@ const CommandRegistration show_command({
     .name = "show",
     .summary = "show one device, and why it has its number",
     .description =
-        "Shows one device, the evidence of who it is, which piece of that decided its name "
-        "in this boot, and why it has its number. For root, an "
-        "emulated device also shows its options, its RAS counters, its fault rules and "
-        "its latest errors; and a disk that is fenced since a power cut, who still holds it.",
-    .operands = {{"NAME",
-                  "our name, an alias, the kernel's name, a node, a hardware path or a spec",
-                  Count::one, Value::device}},
+        "Shows one device in detail, and why it has its number. This includes the evidence by "
+        "which iotree recognises the device, and which evidence decided its name in this boot.\n"
+        "For root, an emulated device also shows its options, its fault rules and its RAS "
+        "(reliability, availability and serviceability) information: its counters and latest "
+        "errors. A disk that is fenced after a power cut shows who is still using it.",
+    .operands =
+        {{"NAME",
+          "a name (disk3), an alias, a kernel name (sdb), a device node, a hardware path or a spec",
+          Count::one, Value::device}},
     .options = {{"--json", "", "print JSON, as 'iotree list' does"}, replay_option()},
     .examples = {"iotree show disk3", "iotree show sdb"},
     .run = run_show,

@@ -104,9 +104,12 @@ int run_tree(const Arguments& arguments) {
 const CommandRegistration tree_command({
     .name = "tree",
     .summary = "show devices by where they are plugged in",
-    .description = "With --dot it draws the whole hardware graph, as /hw shows it: CPUs, memory, "
-                   "buses, devices and their nodes, with shortcuts dashed. That needs no module, "
-                   "but what only a driver knows of is drawn only while /hw is mounted.",
+    .description =
+        "Shows the devices as a tree of hardware paths: the slots and ports that lead to each "
+        "device.\n"
+        "With --dot, prints the whole hardware graph for Graphviz, as /hw shows it. The graph has "
+        "the CPUs, memory, buses, devices and device nodes. Shortcuts are dashed lines. This needs "
+        "no module, but parts that only a driver knows about are drawn only while /hw is mounted.",
     .options = {{"--dot", "", "print the hardware graph for Graphviz"}, replay_option()},
     .examples = {"iotree tree", "iotree tree --dot | dot -Tsvg > hw.svg"},
     .run = run_tree,

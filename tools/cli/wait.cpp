@@ -62,10 +62,12 @@ int run_wait(const Arguments& arguments) {
 
 const CommandRegistration wait_command({
     .name = "wait",
-    .summary = "wait until a name is there",
+    .summary = "wait until a name appears",
+    .description = "Waits until each of the names exists. Use it in a script, before a command "
+                   "that needs the device. Exits with 1 if a name has not appeared in time.",
     .operands = {{"NAME", "aliases, or names such as disk3, disk3p1 or lan0", Count::some,
                   Value::device}},
-    .options = {{"-t,--timeout", "SECONDS", "give up, with status 1, after this long (90)"}},
+    .options = {{"-t,--timeout", "SECONDS", "give up after this long in total (default 90)"}},
     .examples = {"iotree wait disk3p1 && mount /dev/io/disk3p1 /srv", "iotree wait -t 5 serial1"},
     .run = run_wait,
     .live_only = true,
