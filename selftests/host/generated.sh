@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# What comes from the table of commands: completion and the manual pages.
+# What comes from the table of commands: completion, --help and the manual pages.
 # shellcheck source=../lib/ktap.sh
 . "$(dirname "$0")/../lib/ktap.sh"
 
@@ -51,6 +51,51 @@ test_each_command_has_a_page_that_formats_cleanly() {
 	assert_contains "$page" '-c, --class CLASS'
 	assert_contains "$page" 'iotree list --class disk --json'
 	[[ -s $scratch/classic/ioscan.8 ]]
+}
+
+# Writes the pages, and prints the command of each: "iotree media save", "ioscan".
+visible_commands() {
+	"$program" manual-pages --date 2000-01-01 --release 1 "$scratch/own" "$scratch/classic"
+	sed -n '/^\.SH SYNOPSIS/ { n; s/^\\fB\([^\\]*\)\\fR.*/\1/p }' \
+		"$scratch"/own/iotree-*.8 "$scratch"/classic/*.8
+}
+
+test_each_command_is_listed_once_under_a_heading() {
+	local commands listed indexed
+
+	commands=$(visible_commands | sed -n 's/^iotree //p' | sort)
+	assert_contains "$commands" 'media save'
+	listed=$("$program" --help | sed -n 's/^  \([a-z]\+\( [a-z]\+\)\?\)  .*/\1/p')
+	assert_equal "$(sort <<<"$listed")" "$commands"
+	indexed=$(sed -n 's/\\-/ /g; s/^\\fBiotree \(.*\)\\fR(8)$/\1/p' "$scratch/own/iotree.8")
+	assert_equal "$indexed" "$listed"
+	assert_contains "$("$program" --help)" $'\nEmulated devices:\n  models '
+	assert_contains "$(<"$scratch/own/iotree.8")" $'\n.SS Emulated devices\n'
+}
+
+test_help_fits_in_80_columns_apart_from_its_examples() {
+	local name words help
+
+	assert_equal "$("$program" --help | awk 'length > 80')" ''
+	visible_commands >"$scratch/commands"
+	while read -r name words; do
+		# shellcheck disable=SC2086 # a command may be two words
+		help=$(exec -a "$name" "$program" $words --help)
+		assert_contains "$help" "Usage: $name${words:+ $words} [OPTIONS]"
+		assert_equal "$(awk '/^Examples:/ { exit } length > 80 || /\t/' <<<"$help")" ''
+	done <"$scratch/commands"
+}
+
+test_a_description_keeps_its_paragraphs_and_lists() {
+	local help page
+
+	help=$("$program" fault --help)
+	assert_matches "$help" $'\\.\n\nA rule is '
+	assert_matches "$help" $':\n\n  bad +[A-Z][^\n]*\n {13}[a-z]'
+	visible_commands >/dev/null
+	page=$(<"$scratch/own/iotree-fault.8")
+	assert_contains "$page" $'\n.PP\nA rule is '
+	assert_contains "$page" $'\n.TP\n\\fBbad\\fR\n'
 }
 
 test_each_file_format_and_dev_config_has_a_page_that_formats_cleanly() {
