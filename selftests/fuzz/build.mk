@@ -34,7 +34,7 @@ $(BUILD)/fuzz/fuzz: $(FUZZ_OBJECTS)
 .PHONY: fuzz
 fuzz:
 	@$(NEED) build fuzz
-	@$(MAKE) $(BUILD)/fuzz/fuzz $(BUILD)/iotree
+	@$(MAKE) $(BUILD)/fuzz/fuzz $(BUILD)/iotree UNITY=$(UNITY)
 	@selftests/fuzz/run $(BUILD) $(or $(FUZZ_SECONDS),3) $(FUZZ_TARGETS)
 
 -include $(FUZZ_OBJECTS:.o=.d)
