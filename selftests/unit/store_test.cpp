@@ -114,9 +114,9 @@ class TwoCopies : public testing::Test {
 protected:
     void SetUp() override { Store(tree.root()).commit(table_of(3)); }
 
-    Store mended() {
+    Store repaired() {
         Store store(tree.root());
-        store.mend();
+        store.repair();
         return store;
     }
 
@@ -131,54 +131,54 @@ TEST_F(TwoCopies, EitherIsRestoredFromTheOtherAndTheBadFileKept) {
         int kept = 0;
         for (const std::string& bad : {""s, good.substr(0, good.size() - 9), garbled}) {
             tree.write(path, bad);
-            EXPECT_EQ(mended().table().records.size(), 3U);
+            EXPECT_EQ(repaired().table().records.size(), 3U);
             EXPECT_EQ(tree.read(path), good);
             EXPECT_EQ(tree.read(fmt::format("{}.damaged.{}", path, ++kept)), bad);
         }
         remove_file(tree.path(path));
-        mended();
+        repaired();
         EXPECT_EQ(tree.read(path), good);
     }
 }
 
 TEST_F(TwoCopies, TheHigherGenerationWins) {
     const std::string old = tree.read(first_copy_path);
-    mended().commit(table_of(4));
+    repaired().commit(table_of(4));
     tree.write(first_copy_path, old);
-    EXPECT_EQ(mended().table().records.size(), 4U);
+    EXPECT_EQ(repaired().table().records.size(), 4U);
     EXPECT_EQ(tree.read(fmt::format("{}.old.1", first_copy_path)), old);
 }
 
 TEST_F(TwoCopies, AnEditOfTheFirstReachesTheSecond) {
     std::string text = tree.read(first_copy_path);
     tree.write(first_copy_path, text.replace(text.find("disk 2"), 6, "disk 9"));
-    mended();
+    repaired();
     remove_file(tree.path(first_copy_path));
-    EXPECT_NE(mended().table().find("disk9"), nullptr);
+    EXPECT_NE(repaired().table().find("disk9"), nullptr);
 }
 
 TEST_F(TwoCopies, WithBothGoneTheTableIsLostAndNotStartedAgain) {
     std::filesystem::remove_all(tree.path("/etc/iotree"));
     std::filesystem::remove_all(tree.path("/boot"));
-    EXPECT_TRUE(error_from([&] { mended(); }).starts_with("THE INSTANCE TABLE IS LOST"));
+    EXPECT_TRUE(error_from([&] { repaired(); }).starts_with("THE INSTANCE TABLE IS LOST"));
     EXPECT_FALSE(path_exists(tree.path(first_copy_path)));
 }
 
 TEST_F(TwoCopies, ANewerFormatIsLeftAlone) {
     tree.write(first_copy_path, "iotree-instances 4\nanything\n");
-    EXPECT_THROW(mended(), NewerFormatError);
+    EXPECT_THROW(repaired(), NewerFormatError);
     EXPECT_EQ(tree.read(first_copy_path), "iotree-instances 4\nanything\n");
 }
 
 TEST_F(TwoCopies, NumbersGivenWhileBootWasAwayAreRetiredIfTheFirstIsLost) {
     const std::string second = tree.read(second_copy_path);
     tree.write("/etc/fstab", "UUID=1 /boot ext4 defaults 0 2\n");
-    mended().commit(table_of(5));
+    repaired().commit(table_of(5));
     EXPECT_EQ(tree.read(second_copy_path), second);
     tree.write(first_copy_path, "");
-    EXPECT_TRUE(error_from([&] { mended(); }).ends_with("mount /boot and run 'iotree scan'"));
+    EXPECT_TRUE(error_from([&] { repaired(); }).ends_with("mount /boot and run 'iotree scan'"));
     tree.write("/etc/fstab", "");
-    const Table restored = mended().table();
+    const Table restored = repaired().table();
     ASSERT_EQ(restored.records.size(), 5U);
     EXPECT_FALSE(restored.find("disk2")->retired);
     EXPECT_TRUE(restored.find("disk4")->retired);
@@ -188,8 +188,8 @@ TEST_F(TwoCopies, ATableThatCouldNotBeReadBackIsNotWritten) {
     Table table = table_of(1);
     table.records[0].other_ids.assign(max_other_ids + 1, "serial:A");
     EXPECT_TRUE(
-        error_from([&] { mended().commit(table); }).starts_with("the table was not changed"));
-    EXPECT_EQ(mended().table().records.size(), 3U);
+        error_from([&] { repaired().commit(table); }).starts_with("the table was not changed"));
+    EXPECT_EQ(repaired().table().records.size(), 3U);
 }
 
 TEST_F(TwoCopies, AWriteThatRunsOutOfRoomChangesNothing) {
@@ -198,7 +198,7 @@ TEST_F(TwoCopies, AWriteThatRunsOutOfRoomChangesNothing) {
         std::signal(SIGXFSZ, SIG_IGN);
         const rlimit room{100, 100};
         ::setrlimit(RLIMIT_FSIZE, &room);
-        ::_exit(error_from([&] { mended().commit(table_of(4)); }).ends_with("too large") ? 0 : 1);
+        ::_exit(error_from([&] { repaired().commit(table_of(4)); }).ends_with("too large") ? 0 : 1);
     };
     EXPECT_EXIT(commit_without_room(), testing::ExitedWithCode(0), "");
     EXPECT_EQ(tree.read(first_copy_path), before);
@@ -235,7 +235,7 @@ TEST(KilledWriter, LeavesTheOldTableOrTheNewAtEveryStep) {
         tree.write(second_copy_path, format_native(start));
         const auto write = [&] {
             Store store(tree.root());
-            store.mend();
+            store.repair();
             store.commit(table_of(4));
         };
         std::vector<size_t> history;

@@ -67,7 +67,7 @@ void adopt_all(const Root& root, Table& table) {
             if (format != &ioconfig_format) {
                 throw;
             }
-            // Nobody mends a binary file by hand, so there is no use in leaving it in place.
+            // Nobody repairs a binary file by hand, so there is no use in leaving it in place.
             handled_files()[file.path()] = {std::move(*bytes), error.what()};
         }
     }

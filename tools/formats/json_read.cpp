@@ -67,7 +67,7 @@ public:
         Json::sax_parse(CountingIterator{text.data(), &line_},
                         CountingIterator{text.data() + text.size(), &line_}, this,
                         Json::input_format_t::json, true, true);
-        mend_paths(listing_.table);
+        repair_paths(listing_.table);
         if (const auto fault = find_alias_fault(listing_.table)) {
             throw LineError(listing_.file, alias_lines_.at(fault->alias), fault->cause);
         }

@@ -93,7 +93,7 @@ void Transaction::State::load() {
     if (may_write()) {
         try {
             const bool rewrites = !store.first().current || !store.second().current;
-            store.mend();
+            store.repair();
             signature = rewrites ? table_signature() : signature;
         } catch (const Error& error) {
             unwritable = error.what();

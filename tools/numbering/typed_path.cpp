@@ -30,7 +30,7 @@ std::string_view path_from_hw(std::string_view typed) {
     return has_leaves ? typed.substr(0, leaves) : typed;
 }
 
-void mend_paths(Table& table, std::vector<size_t> mended) {
+void repair_paths(Table& table, std::vector<size_t> repaired) {
     for (Place& place : table.places) {
         for (std::string& path : place.paths) {
             path = std::string(path_from_hw(path));
@@ -41,18 +41,18 @@ void mend_paths(Table& table, std::vector<size_t> mended) {
         std::string& path = records[index].path;
         if (const std::string_view plain = path_from_hw(path); plain.size() != path.size()) {
             path = std::string(plain);
-            mended.push_back(index);
+            repaired.push_back(index);
         }
     }
     std::map<std::pair<std::string_view, std::string_view>, size_t> occupants;
     const auto has_place = [](const Record& record) {
         return !record.retired && !record.displaced && !record.path.empty();
     };
-    for (size_t index = 0; index < records.size() && !mended.empty(); ++index) {
+    for (size_t index = 0; index < records.size() && !repaired.empty(); ++index) {
         const Record& record = records[index];
         occupants[{record.class_name, record.path}] += has_place(record) ? 1 : 0;
     }
-    for (const size_t index : mended) {
+    for (const size_t index : repaired) {
         Record& record = records[index];
         size_t& count = occupants[{record.class_name, record.path}];
         if (has_place(record) && count > 1) {

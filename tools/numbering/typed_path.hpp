@@ -13,9 +13,9 @@ namespace iotree {
 // Any other path stays as it is.
 std::string_view path_from_hw(std::string_view typed);
 
-// Applies that to every path. A record that it changes, or one in `mended`, never matched in
+// Applies that to every path. A record that it changes, or one in `repaired`, never matched in
 // earlier releases, so its device may have another record by now. It is then marked as displaced,
 // so that the table still loads and no name changes.
-void mend_paths(Table& table, std::vector<size_t> mended = {});
+void repair_paths(Table& table, std::vector<size_t> repaired = {});
 
 } // namespace iotree

@@ -140,7 +140,7 @@ size_t read_columns(const Line& line, const Fields& fields, Record& record) {
 }
 
 // Takes the single quotes of a shell off the path, and puts the two columns in their order.
-bool mend_columns(const Line& line, Record& record) {
+bool repair_columns(const Line& line, Record& record) {
     if (record.path.starts_with('\'') && is_bare(line, 3)) {
         record.path = std::string(without_quotes(record.path));
         return true;
@@ -154,7 +154,7 @@ bool mend_columns(const Line& line, Record& record) {
     return false;
 }
 
-// Returns whether the line had to be mended.
+// Returns whether the line had to be repaired.
 bool read_record(const Line& line, Fields& fields, Record& record) {
     if (!is_class_name(fields[0])) {
         line.fail("'{}' is not a class: expected a line like 'disk 3 sd /pci/...'", fields[0]);
@@ -168,7 +168,7 @@ bool read_record(const Line& line, Fields& fields, Record& record) {
     for (size_t index = 2 + columns; index < fields.size(); ++index) {
         read_record_field(line, fields[index], record);
     }
-    return columns < 2 || mend_columns(line, record);
+    return columns < 2 || repair_columns(line, record);
 }
 
 DriverMajors read_majors(const Line& line, const Fields& fields) {
@@ -274,7 +274,7 @@ Table parse_native(const std::string& name, std::string_view bytes) {
     check_frame(file);
     Table table;
     std::vector<const Line*> record_lines;
-    std::vector<size_t> mended;
+    std::vector<size_t> repaired;
     std::map<std::string, const Line*> alias_lines; // the last that gives each
     for (size_t at = 1; at + 1 < file.lines().size(); ++at) {
         const Line& line = file.lines()[at];
@@ -295,7 +295,7 @@ Table parse_native(const std::string& name, std::string_view bytes) {
             line.fail("more records than the limit of {}", max_records);
         } else {
             if (read_record(line, fields, table.records.emplace_back())) {
-                mended.push_back(table.records.size() - 1);
+                repaired.push_back(table.records.size() - 1);
             }
             record_lines.push_back(&line);
             for (const std::string& alias : table.records.back().aliases) {
@@ -303,7 +303,7 @@ Table parse_native(const std::string& name, std::string_view bytes) {
             }
         }
     }
-    mend_paths(table, std::move(mended));
+    repair_paths(table, std::move(repaired));
     if (const auto clash = find_clash(table.records)) {
         record_lines[clash->second]->fail("{} (see line {})", clash->cause,
                                           record_lines[clash->first]->number());

@@ -9,7 +9,7 @@
 
 namespace iotree {
 
-// A table that a later release wrote. It is not damaged, and must not be mended.
+// A table that a later release wrote. It is not damaged, and must not be repaired.
 class NewerFormatError : public Error {
 public:
     using Error::Error;

@@ -195,7 +195,7 @@ std::vector<std::string> Store::problems() const {
     return problems;
 }
 
-void Store::mend() {
+void Store::repair() {
     if (lost_) {
         throw Error(loss());
     }

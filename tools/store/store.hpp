@@ -28,7 +28,7 @@ struct Copy {
     bool current = false; // it holds the table, or does but for its layout
 };
 
-// The two copies of the table on disk. Reading needs no lock; mend() and commit() do.
+// The two copies of the table on disk. Reading needs no lock; repair() and commit() do.
 class Store {
 public:
     // Reads both copies and takes the better. Changes nothing.
@@ -46,7 +46,7 @@ public:
 
     // Restores a bad or old copy from the other, keeping the bad file and logging why. Throws if
     // the first copy cannot be put right: nothing may be allocated then.
-    void mend();
+    void repair();
     // Writes the first copy, the commit point, or throws; then the second, if it can.
     void commit(Table table);
 
