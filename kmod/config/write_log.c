@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* CFLOG: an emulated disk's write log. */
-#include "machine/write_log.h"
-
 #include "config/session.h"
 #include "machine/machine.h"
+#include "models/write_log.h"
 
 static void iot_log_read(struct iot_session *session, struct iot_write_log *log,
 			 struct cf_log *call)

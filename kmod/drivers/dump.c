@@ -9,7 +9,7 @@
 #include <linux/slab.h>
 
 #include "machine/built_in.h"
-#include "machine/dump_memory.h"
+#include "models/dump_memory.h"
 
 /* Only the dump routines change it, and they never run side by side. */
 struct dump_unit {

@@ -5,7 +5,7 @@
 
 #include <iotree/model.h>
 
-#include "framework/node.h"
+#include "device/node.h"
 
 /* The most controllers that can be above a device. */
 #define IOT_SPEC_DEPTH 4

@@ -3,7 +3,7 @@
 #include <iotree/model.h>
 #include <linux/slab.h>
 
-#include "framework/node.h"
+#include "device/node.h"
 #include "hwgraph/hwgraph.h"
 #include "hwgraph/vertex.h"
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The models and drivers of iotree.ko, which framework/main.c registers. */
+/* The models and drivers of iotree.ko, which config/module.c registers. */
 #ifndef IOT_MACHINE_BUILT_IN_H
 #define IOT_MACHINE_BUILT_IN_H
 

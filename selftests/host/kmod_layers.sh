@@ -22,15 +22,15 @@ test_the_tree_passes() {
 }
 
 test_only_compat_tells_kernels_apart() {
-	refused kmod/framework/char.c '#if LINUX_VERSION_CODE > 1' "LINUX_VERSION_CODE tells" \
+	refused kmod/frontends/char.c '#if LINUX_VERSION_CODE > 1' "LINUX_VERSION_CODE tells" \
 		kmod/hwgraph/hwgfs.c '#ifdef BLK_FEAT_FUA' "BLK_FEAT_FUA tells" \
 		include/iotree/driver.h 'int a = IS_ENABLED(IOT_HAVE_BLK_MODE);' "IOT_HAVE_BLK_MODE tells"
 }
 
 test_a_driver_sees_only_the_public_headers() {
-	refused kmod/drivers/sd.c '#include "machine/disk.h"' "machine/disk.h is not public" \
+	refused kmod/drivers/sd.c '#include "models/disk.h"' "models/disk.h is not public" \
 		kmod/sample/mbox.c '#include <machine/built_in.h>' "machine/built_in.h is not public" \
-		include/iotree/tape_hw.h '#include "machine/reel.h"' "machine/reel.h is not public" \
+		include/iotree/tape_hw.h '#include "models/reel.h"' "models/reel.h is not public" \
 		kmod/drivers/st.h 'void iot_config_lock(void);' "iot_config_lock is not public" \
 		kmod/drivers/dump.c 'int a = dev->opens;' "dev->opens is private" \
 		kmod/drivers/board.c 'int a = board->halted;' "board->halted is private"

@@ -12,7 +12,7 @@ from source import INCLUDE, find, report, sources, words
 KMOD = Path("kmod")
 # All that a built-in driver sees beyond the public headers.
 BUILT_IN = KMOD / "machine/built_in.h"
-PRIVATE_MODELS = {"dump": KMOD / "machine/dump_memory.h"}
+PRIVATE_MODELS = {"dump": KMOD / "models/dump_memory.h"}
 PUBLIC = r"(linux|asm|uapi|iotree)(/[\w-]+)+\.h"
 VERSION = r"\b(LINUX_VERSION_\w+|KERNEL_VERSION|UTS_RELEASE|RHEL_\w+|IOT_HAVE_\w+)\b"
 # What a condition may ask outside kmod/compat: the configuration, the language, a header's guard.
