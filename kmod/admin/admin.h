@@ -7,7 +7,7 @@
 
 struct iot_session;
 
-/* set.c. A set never changes once it is made, and NULL is the empty one. */
+/* lookup.c. A set never changes once it is made, and NULL is the empty one. */
 struct iot_admin_entry {
 	const char *target;
 	const char *label;
@@ -36,7 +36,7 @@ const char *iot_admin_nearest(const struct iot_admin_set *set,
 			      const struct iot_device *dev, const char *label);
 int iot_admin_parse_number(const char *text, u64 *number);
 
-/* call.c */
+/* records.c */
 /* The current set, for the holder of the configuration lock. */
 const struct iot_admin_set *iot_admin_locked(void);
 int iot_call_admin(struct iot_session *session, void *arg);

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Loading and unloading iotree.ko. */
 #include "admin/admin.h"
-#include "config/devices.h"
+#include "config/devices_param.h"
 #include "config/session.h"
 #include "hwgraph/hwgraph.h"
 #include "machine/built_in.h"

@@ -4,7 +4,7 @@
 
 #include "config/session.h"
 #include "machine/machine.h"
-#include "models/write_log.h"
+#include "models/disk_write_log.h"
 
 static int iot_snap_check_name(const char *name, struct iot_report *why)
 {

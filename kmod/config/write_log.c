@@ -2,7 +2,7 @@
 /* CFLOG: an emulated disk's write log. */
 #include "config/session.h"
 #include "machine/machine.h"
-#include "models/write_log.h"
+#include "models/disk_write_log.h"
 
 static void iot_log_read(struct iot_session *session, struct iot_write_log *log,
 			 struct cf_log *call)

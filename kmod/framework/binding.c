@@ -7,7 +7,7 @@
  * dev->users to reach zero: hardware can be pulled out while it is open.
  */
 #include "admin/admin.h"
-#include "framework/dump.h"
+#include "framework/crash_dump.h"
 #include "hwgraph/hwgraph.h"
 #include "machine/machine.h"
 

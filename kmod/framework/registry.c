@@ -3,7 +3,7 @@
 #include <linux/slab.h>
 #include <linux/wait_bit.h>
 
-#include "framework/vet.h"
+#include "framework/validation.h"
 #include "machine/machine.h"
 
 struct iot_registration {

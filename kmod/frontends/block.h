@@ -5,7 +5,7 @@
 
 #include "compat/block.h"
 #include "framework/framework.h"
-#include "frontends/fence.h"
+#include "frontends/block_power_fence.h"
 
 struct iot_block {
 	struct iot_node node;
@@ -38,7 +38,7 @@ struct gendisk *iot_block_mq_alloc_disk(struct iot_block *block,
 void iot_block_mq_free(struct iot_block *block);
 void iot_block_mq_set_depth(struct iot_node *node, unsigned int depth);
 
-/* partitions.c. The first is for each open, as a scan makes partitions anew. */
+/* block_partitions.c. The first is for each open, as a scan makes partitions anew. */
 void iot_partitions_update(struct iot_block *block);
 int iot_partitions_turn_off(struct iot_node *node, unsigned int index);
 void iot_partitions_turn_on(struct iot_node *node);

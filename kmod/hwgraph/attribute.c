@@ -3,7 +3,7 @@
 #include <linux/export.h>
 #include <linux/slab.h>
 
-#include "hwgraph/vertex.h"
+#include "hwgraph/graph.h"
 
 struct iot_attribute *iot_graph_attribute(struct iot_vertex *vertex,
 					  const char *label)

@@ -4,8 +4,8 @@
 #include <linux/slab.h>
 
 #include "device/node.h"
+#include "hwgraph/graph.h"
 #include "hwgraph/hwgraph.h"
-#include "hwgraph/vertex.h"
 
 static int export(struct iot_device *dev, const char *label, const char *value)
 {

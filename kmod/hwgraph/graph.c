@@ -4,8 +4,8 @@
 #include <linux/slab.h>
 #include <linux/timekeeping.h>
 
+#include "hwgraph/graph.h"
 #include "hwgraph/hwgraph.h"
-#include "hwgraph/vertex.h"
 
 DECLARE_RWSEM(iot_graph_lock);
 struct iot_vertex *iot_graph_root;

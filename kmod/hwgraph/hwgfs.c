@@ -12,8 +12,8 @@
 #include <linux/xattr.h>
 
 #include "compat/fs.h"
+#include "hwgraph/graph.h"
 #include "hwgraph/hwgraph.h"
-#include "hwgraph/vertex.h"
 
 static const struct inode_operations directory_inode_operations;
 static const struct file_operations directory_operations;

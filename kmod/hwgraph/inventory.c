@@ -6,7 +6,7 @@
 #include <linux/slab.h>
 #include <linux/xarray.h>
 
-#include "hwgraph/vertex.h"
+#include "hwgraph/graph.h"
 
 #define TABLE_NAME "driver/iotree_inventory"
 

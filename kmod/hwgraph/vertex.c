@@ -3,7 +3,7 @@
 #include <linux/export.h>
 #include <linux/slab.h>
 
-#include "hwgraph/vertex.h"
+#include "hwgraph/graph.h"
 
 struct iot_vertex *iot_vertex_get(struct iot_vertex *vertex)
 {

@@ -7,7 +7,7 @@
 #include <linux/xattr.h>
 
 #include "admin/admin.h"
-#include "hwgraph/vertex.h"
+#include "hwgraph/graph.h"
 
 /* Returns true to end the walk. @leaf is "" for the directory's own. */
 typedef bool visit_fn(void *context, const char *leaf, const char *label,

@@ -6,9 +6,9 @@
 #include <linux/slab.h>
 
 #include "machine/built_in.h"
-#include "models/cache.h"
 #include "models/disk.h"
-#include "models/write_log.h"
+#include "models/disk_cache.h"
+#include "models/disk_write_log.h"
 
 #define IOT_DISK_KEY(key, type, member) \
 	IOT_OPTION(key, type, struct iot_disk, member)

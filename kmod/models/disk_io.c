@@ -5,9 +5,9 @@
 #include <linux/srcu.h>
 
 #include "machine/machine.h"
-#include "models/cache.h"
 #include "models/disk.h"
-#include "models/write_log.h"
+#include "models/disk_cache.h"
+#include "models/disk_write_log.h"
 
 /* Around each change that is made without write_lock. Never take that inside. */
 DEFINE_STATIC_SRCU(iot_disk_unlocked_writers);

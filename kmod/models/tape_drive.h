@@ -7,7 +7,7 @@
 #include <linux/hrtimer.h>
 #include <linux/mutex.h>
 
-#include "models/reel.h"
+#include "models/tape_medium.h"
 
 struct iot_tape_drive {
 	struct iot_device *dev;

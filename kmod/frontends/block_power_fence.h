@@ -4,13 +4,13 @@
  * writes that are not there. The fence gives it errors until it lets go, as if
  * its machine had lost power too.
  */
-#ifndef IOT_FRONTENDS_FENCE_H
-#define IOT_FRONTENDS_FENCE_H
+#ifndef IOT_FRONTENDS_BLOCK_POWER_FENCE_H
+#define IOT_FRONTENDS_BLOCK_POWER_FENCE_H
 
 #include <iotree/driver.h>
 #include <linux/xarray.h>
 
-#include "frontends/openers.h"
+#include "frontends/block_openers.h"
 
 struct iot_fence {
 	unsigned long state; /* bits; 0 while it stops nothing */

@@ -13,8 +13,8 @@
 #include <linux/proc_fs.h>
 #include <linux/uaccess.h>
 
+#include "hwgraph/graph.h"
 #include "hwgraph/hwgraph.h"
-#include "hwgraph/vertex.h"
 
 #define UPDATE_NAME "driver/iotree_graph"
 

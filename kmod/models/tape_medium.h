@@ -7,8 +7,8 @@
  *
  * The drive serializes all calls.
  */
-#ifndef IOT_MODELS_REEL_H
-#define IOT_MODELS_REEL_H
+#ifndef IOT_MODELS_TAPE_MEDIUM_H
+#define IOT_MODELS_TAPE_MEDIUM_H
 
 #include <iotree/store.h>
 

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* Crash dumps. Everything here runs under the configuration lock. */
-#ifndef IOT_FRAMEWORK_DUMP_H
-#define IOT_FRAMEWORK_DUMP_H
+#ifndef IOT_FRAMEWORK_CRASH_DUMP_H
+#define IOT_FRAMEWORK_CRASH_DUMP_H
 
 #include <iotree/device.h>
 #include <iotree/dump.h>

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* The inside of the hardware graph, for the files of this folder. */
-#ifndef IOT_HWGRAPH_VERTEX_H
-#define IOT_HWGRAPH_VERTEX_H
+#ifndef IOT_HWGRAPH_GRAPH_H
+#define IOT_HWGRAPH_GRAPH_H
 
 #include <iotree/hwgraph.h>
 #include <linux/fs.h>
@@ -23,7 +23,7 @@ extern unsigned int iot_graph_size;
  *
  * It stays in the graph while a driver or the tools want it, or it has
  * children. What the tools declared is on a list through @declared, and so are
- * their attributes and rows: see declare.c.
+ * their attributes and rows: see declaration.c.
  */
 struct iot_vertex {
 	struct kref ref; /* one for being in the graph */

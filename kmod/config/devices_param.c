@@ -4,7 +4,7 @@
 #include <linux/notifier.h>
 #include <linux/slab.h>
 
-#include "config/devices.h"
+#include "config/devices_param.h"
 #include "machine/machine.h"
 
 static char *devices;

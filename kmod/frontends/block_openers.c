@@ -6,7 +6,7 @@
 #include <linux/sched/signal.h>
 #include <linux/slab.h>
 
-#include "frontends/openers.h"
+#include "frontends/block_openers.h"
 
 struct iot_opener {
 	struct list_head link;

@@ -1,12 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* A disk's write log, and the node that puts text among its records. */
-#ifndef IOT_MODELS_WRITE_LOG_H
-#define IOT_MODELS_WRITE_LOG_H
+#ifndef IOT_MODELS_DISK_WRITE_LOG_H
+#define IOT_MODELS_DISK_WRITE_LOG_H
 
 #include <linux/kref.h>
 #include <linux/miscdevice.h>
 
-#include "models/snapshot.h"
+#include "models/disk_snapshot.h"
 
 /* Under disk->write_lock. Setting disk->log needs the configuration lock too. */
 struct iot_write_log {
@@ -26,7 +26,7 @@ struct iot_write_log {
 	wait_queue_head_t changed; /* @running, or whether writers are held */
 };
 
-/* write_log.c. These take disk->write_lock, under the configuration lock. */
+/* disk_write_log.c. These take disk->write_lock, under the configuration lock. */
 int iot_write_log_start(struct iot_disk *disk, struct iot_report *why);
 void iot_write_log_delete(struct iot_disk *disk);
 
@@ -42,7 +42,7 @@ void iot_write_log_text(struct iot_write_log *log, const char *text, size_t leng
 
 void iot_write_log_put(struct iot_write_log *log);
 
-/* write_log_node.c */
+/* disk_write_log_node.c */
 extern const struct file_operations iot_write_log_fops;
 
 #endif

@@ -8,7 +8,7 @@
 #include <linux/uio.h>
 
 #include "compat/tty.h"
-#include "models/write_log.h"
+#include "models/disk_write_log.h"
 
 static struct iot_write_log *iot_log_of(struct file *file)
 {

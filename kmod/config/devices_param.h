@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* The devices= parameter. */
-#ifndef IOT_CONFIG_DEVICES_H
-#define IOT_CONFIG_DEVICES_H
+#ifndef IOT_CONFIG_DEVICES_PARAM_H
+#define IOT_CONFIG_DEVICES_PARAM_H
 
 /* Fails the load if anything in the parameter is wrong. */
 int iot_devices_plug(void);

@@ -5,7 +5,7 @@
 #include <linux/sched/signal.h>
 #include <linux/swab.h>
 
-#include "models/reel.h"
+#include "models/tape_medium.h"
 
 #define WORD_SIZE sizeof(__le32)
 #define CHUNK_SIZE 512

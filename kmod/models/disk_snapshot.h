@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* A disk's copy-on-write snapshots. */
-#ifndef IOT_MODELS_SNAPSHOT_H
-#define IOT_MODELS_SNAPSHOT_H
+#ifndef IOT_MODELS_DISK_SNAPSHOT_H
+#define IOT_MODELS_DISK_SNAPSHOT_H
 
 #include <iotree/disk.h>
 #include <iotree/history.h>

@@ -4,7 +4,7 @@
 #include <linux/slab.h>
 
 #include "emulation/random.h"
-#include "models/cache.h"
+#include "models/disk_cache.h"
 
 void iot_cache_destroy(struct iot_cache *cache)
 {

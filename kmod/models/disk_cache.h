@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* A disk's volatile write cache. */
-#ifndef IOT_MODELS_CACHE_H
-#define IOT_MODELS_CACHE_H
+#ifndef IOT_MODELS_DISK_CACHE_H
+#define IOT_MODELS_DISK_CACHE_H
 
 #include <iotree/model.h>
 #include <iotree/store.h>

@@ -4,7 +4,7 @@
 #include <linux/log2.h>
 #include <linux/slab.h>
 
-#include "framework/vet.h"
+#include "framework/validation.h"
 #include "machine/machine.h"
 
 #define IOT_MNEMONIC_MAX 11

@@ -3,7 +3,7 @@
 #include <linux/highmem.h>
 #include <linux/slab.h>
 
-#include "models/write_log.h"
+#include "models/disk_write_log.h"
 
 static bool iot_write_log_runs(struct iot_write_log *log)
 {

@@ -9,8 +9,8 @@
 #include <linux/uaccess.h>
 
 #include "config/session.h"
+#include "hwgraph/graph.h"
 #include "hwgraph/hwgraph.h"
-#include "hwgraph/vertex.h"
 
 /* Under iot_graph_lock. */
 static LIST_HEAD(declared_vertices);

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* Who has a block node open, and whether for writing. */
-#ifndef IOT_FRONTENDS_OPENERS_H
-#define IOT_FRONTENDS_OPENERS_H
+#ifndef IOT_FRONTENDS_BLOCK_OPENERS_H
+#define IOT_FRONTENDS_BLOCK_OPENERS_H
 
 #include <linux/blkdev.h>
 

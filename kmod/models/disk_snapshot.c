@@ -4,9 +4,9 @@
 #include <linux/slab.h>
 
 #include "machine/machine.h"
-#include "models/cache.h"
 #include "models/disk.h"
-#include "models/snapshot.h"
+#include "models/disk_cache.h"
+#include "models/disk_snapshot.h"
 
 #define IOT_HOLE xa_mk_value(0)
 /* Charged for an entry's share of the index, so that holes are not free. */

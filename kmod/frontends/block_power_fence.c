@@ -3,7 +3,7 @@
 #include <iotree/model.h>
 
 #include "compat/block.h"
-#include "frontends/fence.h"
+#include "frontends/block_power_fence.h"
 
 enum {
 	IOT_FENCE_CUTTING, /* it is not yet known who is cut off */

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-#ifndef IOT_FRAMEWORK_VET_H
-#define IOT_FRAMEWORK_VET_H
+#ifndef IOT_FRAMEWORK_VALIDATION_H
+#define IOT_FRAMEWORK_VALIDATION_H
 
 #include <iotree/driver.h>
 #include <iotree/model.h>

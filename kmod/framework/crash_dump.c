@@ -4,8 +4,6 @@
  * takes no lock and allocates nothing: its memory is set aside when the first
  * destination is configured.
  */
-#include "framework/dump.h"
-
 #include <linux/crc32.h>
 #include <linux/kmsg_dump.h>
 #include <linux/rculist.h>
@@ -15,6 +13,7 @@
 #include <linux/vmalloc.h>
 
 #include "compat/compat.h"
+#include "framework/crash_dump.h"
 #include "framework/framework.h"
 
 #define IOT_DUMP_LOG_MAX SZ_4M
