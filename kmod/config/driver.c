@@ -1,63 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The calls that define hardware, bind drivers and keep profiles. */
+/* CFUDRV: binding a driver, turning its minors off, and commands to it. */
 #include <linux/slab.h>
 #include <linux/uaccess.h>
 
 #include "config/session.h"
 #include "machine/machine.h"
-
-static int iot_ddev_add(struct iot_session *session, struct cf_defdev *call)
-{
-	struct iot_plug plug = {
-		.spec = call->spec,
-		.iodn = call->iodn,
-		.iocn = call->iocn,
-	};
-	struct iot_device *dev;
-
-	plug.options = iot_session_text(session, call->options,
-					call->options_length, CF_OPTIONS_MAX);
-	if (IS_ERR(plug.options))
-		return PTR_ERR(plug.options);
-	iot_config_lock();
-	dev = iot_device_plug(&plug, &session->why);
-	if (!IS_ERR(dev))
-		call->iodn = dev->iodn;
-	iot_config_unlock();
-	kvfree(plug.options);
-	return PTR_ERR_OR_ZERO(dev);
-}
-
-static int iot_ddev_delete(struct iot_session *session, struct cf_defdev *call)
-{
-	struct iot_device *dev;
-	int status = 0;
-
-	iot_config_lock();
-	dev = call->iodn ? iot_device_by_iodn(call->iodn, &session->why) :
-			   iot_device_by_spec(call->spec, &session->why);
-	if (IS_ERR(dev))
-		status = PTR_ERR(dev);
-	else if (call->flags & CF_DEL_IF_IDLE)
-		status = iot_device_remove(dev, &session->why);
-	else
-		iot_device_pull(dev);
-	iot_config_unlock();
-	return status;
-}
-
-int iot_call_ddev(struct iot_session *session, void *arg)
-{
-	struct cf_defdev *call = arg;
-
-	if (iot_reserved_used(call))
-		return iot_session_bad_call(session);
-	if (call->opts == ADD_IODN && !call->flags)
-		return iot_ddev_add(session, call);
-	if (call->opts == DEL_IODN && !(call->flags & ~CF_DEL_IF_IDLE))
-		return iot_ddev_delete(session, call);
-	return iot_session_bad_call(session);
-}
 
 /* A disk's block and raw nodes share a minor, and go on and off together. */
 static void iot_turn_nodes(struct iot_device *dev, const struct iot_node *off)
@@ -167,57 +114,5 @@ int iot_call_udrv(struct iot_session *session, void *arg)
 	if (!status && ddi && copy_to_user(user, ddi, call->ddilen))
 		status = -EFAULT;
 	kfree(ddi);
-	return status;
-}
-
-static int iot_dcode(struct iot_session *session, struct cf_defcode *call)
-{
-	const struct iot_profile *original;
-	int status;
-
-	switch (call->opts) {
-	case ADD_IOCN:
-		status = iot_profile_check_new(call->iocn, &session->why);
-		if (!status)
-			session->awaited_iocn = call->iocn;
-		return status;
-	case DEL_IOCN:
-		return iot_profile_delete(call->iocn, &session->why);
-	case DUP_IOCN:
-		original = iot_profile_find(&call->ciocn, false, &session->why);
-		if (IS_ERR(original))
-			return PTR_ERR(original);
-		return iot_profile_add(call->iocn, original->text, &session->why);
-	default:
-		return iot_session_bad_call(session);
-	}
-}
-
-int iot_call_dcode(struct iot_session *session, void *arg)
-{
-	struct cf_defcode *call = arg;
-	int status;
-
-	if (iot_reserved_used(call))
-		return iot_session_bad_call(session);
-	iot_config_lock();
-	status = iot_dcode(session, call);
-	iot_config_unlock();
-	return status;
-}
-
-int iot_session_write_profile(struct iot_session *session, u32 iocn,
-			      const char __user *text, size_t length)
-{
-	char *copy = iot_session_text(session, (uintptr_t)text, length,
-				      CF_TEXT_MAX);
-	int status;
-
-	if (IS_ERR(copy))
-		return PTR_ERR(copy);
-	iot_config_lock();
-	status = iot_profile_add(iocn, copy, &session->why);
-	iot_config_unlock();
-	kvfree(copy);
 	return status;
 }

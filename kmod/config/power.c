@@ -1,46 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The calls that act on a running device: faults, power and tracing. */
+/* CFPOWER: cutting and restoring the power. */
 #include <linux/slab.h>
 
 #include "config/session.h"
 #include "machine/machine.h"
-
-static int iot_fault_change(struct iot_session *session, struct iot_device *dev,
-			    struct cf_fault *call)
-{
-	char *rules;
-	int status;
-
-	if (call->opts == CF_FAULT_CLEAR)
-		return iot_faults_clear(dev, call->id, &session->why);
-	rules = iot_session_text(session, call->rules, call->length, CF_TEXT_MAX);
-	if (IS_ERR(rules))
-		return PTR_ERR(rules);
-	status = iot_faults_add(dev, rules, &call->id, &session->why);
-	kvfree(rules);
-	return status;
-}
-
-int iot_call_fault(struct iot_session *session, void *arg)
-{
-	struct cf_fault *call = arg;
-	struct iot_device *dev;
-	int status;
-
-	if (iot_reserved_used(call) ||
-	    (call->opts != CF_FAULT_ADD && call->opts != CF_FAULT_CLEAR))
-		return iot_session_bad_call(session);
-	dev = iot_device_hold(call->iodn, &session->why);
-	if (IS_ERR(dev))
-		return PTR_ERR(dev);
-	status = iot_fault_change(session, dev, call);
-	if (status)
-		iot_report_prefix(&session->why, "%s", dev->spec);
-	else
-		iot_faults_announce(dev);
-	iot_device_put(dev);
-	return status;
-}
 
 static int iot_power_choose(struct iot_session *session, struct xarray *chosen,
 			    const struct cf_power *call, const u32 *iodns)
@@ -100,24 +63,5 @@ int iot_call_power(struct iot_session *session, void *arg)
 
 	xa_destroy(&chosen);
 	kvfree(iodns);
-	return status;
-}
-
-int iot_call_buff(struct iot_session *session, void *arg)
-{
-	struct cf_buff *call = arg;
-	struct iot_device *dev;
-	int status;
-
-	if (iot_reserved_used(call) ||
-	    (call->opts != ADD_IODN && call->opts != DEL_IODN))
-		return iot_session_bad_call(session);
-	if (call->opts == DEL_IODN)
-		return iot_trace_delete(call->iodn, session, &session->why);
-	dev = iot_device_hold(call->iodn, &session->why);
-	if (IS_ERR(dev))
-		return PTR_ERR(dev);
-	status = iot_trace_add(dev, session, call, &session->why);
-	iot_device_put(dev);
 	return status;
 }
