@@ -1,12 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The attributes that the machine itself acts on. */
+#include <iotree/driver.h>
+#include <iotree/model.h>
 #include <linux/interrupt.h>
 #include <linux/moduleparam.h>
 #include <linux/nodemask.h>
 #include <uapi/linux/sched/types.h>
 
 #include "admin/admin.h"
-#include "machine/machine.h"
+#include "device/irq.h"
+#include "device/lookup.h"
 
 #define IOT_NO_PRIORITY 0
 

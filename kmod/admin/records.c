@@ -6,7 +6,8 @@
 
 #include "admin/admin.h"
 #include "config/session.h"
-#include "framework/framework.h"
+#include "device/config_lock.h"
+#include "device/status.h"
 
 const struct iot_admin_set *iot_admin_locked(void)
 {

@@ -5,7 +5,14 @@
 #include <linux/slab.h>
 
 #include "config/devices_param.h"
-#include "machine/machine.h"
+#include "device/bus.h"
+#include "device/catalog.h"
+#include "device/config_lock.h"
+#include "device/lookup.h"
+#include "device/spec.h"
+#include "device/status.h"
+#include "framework/binding.h"
+#include "framework/plug.h"
 
 static char *devices;
 module_param(devices, charp, 0444);

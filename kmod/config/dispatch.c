@@ -8,9 +8,12 @@
 #include <linux/uaccess.h>
 
 #include "admin/admin.h"
+#include "config/calls.h"
+#include "config/dispatch.h"
 #include "config/session.h"
+#include "device/status.h"
+#include "device/trace.h"
 #include "hwgraph/hwgraph.h"
-#include "machine/machine.h"
 
 static struct miscdevice iot_config_device;
 

@@ -3,8 +3,14 @@
 #include <linux/slab.h>
 #include <linux/uaccess.h>
 
+#include "config/calls.h"
 #include "config/session.h"
-#include "machine/machine.h"
+#include "device/config_lock.h"
+#include "device/lookup.h"
+#include "device/node.h"
+#include "device/numbers.h"
+#include "device/status.h"
+#include "framework/binding.h"
 
 /* A disk's block and raw nodes share a minor, and go on and off together. */
 static void iot_turn_nodes(struct iot_device *dev, const struct iot_node *off)

@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 /* CFDUMP: a dump without a panic, to try the dump device. */
+#include "config/calls.h"
 #include "config/session.h"
+#include "device/config_lock.h"
+#include "device/status.h"
 #include "framework/crash_dump.h"
-#include "framework/framework.h"
 
 int iot_call_dump(struct iot_session *session, void *arg)
 {

@@ -2,8 +2,11 @@
 /* CFFAULT: adding and clearing fault rules. */
 #include <linux/slab.h>
 
+#include "config/calls.h"
 #include "config/session.h"
-#include "machine/machine.h"
+#include "device/lookup.h"
+#include "device/status.h"
+#include "emulation/fault.h"
 
 static int iot_fault_change(struct iot_session *session, struct iot_device *dev,
 			    struct cf_fault *call)

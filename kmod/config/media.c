@@ -1,11 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0
 /* CFMEDIA: saving and loading a device's medium. */
+#include <iotree/model.h>
 #include <linux/sizes.h>
 #include <linux/slab.h>
 #include <linux/uaccess.h>
 
+#include "config/calls.h"
 #include "config/session.h"
-#include "machine/machine.h"
+#include "device/config_lock.h"
+#include "device/lookup.h"
+#include "device/node.h"
+#include "device/status.h"
+#include "framework/binding.h"
 
 #define IOT_MEDIA_PIECE SZ_256K
 

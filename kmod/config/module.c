@@ -2,11 +2,19 @@
 /* Loading and unloading iotree.ko. */
 #include "admin/admin.h"
 #include "config/devices_param.h"
-#include "config/session.h"
+#include "config/dispatch.h"
+#include "device/bus.h"
+#include "device/select.h"
+#include "drivers/drivers.h"
+#include "emulation/power.h"
+#include "emulation/profile.h"
+#include "emulation/store.h"
+#include "framework/binding.h"
+#include "frontends/block_bio.h"
+#include "frontends/char.h"
 #include "hwgraph/hwgraph.h"
-#include "machine/built_in.h"
-#include "machine/machine.h"
 #include "models/disk.h"
+#include "models/models.h"
 
 static const struct iot_part parts[] = {
 	{ &iot_scsi_model, &iot_scsi_driver },

@@ -2,8 +2,12 @@
 /* CFDDEV: plugging hardware in and removing it. */
 #include <linux/slab.h>
 
+#include "config/calls.h"
 #include "config/session.h"
-#include "machine/machine.h"
+#include "device/config_lock.h"
+#include "device/lookup.h"
+#include "device/status.h"
+#include "framework/plug.h"
 
 static int iot_ddev_add(struct iot_session *session, struct cf_defdev *call)
 {

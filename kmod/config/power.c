@@ -2,8 +2,12 @@
 /* CFPOWER: cutting and restoring the power. */
 #include <linux/slab.h>
 
+#include "config/calls.h"
 #include "config/session.h"
-#include "machine/machine.h"
+#include "device/config_lock.h"
+#include "device/lookup.h"
+#include "device/status.h"
+#include "emulation/power.h"
 
 static int iot_power_choose(struct iot_session *session, struct xarray *chosen,
 			    const struct cf_power *call, const u32 *iodns)

@@ -2,8 +2,11 @@
 /* CFDCODE: adding, duplicating and deleting profiles. */
 #include <linux/slab.h>
 
+#include "config/calls.h"
 #include "config/session.h"
-#include "machine/machine.h"
+#include "device/config_lock.h"
+#include "device/status.h"
+#include "emulation/profile.h"
 
 static int iot_dcode(struct iot_session *session, struct cf_defcode *call)
 {

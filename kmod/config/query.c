@@ -3,8 +3,21 @@
 #include <linux/sizes.h>
 #include <linux/slab.h>
 
+#include "config/calls.h"
 #include "config/session.h"
-#include "machine/machine.h"
+#include "device/catalog.h"
+#include "device/config_lock.h"
+#include "device/irq.h"
+#include "device/lookup.h"
+#include "device/node.h"
+#include "device/options.h"
+#include "device/ras.h"
+#include "device/spec.h"
+#include "device/status.h"
+#include "emulation/fault.h"
+#include "emulation/fault_rule.h"
+#include "emulation/profile.h"
+#include "framework/plug.h"
 
 #define iot_copy_field(field, text) strscpy_pad(field, text, sizeof(field))
 

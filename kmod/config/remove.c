@@ -3,8 +3,15 @@
 #include <linux/async.h>
 #include <linux/xarray.h>
 
+#include "config/calls.h"
 #include "config/session.h"
-#include "machine/machine.h"
+#include "device/config_lock.h"
+#include "device/lookup.h"
+#include "device/node.h"
+#include "device/numbers.h"
+#include "device/status.h"
+#include "framework/binding.h"
+#include "framework/plug.h"
 
 static ASYNC_DOMAIN_EXCLUSIVE(iot_removal_domain);
 

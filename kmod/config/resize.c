@@ -1,10 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0
 /* CFRESIZE: changing the capacity of a device that may be in use. */
+#include <iotree/driver.h>
 #include <linux/ctype.h>
 #include <linux/slab.h>
 
+#include "config/calls.h"
 #include "config/session.h"
-#include "machine/machine.h"
+#include "device/config_lock.h"
+#include "device/lookup.h"
+#include "device/options.h"
+#include "device/status.h"
 
 #define IOT_SIZE_KEY "size="
 

@@ -6,7 +6,7 @@
 #include <linux/uaccess.h>
 
 #include "config/session.h"
-#include "machine/machine.h"
+#include "device/lookup.h"
 
 int iot_session_bad_call(struct iot_session *session)
 {

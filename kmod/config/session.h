@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* An open of /dev/config, and the calls that it takes. */
+/* An open of /dev/config, and what its calls share. */
 #ifndef IOT_CONFIG_SESSION_H
 #define IOT_CONFIG_SESSION_H
 
@@ -25,39 +25,8 @@ struct iot_session {
 	bool image_refused;
 };
 
-/*
- * A call gets a kernel copy of its structure, which is copied back if the call
- * succeeds and its number says so. It returns a status.
- */
-int iot_call_ddev(struct iot_session *session, void *arg);
-int iot_call_udrv(struct iot_session *session, void *arg);
-int iot_call_spec(struct iot_session *session, void *arg);
-int iot_call_name(struct iot_session *session, void *arg);
-int iot_call_qdev(struct iot_session *session, void *arg);
-int iot_call_qdrv(struct iot_session *session, void *arg);
-int iot_call_dcode(struct iot_session *session, void *arg);
-int iot_call_qcode(struct iot_session *session, void *arg);
-int iot_call_buff(struct iot_session *session, void *arg);
-int iot_call_fault(struct iot_session *session, void *arg);
-int iot_call_power(struct iot_session *session, void *arg);
-int iot_call_media(struct iot_session *session, void *arg);
-int iot_call_resize(struct iot_session *session, void *arg);
-int iot_call_snap(struct iot_session *session, void *arg);
-int iot_call_log(struct iot_session *session, void *arg);
-int iot_call_remove(struct iot_session *session, void *arg);
-int iot_call_dump(struct iot_session *session, void *arg);
-
-int iot_session_write_profile(struct iot_session *session, u32 iocn,
-			      const char __user *text, size_t length);
-void iot_session_abandon_media(struct iot_session *session);
-/* Tells the nodes that the medium is another. Under the configuration lock. */
-void iot_media_announce(struct iot_device *dev);
-
 /* Refuses a call whose flags or reserved fields are not what they may be. */
 int iot_session_bad_call(struct iot_session *session);
-
-#define iot_reserved_used(call) \
-	memchr_inv((call)->reserved, 0, sizeof((call)->reserved))
 
 /* A NUL-terminated copy, for kvfree(), of text without NULs; or an ERR_PTR(). */
 char *iot_session_text(struct iot_session *session, u64 pointer, size_t length,
@@ -83,8 +52,5 @@ int iot_session_reply(struct iot_session *session, u64 pointer, u32 *length,
  * *@length, the room.
  */
 int iot_session_reply_room(struct iot_session *session, u64 pointer, u32 *length);
-
-int iot_config_init(void);
-void iot_config_exit(void);
 
 #endif

@@ -2,8 +2,11 @@
 /* CFSNAP: an emulated disk's snapshots. */
 #include <linux/ctype.h>
 
+#include "config/calls.h"
 #include "config/session.h"
-#include "machine/machine.h"
+#include "device/config_lock.h"
+#include "device/status.h"
+#include "framework/binding.h"
 #include "models/disk_write_log.h"
 
 static int iot_snap_check_name(const char *name, struct iot_report *why)

@@ -1,7 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 /* CFBUFF: the ring that traces a device. */
+#include "config/calls.h"
 #include "config/session.h"
-#include "machine/machine.h"
+#include "device/lookup.h"
+#include "device/status.h"
+#include "device/trace.h"
 
 int iot_call_buff(struct iot_session *session, void *arg)
 {

@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /* CFLOG: an emulated disk's write log. */
+#include "config/calls.h"
 #include "config/session.h"
-#include "machine/machine.h"
+#include "device/config_lock.h"
+#include "device/status.h"
 #include "models/disk_write_log.h"
 
 static void iot_log_read(struct iot_session *session, struct iot_write_log *log,

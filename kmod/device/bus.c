@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The iotree bus: how emulated hardware looks to sysfs and udev. */
+#include <iotree/model.h>
 #include <linux/slab.h>
 
 #include "compat/compat.h"
-#include "machine/machine.h"
+#include "device/bus.h"
 
 static struct device *iot_root;
 

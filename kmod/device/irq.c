@@ -3,6 +3,8 @@
  * Interrupt lines. Each is a real Linux IRQ on a software chip, delivered by
  * IPI to a CPU of its affinity, and has a thread for its driver server.
  */
+#include <iotree/driver.h>
+#include <iotree/model.h>
 #include <linux/interrupt.h>
 #include <linux/irq.h>
 #include <linux/irq_work.h>
@@ -11,7 +13,7 @@
 
 #include "admin/admin.h"
 #include "compat/compat.h"
-#include "machine/machine.h"
+#include "device/irq.h"
 
 struct iot_line {
 	struct iot_device *owner;

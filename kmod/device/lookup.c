@@ -4,7 +4,9 @@
 #include <linux/stringhash.h>
 #include <linux/xarray.h>
 
-#include "machine/machine.h"
+#include "device/config_lock.h"
+#include "device/lookup.h"
+#include "device/spec.h"
 
 /*
  * Changed under the configuration lock. The array's own lock is enough to take

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* What a driver can change in its nodes after configure. */
-#include "framework/framework.h"
+#include "device/config_lock.h"
+#include "device/node.h"
 
 void iot_resize_nodes(struct iot_device *dev, u64 size)
 {

@@ -4,7 +4,14 @@
 #include <linux/idr.h>
 #include <linux/slab.h>
 
-#include "machine/machine.h"
+#include "device/catalog.h"
+#include "device/config_lock.h"
+#include "device/lookup.h"
+#include "device/node.h"
+#include "device/numbers.h"
+#include "device/spec.h"
+#include "frontends/channel.h"
+#include "frontends/char.h"
 
 #define IOT_MINORS (MINORMASK + 1)
 

@@ -5,7 +5,7 @@
 #include <linux/overflow.h>
 #include <linux/slab.h>
 
-#include "machine/machine.h"
+#include "device/options.h"
 
 #define IOT_SPACES " \t\r\n\v\f"
 

@@ -3,7 +3,7 @@
 #include <linux/slab.h>
 #include <linux/timekeeping.h>
 
-#include "framework/framework.h"
+#include "device/ras.h"
 
 /* Made at a device's first error; most never have one. */
 struct iot_error_log {

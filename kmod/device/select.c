@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Select lists, and the generic server. */
-#include "framework/framework.h"
+#include <iotree/driver.h>
+
+#include "device/select.h"
 
 static struct workqueue_struct *iot_server;
 

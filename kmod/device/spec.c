@@ -3,7 +3,9 @@
 #include <linux/ctype.h>
 
 #include "compat/compat.h"
-#include "machine/machine.h"
+#include "device/catalog.h"
+#include "device/spec.h"
+#include "device/status.h"
 
 #define IOT_CODE_MAX 0xffff
 

@@ -2,7 +2,7 @@
 /* Statuses in words. */
 #include <linux/ctype.h>
 
-#include "framework/framework.h"
+#include "device/status.h"
 
 /* For the statuses that a routine may return with no sentence of its own. */
 static const struct {

@@ -5,7 +5,7 @@
 #include <linux/vmalloc.h>
 
 #include "compat/compat.h"
-#include "machine/machine.h"
+#include "device/trace.h"
 
 #define IOT_TRACE_DEFAULT_ENTRIES 4096
 

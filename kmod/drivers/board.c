@@ -8,7 +8,7 @@
 #include <linux/slab.h>
 #include <linux/uaccess.h>
 
-#include "machine/built_in.h"
+#include "drivers/drivers.h"
 
 struct iot_board_unit {
 	/* Guards the counts. maddmap takes it inside mmap_lock. */

@@ -8,7 +8,7 @@
 #include <iotree/hwgraph.h>
 #include <linux/slab.h>
 
-#include "machine/built_in.h"
+#include "drivers/drivers.h"
 #include "models/dump_memory.h"
 
 /* Only the dump routines change it, and they never run side by side. */

@@ -4,7 +4,7 @@
 #include <iotree/hwgraph.h>
 #include <iotree/scsi.h>
 
-#include "machine/built_in.h"
+#include "drivers/drivers.h"
 
 static int iot_scsi_configure(struct iot_device *dev, struct iot_report *why)
 {

@@ -7,8 +7,8 @@
 #include <linux/slab.h>
 #include <linux/uaccess.h>
 
+#include "drivers/drivers.h"
 #include "drivers/sd.h"
-#include "machine/built_in.h"
 
 #define IOT_SD_MINORS 64
 

@@ -5,7 +5,7 @@
 #include <iotree/uart.h>
 #include <linux/uaccess.h>
 
-#include "machine/built_in.h"
+#include "drivers/drivers.h"
 
 #define RS485_LEVELS (SER_RS485_RTS_ON_SEND | SER_RS485_RTS_AFTER_SEND)
 #define RS485_FLAGS (SER_RS485_ENABLED | RS485_LEVELS | SER_RS485_RX_DURING_TX)

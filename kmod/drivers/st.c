@@ -4,8 +4,8 @@
 #include <linux/mtio.h>
 #include <linux/slab.h>
 
+#include "drivers/drivers.h"
 #include "drivers/st.h"
-#include "machine/built_in.h"
 
 static int st_check_ready(struct iot_channel *channel)
 {

@@ -4,7 +4,10 @@
 #include <linux/slab.h>
 #include <linux/timekeeping.h>
 
+#include "device/lookup.h"
 #include "emulation/fault.h"
+#include "emulation/fault_rule.h"
+#include "emulation/power.h"
 #include "emulation/random.h"
 
 /* The kinds that act on an operation as it arrives. */

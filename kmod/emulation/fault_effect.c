@@ -4,6 +4,8 @@
  * arrival, puts a power cut between two operations however many are queued.
  */
 #include "emulation/fault.h"
+#include "emulation/fault_rule.h"
+#include "emulation/power.h"
 #include "emulation/random.h"
 
 /* Counts @access towards each of @owner's rules of @kind; gives one that fired. */

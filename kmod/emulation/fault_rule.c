@@ -2,7 +2,9 @@
 /* Fault rules as text. */
 #include <linux/slab.h>
 
-#include "emulation/fault.h"
+#include "device/options.h"
+#include "device/status.h"
+#include "emulation/fault_rule.h"
 
 #define IOT_HOUR (3600ULL * NSEC_PER_SEC)
 

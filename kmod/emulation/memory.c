@@ -5,7 +5,8 @@
 #include <linux/sizes.h>
 #include <linux/swap.h>
 
-#include "machine/machine.h"
+#include "device/options.h"
+#include "emulation/memory.h"
 
 /* The rest of the system is left this share of RAM, up to the maximum. */
 #define IOT_HEADROOM_DIVISOR 16

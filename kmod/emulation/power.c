@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Power cuts. */
-#include "machine/machine.h"
+#include "device/config_lock.h"
+#include "device/node.h"
+#include "emulation/fault.h"
+#include "emulation/power.h"
 
 /*
  * The one switch for all the devices that are in_cut. Were they turned off in

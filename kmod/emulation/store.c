@@ -5,7 +5,8 @@
 #include <linux/sched/mm.h>
 #include <linux/slab.h>
 
-#include "machine/machine.h"
+#include "emulation/memory.h"
+#include "emulation/store.h"
 
 /* How long a write waits for one page that reclaim should be able to find. */
 #define IOT_RECLAIM_PATIENCE (10 * HZ)

@@ -7,9 +7,17 @@
  * dev->users to reach zero: hardware can be pulled out while it is open.
  */
 #include "admin/admin.h"
+#include "device/catalog.h"
+#include "device/config_lock.h"
+#include "device/irq.h"
+#include "device/node.h"
+#include "device/numbers.h"
+#include "device/status.h"
+#include "emulation/power.h"
+#include "framework/binding.h"
 #include "framework/crash_dump.h"
+#include "frontends/char.h"
 #include "hwgraph/hwgraph.h"
-#include "machine/machine.h"
 
 /* A last close cannot take the configuration lock, so it retires from here. */
 static struct workqueue_struct *iot_retire_queue;

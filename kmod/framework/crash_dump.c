@@ -4,6 +4,7 @@
  * takes no lock and allocates nothing: its memory is set aside when the first
  * destination is configured.
  */
+#include <iotree/driver.h>
 #include <linux/crc32.h>
 #include <linux/kmsg_dump.h>
 #include <linux/rculist.h>
@@ -13,8 +14,8 @@
 #include <linux/vmalloc.h>
 
 #include "compat/compat.h"
+#include "device/config_lock.h"
 #include "framework/crash_dump.h"
-#include "framework/framework.h"
 
 #define IOT_DUMP_LOG_MAX SZ_4M
 /* A driver that never runs out of volumes must not keep a panic from ending. */

@@ -4,7 +4,20 @@
 #include <linux/wait_bit.h>
 
 #include "admin/admin.h"
-#include "machine/machine.h"
+#include "device/bus.h"
+#include "device/config_lock.h"
+#include "device/irq.h"
+#include "device/lookup.h"
+#include "device/options.h"
+#include "device/spec.h"
+#include "device/status.h"
+#include "device/trace.h"
+#include "emulation/fault.h"
+#include "emulation/memory.h"
+#include "emulation/power.h"
+#include "emulation/profile.h"
+#include "framework/binding.h"
+#include "framework/plug.h"
 
 const struct iot_option iot_device_options[] = {
 	{ IOT_OPTION("memory", SIZE, struct iot_device, memory_limit),

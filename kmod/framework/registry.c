@@ -3,8 +3,13 @@
 #include <linux/slab.h>
 #include <linux/wait_bit.h>
 
+#include "device/bus.h"
+#include "device/catalog.h"
+#include "device/config_lock.h"
+#include "device/lookup.h"
+#include "framework/binding.h"
+#include "framework/plug.h"
 #include "framework/validation.h"
-#include "machine/machine.h"
 
 struct iot_registration {
 	struct iot_driver_entry entry;

@@ -4,8 +4,8 @@
 #include <linux/log2.h>
 #include <linux/slab.h>
 
+#include "device/options.h"
 #include "framework/validation.h"
-#include "machine/machine.h"
 
 #define IOT_MNEMONIC_MAX 11
 

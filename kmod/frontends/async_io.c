@@ -5,7 +5,8 @@
 #include <linux/sched/signal.h>
 #include <linux/sizes.h>
 
-#include "framework/framework.h"
+#include "device/ras.h"
+#include "frontends/async_io.h"
 
 /* A multiple of every block size. */
 #define IOT_BOUNCE_SIZE SZ_256K

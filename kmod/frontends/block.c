@@ -3,7 +3,10 @@
 #include <linux/sizes.h>
 #include <linux/slab.h>
 
+#include "device/node.h"
+#include "device/numbers.h"
 #include "frontends/block.h"
+#include "frontends/channel.h"
 
 static bool iot_block_claimed(struct iot_node *node)
 {

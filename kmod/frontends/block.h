@@ -4,7 +4,7 @@
 #define IOT_FRONTENDS_BLOCK_H
 
 #include "compat/block.h"
-#include "framework/framework.h"
+#include "device/node.h"
 #include "frontends/block_power_fence.h"
 
 struct iot_block {

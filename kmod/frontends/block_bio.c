@@ -6,7 +6,9 @@
 #include <linux/mempool.h>
 #include <linux/slab.h>
 
+#include "device/ras.h"
 #include "frontends/block.h"
+#include "frontends/block_bio.h"
 
 #define IOT_RESERVED_OPS 64
 

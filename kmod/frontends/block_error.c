@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* How a block node's failures reach those who use it. */
+#include "device/node.h"
 #include "frontends/block.h"
 
 /* In the block layer's words. The last stands for every other failure. */

@@ -5,6 +5,8 @@
  */
 #include <linux/slab.h>
 
+#include "device/node.h"
+#include "device/ras.h"
 #include "frontends/block.h"
 
 /*

@@ -4,6 +4,7 @@
  * being opened, but it refuses an empty one with ENXIO. So one that is off has
  * its count of sectors cleared, while its inode keeps the true size.
  */
+#include "device/node.h"
 #include "frontends/block.h"
 
 void iot_partitions_update(struct iot_block *block)

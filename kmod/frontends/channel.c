@@ -1,6 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Channels: what an open may do, and the calls that go through it. */
-#include "framework/framework.h"
+#include "device/node.h"
+#include "device/ras.h"
+#include "device/spec.h"
+#include "framework/binding.h"
+#include "frontends/channel.h"
 
 #define IOT_INTENTS \
 	(IOT_CHANNEL_WRITE | IOT_CHANNEL_EXCLUDE_WRITERS | IOT_CHANNEL_EXCLUSIVE)

@@ -4,7 +4,11 @@
 #include <linux/uaccess.h>
 
 #include "compat/compat.h"
-#include "framework/framework.h"
+#include "device/node.h"
+#include "device/numbers.h"
+#include "frontends/async_io.h"
+#include "frontends/channel.h"
+#include "frontends/char.h"
 
 struct iot_char {
 	struct iot_node node;

@@ -6,7 +6,8 @@
 #include <iotree/store.h>
 
 #include "compat/compat.h"
-#include "framework/framework.h"
+#include "frontends/channel.h"
+#include "frontends/char.h"
 
 static struct iot_channel *iot_vma_channel(struct vm_area_struct *vma)
 {

@@ -6,6 +6,8 @@
 #include <linux/slab.h>
 #include <linux/tty_flip.h>
 
+#include "device/node.h"
+#include "frontends/channel.h"
 #include "frontends/tty.h"
 
 #define DEFAULT_BAUD 9600

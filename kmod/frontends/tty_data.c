@@ -2,6 +2,7 @@
 /* The tty front end: characters in and out, through read_write. */
 #include <linux/tty_flip.h>
 
+#include "frontends/channel.h"
 #include "frontends/tty.h"
 
 #define OVERTIME_CHUNKS 32

@@ -9,6 +9,7 @@
 #include <linux/uaccess.h>
 
 #include "config/session.h"
+#include "device/status.h"
 #include "hwgraph/graph.h"
 #include "hwgraph/hwgraph.h"
 

@@ -5,7 +5,7 @@
 #include <linux/sizes.h>
 #include <linux/slab.h>
 
-#include "machine/built_in.h"
+#include "models/models.h"
 
 static const struct iot_option iot_board_options[] = {
 	{ IOT_OPTION("size", SIZE, struct iot_board, memory_size), .preset = "1M",

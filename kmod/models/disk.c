@@ -5,10 +5,10 @@
 #include <linux/sizes.h>
 #include <linux/slab.h>
 
-#include "machine/built_in.h"
 #include "models/disk.h"
 #include "models/disk_cache.h"
 #include "models/disk_write_log.h"
+#include "models/models.h"
 
 #define IOT_DISK_KEY(key, type, member) \
 	IOT_OPTION(key, type, struct iot_disk, member)

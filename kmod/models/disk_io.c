@@ -4,7 +4,7 @@
 #include <linux/highmem.h>
 #include <linux/srcu.h>
 
-#include "machine/machine.h"
+#include "emulation/store.h"
 #include "models/disk.h"
 #include "models/disk_cache.h"
 #include "models/disk_write_log.h"

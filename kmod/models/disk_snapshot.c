@@ -3,7 +3,7 @@
 #include <linux/highmem.h>
 #include <linux/slab.h>
 
-#include "machine/machine.h"
+#include "emulation/store.h"
 #include "models/disk.h"
 #include "models/disk_cache.h"
 #include "models/disk_snapshot.h"

@@ -11,8 +11,8 @@
 #include <linux/sizes.h>
 
 #include "compat/memory_map.h"
-#include "machine/built_in.h"
 #include "models/dump_memory.h"
+#include "models/models.h"
 
 #define DUMP_SIZE_MAX SZ_64M
 #define DUMP_RECORDS_MAX (DUMP_SIZE_MAX / IOT_DUMP_RECORD_SIZE)

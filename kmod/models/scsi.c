@@ -3,7 +3,7 @@
 #include <iotree/model.h>
 #include <iotree/scsi.h>
 
-#include "machine/built_in.h"
+#include "models/models.h"
 
 int iot_scsi_self_test(struct iot_device *dev)
 {

@@ -4,7 +4,7 @@
 #include <linux/sizes.h>
 
 #include "compat/compat.h"
-#include "machine/built_in.h"
+#include "models/models.h"
 #include "models/tape_drive.h"
 
 #define DENSITY_DEFAULT 0x00

@@ -3,7 +3,7 @@
 #include <linux/slab.h>
 
 #include "compat/compat.h"
-#include "machine/built_in.h"
+#include "models/models.h"
 #include "models/uart_wire.h"
 
 static const struct iot_tty_settings power_on_settings = {

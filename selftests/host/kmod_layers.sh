@@ -29,7 +29,7 @@ test_only_compat_tells_kernels_apart() {
 
 test_a_driver_sees_only_the_public_headers() {
 	refused kmod/drivers/sd.c '#include "models/disk.h"' "models/disk.h is not public" \
-		kmod/sample/mbox.c '#include <machine/built_in.h>' "machine/built_in.h is not public" \
+		kmod/sample/mbox.c '#include <drivers/drivers.h>' "drivers/drivers.h is not public" \
 		include/iotree/tape_hw.h '#include "models/tape_medium.h"' "models/tape_medium.h is not public" \
 		kmod/drivers/st.h 'void iot_config_lock(void);' "iot_config_lock is not public" \
 		kmod/drivers/dump.c 'int a = dev->opens;' "dev->opens is private" \

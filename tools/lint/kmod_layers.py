@@ -11,7 +11,7 @@ from source import INCLUDE, find, report, sources, words
 
 KMOD = Path("kmod")
 # All that a built-in driver sees beyond the public headers.
-BUILT_IN = KMOD / "machine/built_in.h"
+BUILT_IN = KMOD / "drivers/drivers.h"
 PRIVATE_MODELS = {"dump": KMOD / "models/dump_memory.h"}
 PUBLIC = r"(linux|asm|uapi|iotree)(/[\w-]+)+\.h"
 VERSION = r"\b(LINUX_VERSION_\w+|KERNEL_VERSION|UTS_RELEASE|RHEL_\w+|IOT_HAVE_\w+)\b"

@@ -1,0 +1,28 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Majors, instances, and which node has which device number. */
+#ifndef IOT_DEVICE_NUMBERS_H
+#define IOT_DEVICE_NUMBERS_H
+
+#include <iotree/driver.h>
+
+#include "device/node.h"
+
+int iot_numbers_next_transient(const struct iot_driver *driver);
+int iot_numbers_claim(struct iot_device *dev, struct iot_report *why);
+void iot_numbers_release(struct iot_device *dev);
+struct iot_devno iot_numbers_devno(const struct iot_device *dev,
+				   unsigned int unit, bool block);
+int iot_node_publish(struct iot_node *node);
+void iot_node_withdraw(struct iot_node *node);
+/*
+ * Lets a node be found by its number. Publication does it afterwards, unless
+ * the front end has, so as to be ready for the first open.
+ */
+int iot_node_enter(struct iot_node *node);
+void iot_node_leave(struct iot_node *node);
+/* A partition's number gives its disk. */
+struct iot_node *iot_node_find(struct iot_devno devno);
+int iot_channel_reserve_char(struct iot_channel *channel, dev_t number,
+			     u32 flags, struct iot_node **node);
+
+#endif
