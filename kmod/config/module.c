@@ -4,12 +4,11 @@
 #include "config/devices_param.h"
 #include "config/dispatch.h"
 #include "device/bus.h"
+#include "device/config_lock.h"
 #include "device/select.h"
 #include "drivers/drivers.h"
-#include "emulation/power.h"
 #include "emulation/profile.h"
 #include "emulation/store.h"
-#include "framework/binding.h"
 #include "frontends/block_bio.h"
 #include "frontends/char.h"
 #include "hwgraph/hwgraph.h"
@@ -70,8 +69,7 @@ static const struct {
 	{ iot_block_init, iot_block_exit },
 	{ iot_char_init, iot_char_exit },
 	{ iot_disk_init, iot_disk_exit },
-	{ iot_binding_init, iot_binding_exit },
-	{ iot_power_init, iot_power_exit },
+	{ iot_config_lock_init, iot_config_lock_exit },
 	{ iot_parts_init, iot_parts_exit },
 	{ iot_devices_plug, NULL },
 	{ iot_config_init, iot_config_exit },

@@ -3,6 +3,7 @@
 #ifndef IOT_DEVICE_CONFIG_LOCK_H
 #define IOT_DEVICE_CONFIG_LOCK_H
 
+#include <iotree/device.h>
 #include <linux/mutex.h>
 
 /*
@@ -23,5 +24,12 @@ static inline void iot_config_unlock(void)
 {
 	mutex_unlock(&iot_config_mutex);
 }
+
+/* Any context. They queue dev->retire and dev->outage.work, which take the lock. */
+void iot_device_retire_later(struct iot_device *dev);
+void iot_device_finish_outage_later(struct iot_device *dev);
+
+int iot_config_lock_init(void);
+void iot_config_lock_exit(void);
 
 #endif

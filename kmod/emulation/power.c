@@ -11,8 +11,6 @@
  */
 static bool iot_switch_thrown;
 
-static struct workqueue_struct *iot_outages;
-
 bool iot_power_is_off(struct iot_device *dev)
 {
 	lockdep_assert_held(&dev->lock);
@@ -180,7 +178,7 @@ void iot_power_begin_outage(struct iot_device *dev, bool tear, u64 seed,
 	dev->outage.restore = restore;
 	iot_faults_rearm(dev);
 	refcount_inc(&dev->holds);
-	queue_work(iot_outages, &dev->outage.work);
+	iot_device_finish_outage_later(dev);
 }
 
 static void iot_power_settle_outage(struct iot_device *dev)
@@ -215,20 +213,4 @@ void iot_power_finish_outage(struct work_struct *work)
 		iot_power_settle_outage(dev);
 	mutex_unlock(&iot_config_mutex);
 	iot_device_put(dev);
-}
-
-void iot_power_await_outages(void)
-{
-	flush_workqueue(iot_outages);
-}
-
-int iot_power_init(void)
-{
-	iot_outages = alloc_workqueue("iotree_outage", WQ_UNBOUND, 0);
-	return iot_outages ? 0 : -ENOMEM;
-}
-
-void iot_power_exit(void)
-{
-	destroy_workqueue(iot_outages);
 }

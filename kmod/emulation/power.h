@@ -16,8 +16,5 @@ void iot_power_begin_outage(struct iot_device *dev, bool tear, u64 seed,
 			    bool restore);
 /* Under neither. */
 void iot_power_finish_outage(struct work_struct *work);
-void iot_power_await_outages(void);
-int iot_power_init(void);
-void iot_power_exit(void);
 
 #endif

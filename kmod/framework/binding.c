@@ -13,32 +13,10 @@
 #include "device/node.h"
 #include "device/numbers.h"
 #include "device/status.h"
-#include "emulation/power.h"
 #include "framework/binding.h"
 #include "framework/crash_dump.h"
 #include "frontends/char.h"
 #include "hwgraph/hwgraph.h"
-
-/* A last close cannot take the configuration lock, so it retires from here. */
-static struct workqueue_struct *iot_retire_queue;
-
-int iot_binding_init(void)
-{
-	iot_retire_queue = alloc_ordered_workqueue("iotree_retire", 0);
-	return iot_retire_queue ? 0 : -ENOMEM;
-}
-
-void iot_binding_exit(void)
-{
-	destroy_workqueue(iot_retire_queue);
-}
-
-void iot_config_lock(void)
-{
-	iot_power_await_outages();
-	flush_workqueue(iot_retire_queue);
-	mutex_lock(&iot_config_mutex);
-}
 
 void iot_node_add(struct iot_device *dev, struct iot_node *node)
 {
@@ -98,11 +76,6 @@ void iot_device_retire_work(struct work_struct *work)
 	mutex_lock(&iot_config_mutex);
 	iot_device_retire(container_of(work, struct iot_device, retire));
 	mutex_unlock(&iot_config_mutex);
-}
-
-void iot_device_retire_later(struct iot_device *dev)
-{
-	queue_work(iot_retire_queue, &dev->retire);
 }
 
 static void iot_device_withdraw(struct iot_device *dev)

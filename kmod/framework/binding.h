@@ -5,8 +5,6 @@
 
 #include <iotree/device.h>
 
-int iot_binding_init(void);
-void iot_binding_exit(void);
 int iot_device_bind(struct iot_device *dev, unsigned int major,
 		    unsigned int instance, struct iot_report *why);
 int iot_device_unbind(struct iot_device *dev, struct iot_report *why);
@@ -15,6 +13,5 @@ void iot_device_hang_up(struct iot_device *dev);
 int iot_device_seal(struct iot_device *dev, struct iot_report *why);
 void iot_device_unseal(struct iot_device *dev);
 void iot_device_retire_work(struct work_struct *work);
-void iot_device_retire_later(struct iot_device *dev);
 
 #endif

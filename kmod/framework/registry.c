@@ -18,7 +18,6 @@ struct iot_registration {
 
 #define to_iot_registration(e) container_of(e, struct iot_registration, entry)
 
-DEFINE_MUTEX(iot_config_mutex);
 LIST_HEAD(iot_models);
 LIST_HEAD(iot_drivers);
 

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Channels: what an open may do, and the calls that go through it. */
+#include "device/config_lock.h"
 #include "device/node.h"
 #include "device/ras.h"
 #include "device/spec.h"
-#include "framework/binding.h"
 #include "frontends/channel.h"
 
 #define IOT_INTENTS \
