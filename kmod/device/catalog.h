@@ -16,6 +16,7 @@ struct iot_driver_entry {
 	struct list_head link;
 	const struct iot_driver *driver;
 	struct device_driver bus_driver;
+	char mnemonic[CF_NAME_MAX]; /* of the model that came with it, if any */
 };
 
 extern struct list_head iot_models;

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The tables of hardware models and drivers. */
+/* Registering hardware models and drivers, and unregistering them. */
 #include <linux/slab.h>
 #include <linux/wait_bit.h>
 
@@ -10,49 +10,6 @@
 #include "framework/binding.h"
 #include "framework/plug.h"
 #include "framework/validation.h"
-
-struct iot_registration {
-	struct iot_driver_entry entry;
-	char mnemonic[CF_NAME_MAX]; /* of the model that came with it, if any */
-};
-
-#define to_iot_registration(e) container_of(e, struct iot_registration, entry)
-
-LIST_HEAD(iot_models);
-LIST_HEAD(iot_drivers);
-
-struct iot_model_entry *iot_model_find(const char *mnemonic)
-{
-	struct iot_model_entry *entry;
-
-	lockdep_assert_held(&iot_config_mutex);
-	list_for_each_entry(entry, &iot_models, link)
-		if (!strcmp(entry->model->mnemonic, mnemonic))
-			return entry;
-	return NULL;
-}
-
-struct iot_driver_entry *iot_driver_called(const char *name)
-{
-	struct iot_driver_entry *entry;
-
-	lockdep_assert_held(&iot_config_mutex);
-	list_for_each_entry(entry, &iot_drivers, link)
-		if (!strcmp(entry->driver->name, name))
-			return entry;
-	return NULL;
-}
-
-/* A model's own driver: the one registered with it, or else named after it. */
-struct iot_driver_entry *iot_driver_find(const char *mnemonic)
-{
-	struct iot_driver_entry *entry;
-
-	list_for_each_entry(entry, &iot_drivers, link)
-		if (!strcmp(to_iot_registration(entry)->mnemonic, mnemonic))
-			return entry;
-	return iot_driver_called(mnemonic);
-}
 
 /* The kinds of node that its major is for, which the tools must know first. */
 static ssize_t nodes_show(struct device_driver *bus_driver, char *buf)
@@ -98,7 +55,6 @@ static int iot_model_add(const struct iot_model *model)
 static int iot_driver_add(const struct iot_driver *driver,
 			  const struct iot_model *model)
 {
-	struct iot_registration *registration;
 	struct iot_driver_entry *entry;
 	int err;
 
@@ -109,13 +65,11 @@ static int iot_driver_add(const struct iot_driver *driver,
 		pr_err("there is already a driver called %s\n", driver->name);
 		return -EEXIST;
 	}
-	registration = kzalloc(sizeof(*registration), GFP_KERNEL);
-	if (!registration)
+	entry = kzalloc(sizeof(*entry), GFP_KERNEL);
+	if (!entry)
 		return -ENOMEM;
 	if (model)
-		strscpy(registration->mnemonic, model->mnemonic,
-			sizeof(registration->mnemonic));
-	entry = &registration->entry;
+		strscpy(entry->mnemonic, model->mnemonic, sizeof(entry->mnemonic));
 	entry->driver = driver;
 	entry->bus_driver.name = driver->name;
 	entry->bus_driver.bus = &iot_bus;
@@ -124,7 +78,7 @@ static int iot_driver_add(const struct iot_driver *driver,
 	entry->bus_driver.suppress_bind_attrs = true;
 	err = driver_register(&entry->bus_driver);
 	if (err) {
-		kfree(registration);
+		kfree(entry);
 		return err;
 	}
 	if (driver->init)
@@ -188,15 +142,15 @@ static void iot_remove_devices_of(const struct iot_model *model,
 void iot_unregister(const struct iot_model *model,
 		    const struct iot_driver *driver)
 {
-	struct iot_registration *registration = NULL;
+	struct iot_driver_entry *driver_entry = NULL;
 	struct iot_model_entry *model_entry = NULL;
 
 	iot_config_lock();
 	iot_remove_devices_of(model, driver);
 	if (driver) {
-		registration = to_iot_registration(iot_driver_called(driver->name));
-		list_del(&registration->entry.link);
-		driver_unregister(&registration->entry.bus_driver);
+		driver_entry = iot_driver_called(driver->name);
+		list_del(&driver_entry->link);
+		driver_unregister(&driver_entry->bus_driver);
 	}
 	if (model) {
 		model_entry = iot_model_find(model->mnemonic);
@@ -209,6 +163,6 @@ void iot_unregister(const struct iot_model *model,
 		wait_var_event(&model_entry->population,
 			       !atomic_read_acquire(&model_entry->population));
 	kfree(model_entry);
-	kfree(registration);
+	kfree(driver_entry);
 }
 EXPORT_SYMBOL_GPL(iot_unregister);
