@@ -46,7 +46,7 @@ void iot_admin_exit(void);
 /* effects.c; under the configuration lock */
 /* The memory node for a device that is being plugged in. */
 int iot_admin_node(const struct iot_device *dev);
-/* Gives a device's new interrupt line its affinity and priority. */
+/* Gives a new device's own interrupt line, if any, its affinity and priority. */
 void iot_admin_start_line(struct iot_device *dev);
 bool iot_admin_excludes(const char *driver);
 /* Brings every device from the set @old to the current one. */

@@ -123,6 +123,8 @@ static void iot_admin_schedule(struct iot_device *dev, unsigned int before)
 
 void iot_admin_start_line(struct iot_device *dev)
 {
+	if (!(dev->model->flags & IOT_MODEL_IRQ))
+		return;
 	iot_admin_steer(NULL, dev);
 	iot_admin_schedule(dev, IOT_NO_PRIORITY);
 }

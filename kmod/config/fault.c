@@ -4,6 +4,7 @@
 
 #include "config/calls.h"
 #include "config/session.h"
+#include "device/device.h"
 #include "device/lookup.h"
 #include "device/status.h"
 #include "emulation/fault.h"
@@ -40,7 +41,7 @@ int iot_call_fault(struct iot_session *session, void *arg)
 	if (status)
 		iot_report_prefix(&session->why, "%s", dev->spec);
 	else
-		iot_faults_announce(dev);
+		iot_device_announce_faults(dev);
 	iot_device_put(dev);
 	return status;
 }

@@ -7,6 +7,7 @@
 #include "config/session.h"
 #include "device/catalog.h"
 #include "device/config_lock.h"
+#include "device/device.h"
 #include "device/irq.h"
 #include "device/lookup.h"
 #include "device/node.h"
@@ -17,7 +18,6 @@
 #include "emulation/fault.h"
 #include "emulation/fault_rule.h"
 #include "emulation/profile.h"
-#include "framework/plug.h"
 
 #define iot_copy_field(field, text) strscpy_pad(field, text, sizeof(field))
 

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The iotree bus: how emulated hardware looks to sysfs and udev. */
 #include <iotree/model.h>
-#include <linux/slab.h>
 
 #include "compat/compat.h"
 #include "device/bus.h"
@@ -55,24 +54,15 @@ iot_bus_type iot_bus = {
 	.dev_groups = iot_device_groups,
 };
 
-static void iot_bus_release(struct device *device)
-{
-	struct iot_device *dev = to_iot_device(device);
-
-	kfree(dev->spec);
-	kfree(dev->hw_path);
-	kfree(dev);
-}
-
-/* From here on, put_device() frees @dev. */
-void iot_bus_prepare(struct iot_device *dev)
+/* From here on, put_device() ends in @release. */
+void iot_bus_prepare(struct iot_device *dev, void (*release)(struct device *))
 {
 	device_initialize(&dev->dev);
 	device_set_pm_not_required(&dev->dev);
 	dev->dev.bus = &iot_bus;
 	dev->dev.parent = dev->parent ? &dev->parent->dev : iot_root;
 	dev->dev.groups = dev->model->groups;
-	dev->dev.release = iot_bus_release;
+	dev->dev.release = release;
 }
 
 int iot_bus_init(void)

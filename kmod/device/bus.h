@@ -11,6 +11,6 @@ extern iot_bus_type iot_bus;
 
 int iot_bus_init(void);
 void iot_bus_exit(void);
-void iot_bus_prepare(struct iot_device *dev);
+void iot_bus_prepare(struct iot_device *dev, void (*release)(struct device *));
 
 #endif

@@ -11,7 +11,6 @@
 #include <linux/slab.h>
 #include <linux/smp.h>
 
-#include "admin/admin.h"
 #include "compat/compat.h"
 #include "device/irq.h"
 
@@ -253,7 +252,6 @@ int iot_line_create(struct iot_device *dev, struct iot_report *why)
 	spin_lock_init(&line->lock);
 	INIT_LIST_HEAD(&line->units);
 	dev->line = line;
-	iot_admin_start_line(dev);
 	return 0;
 
 stop_server:

@@ -4,7 +4,7 @@
 #include <linux/slab.h>
 #include <linux/timekeeping.h>
 
-#include "device/lookup.h"
+#include "device/device.h"
 #include "emulation/fault.h"
 #include "emulation/fault_rule.h"
 #include "emulation/power.h"
@@ -12,13 +12,6 @@
 
 /* The kinds that act on an operation as it arrives. */
 #define IOT_FAULT_JUDGED ((IOT_FAULT_ALL & ~IOT_FAULT_OFFLINE) | IOT_FAULT_IOPS)
-
-void iot_faults_rearm(struct iot_device *dev)
-{
-	lockdep_assert_held(&dev->lock);
-	WRITE_ONCE(dev->faulty, dev->gone || dev->unpowered || dev->in_cut ||
-					dev->outage.pending || dev->rule_count);
-}
 
 static u64 iot_rule_end(const struct iot_rule *rule)
 {
@@ -177,7 +170,7 @@ static int iot_rule_heal(struct iot_device *dev, struct iot_rule *rule,
 		list_del(&rule->link);
 		kfree(rule);
 		dev->rule_count--;
-		iot_faults_rearm(dev);
+		iot_device_rearm_faults(dev);
 	}
 	if (write->end < end) {
 		tail->start = write->end;
@@ -301,7 +294,7 @@ int iot_faults_add(struct iot_device *dev, const char *text, u32 *last_id,
 		*last_id = dev->last_rule_id;
 		list_splice_tail_init(&rules, &dev->rules);
 		dev->rule_count += count;
-		iot_faults_rearm(dev);
+		iot_device_rearm_faults(dev);
 	}
 	spin_unlock_irq(&dev->lock);
 	if (list_empty(&rules))
@@ -324,44 +317,13 @@ int iot_faults_clear(struct iot_device *dev, u32 id, struct iot_report *why)
 			dev->rule_count--;
 		}
 	}
-	iot_faults_rearm(dev);
+	iot_device_rearm_faults(dev);
 	spin_unlock_irq(&dev->lock);
 	if (id && list_empty(&cleared))
 		return iot_fail(why, IOT_EINVAL_BAD_FAULT_RULE,
 				"there is no fault rule %u", id);
 	iot_rules_free(&cleared);
 	return 0;
-}
-
-static bool iot_device_within(const struct iot_device *dev,
-			      const struct iot_device *ancestor)
-{
-	while (dev && dev != ancestor)
-		dev = dev->parent;
-	return dev;
-}
-
-/*
- * Without the configuration lock, whose holder may be waiting for a hang. So a
- * controller's list of units cannot be walked, and they are sought among all.
- */
-void iot_faults_announce(struct iot_device *dev)
-{
-	struct iot_device *other;
-	u32 iodn = 0;
-
-	if (list_empty(&dev->children)) {
-		if (dev->model->faults_changed)
-			dev->model->faults_changed(dev);
-		return;
-	}
-	while ((other = iot_device_hold_after(iodn))) {
-		iodn = other->iodn;
-		if (other->model->faults_changed && iot_device_within(other, dev))
-			other->model->faults_changed(other);
-		iot_device_put(other);
-		cond_resched();
-	}
 }
 
 void iot_faults_format(struct seq_buf *out, struct iot_device *dev)

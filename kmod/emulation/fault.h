@@ -24,8 +24,6 @@ int iot_faults_add(struct iot_device *dev, const char *text, u32 *last_id,
 int iot_faults_check(const struct iot_model *model, const char *text,
 		     struct iot_report *why);
 int iot_faults_clear(struct iot_device *dev, u32 id, struct iot_report *why);
-void iot_faults_announce(struct iot_device *dev);
 void iot_faults_format(struct seq_buf *out, struct iot_device *dev);
-void iot_faults_rearm(struct iot_device *dev);
 
 #endif

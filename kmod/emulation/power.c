@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Power cuts. */
 #include "device/config_lock.h"
+#include "device/device.h"
 #include "device/node.h"
-#include "emulation/fault.h"
 #include "emulation/power.h"
 
 /*
@@ -23,7 +23,7 @@ static void iot_power_set(struct iot_device *dev, bool on)
 	spin_lock_irq(&dev->lock);
 	dev->unpowered = !on;
 	dev->in_cut = false;
-	iot_faults_rearm(dev);
+	iot_device_rearm_faults(dev);
 	spin_unlock_irq(&dev->lock);
 }
 
@@ -31,7 +31,7 @@ static void iot_power_enlist(struct iot_device *dev, struct iot_power_cut *cut)
 {
 	spin_lock_irq(&dev->lock);
 	dev->in_cut = !dev->unpowered;
-	iot_faults_rearm(dev);
+	iot_device_rearm_faults(dev);
 	spin_unlock_irq(&dev->lock);
 }
 
@@ -176,7 +176,7 @@ void iot_power_begin_outage(struct iot_device *dev, bool tear, u64 seed,
 	dev->outage.tear = tear;
 	dev->outage.seed = seed;
 	dev->outage.restore = restore;
-	iot_faults_rearm(dev);
+	iot_device_rearm_faults(dev);
 	refcount_inc(&dev->holds);
 	iot_device_finish_outage_later(dev);
 }
@@ -207,7 +207,7 @@ void iot_power_finish_outage(struct work_struct *work)
 	struct iot_device *dev = container_of(work, struct iot_device, outage.work);
 
 	/* First, since the lock's holder may be waiting for a request. */
-	iot_faults_announce(dev);
+	iot_device_announce_faults(dev);
 	mutex_lock(&iot_config_mutex);
 	if (!dev->gone)
 		iot_power_settle_outage(dev);

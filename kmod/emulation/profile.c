@@ -5,11 +5,11 @@
 
 #include "device/catalog.h"
 #include "device/config_lock.h"
+#include "device/device.h"
 #include "device/options.h"
 #include "device/status.h"
 #include "emulation/fault.h"
 #include "emulation/profile.h"
-#include "framework/plug.h"
 
 #define IOT_PROFILE_MAGIC "iotree-profile"
 #define IOT_UTF8_BOM "\xef\xbb\xbf"

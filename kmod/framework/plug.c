@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Plugging hardware in and pulling it out. */
 #include <linux/slab.h>
-#include <linux/wait_bit.h>
 
 #include "admin/admin.h"
 #include "device/bus.h"
 #include "device/config_lock.h"
+#include "device/device.h"
 #include "device/irq.h"
 #include "device/lookup.h"
 #include "device/options.h"
@@ -13,59 +13,23 @@
 #include "device/status.h"
 #include "device/trace.h"
 #include "emulation/fault.h"
+#include "emulation/fault_rule.h"
 #include "emulation/memory.h"
 #include "emulation/power.h"
 #include "emulation/profile.h"
 #include "framework/binding.h"
 #include "framework/plug.h"
 
-const struct iot_option iot_device_options[] = {
-	{ IOT_OPTION("memory", SIZE, struct iot_device, memory_limit),
-	  .max = S64_MAX / 2,
-	  .help = "the most memory that its data may use; 0 for no limit" },
-	{ IOT_OPTION("timeout", TIME, struct iot_device, timeout_ns),
-	  .preset = "30s", .min = NSEC_PER_MSEC, .max = 3600ULL * NSEC_PER_SEC,
-	  .help = "how long the driver waits for the hardware" },
-	{ IOT_OPTION("driver", TEXT, struct iot_device, chosen_driver),
-	  .help = "the driver that is to have it, in place of the model's own" },
-	{}
-};
-
-bool iot_device_is(const struct iot_device *dev, const char *mnemonic)
+/* After iot_device_free(), once sysfs has let go too. */
+static void iot_device_release(struct device *device)
 {
-	return !strcmp(dev->model->mnemonic, mnemonic);
-}
-EXPORT_SYMBOL_GPL(iot_device_is);
+	struct iot_device *dev = to_iot_device(device);
 
-/* Frees a device whose model has nothing left in it. */
-static void iot_device_free(struct iot_device *dev)
-{
-	struct iot_device *parent = dev->parent;
-	atomic_t *population = dev->population;
-
-	iot_line_destroy(dev);
-	iot_faults_clear(dev, 0, NULL);
-	free_percpu(dev->counters);
-	kfree(dev->error_log);
-	kfree(dev->options);
-	kvfree(dev->hw);
-	put_device(&dev->dev);
-	if (parent)
-		iot_device_put(parent);
-	if (atomic_dec_and_test(population))
-		wake_up_var(population);
+	iot_rules_free(&dev->rules);
+	kfree(dev->spec);
+	kfree(dev->hw_path);
+	kfree(dev);
 }
-
-void iot_device_put(struct iot_device *dev)
-{
-	might_sleep();
-	if (!refcount_dec_and_test(&dev->holds))
-		return;
-	if (dev->model->release)
-		dev->model->release(dev);
-	iot_device_free(dev);
-}
-EXPORT_SYMBOL_GPL(iot_device_put);
 
 static struct iot_device *iot_device_alloc(const struct iot_spec *spec,
 					   struct iot_device *parent)
@@ -95,7 +59,7 @@ static struct iot_device *iot_device_alloc(const struct iot_spec *spec,
 	INIT_LIST_HEAD(&dev->rules);
 	INIT_LIST_HEAD(&dev->files);
 	INIT_LIST_HEAD(&dev->interrupting);
-	iot_bus_prepare(dev);
+	iot_bus_prepare(dev, iot_device_release);
 
 	dev->spec = kstrdup(spec->canonical, GFP_KERNEL);
 	dev->hw_path = kstrdup(spec->hw_path, GFP_KERNEL);
@@ -153,7 +117,7 @@ static void iot_device_mark_gone(struct iot_device *dev)
 
 	spin_lock_irq(&dev->lock);
 	WRITE_ONCE(dev->gone, true);
-	iot_faults_rearm(dev);
+	iot_device_rearm_faults(dev);
 	spin_unlock_irq(&dev->lock);
 	list_for_each_entry(child, &dev->children, sibling)
 		iot_device_mark_gone(child);
@@ -172,7 +136,10 @@ static int iot_device_build(struct iot_device *dev, const struct iot_plug *plug,
 		goto free;
 	}
 	status = iot_line_create(dev, why);
-	if (!status && dev->model->plug)
+	if (status)
+		goto unlist;
+	iot_admin_start_line(dev);
+	if (dev->model->plug)
 		status = dev->model->plug(dev, why);
 	if (status)
 		goto unlist;

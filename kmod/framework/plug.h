@@ -12,8 +12,6 @@ struct iot_plug {
 	u32 iocn; /* or 0 */
 };
 
-extern const struct iot_option iot_device_options[];
-
 struct iot_device *iot_device_plug(const struct iot_plug *plug,
 				   struct iot_report *why);
 int iot_device_remove(struct iot_device *dev, struct iot_report *why);
