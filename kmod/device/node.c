@@ -1,7 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0
-/* What a driver can change in its nodes after configure. */
+/* A device's list of nodes, and what its driver can change in them later. */
 #include "device/config_lock.h"
 #include "device/node.h"
+
+void iot_node_add(struct iot_device *dev, struct iot_node *node)
+{
+	lockdep_assert_held(&iot_config_mutex);
+	node->dev = dev;
+	node->published = false;
+	node->turned_off = false;
+	list_add_tail(&node->link, &dev->nodes);
+}
 
 void iot_resize_nodes(struct iot_device *dev, u64 size)
 {

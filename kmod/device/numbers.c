@@ -10,8 +10,6 @@
 #include "device/node.h"
 #include "device/numbers.h"
 #include "device/spec.h"
-#include "frontends/channel.h"
-#include "frontends/char.h"
 
 #define IOT_MINORS (MINORMASK + 1)
 
@@ -28,12 +26,8 @@ struct iot_major {
 
 static LIST_HEAD(iot_majors);
 
-/*
- * Published nodes by dev_t. Changed under the configuration lock; the open of
- * a character node holds the array's own lock until it has become a user.
- */
-static DEFINE_XARRAY(iot_char_nodes);
-static DEFINE_XARRAY(iot_block_nodes);
+DEFINE_XARRAY(iot_char_nodes);
+static DEFINE_XARRAY(iot_block_nodes); /* as iot_char_nodes */
 
 static struct iot_major *iot_major_find(const struct iot_driver *driver,
 					unsigned int major)
@@ -59,14 +53,15 @@ static void iot_major_free(struct iot_major *numbers)
 	kfree(numbers);
 }
 
-static int iot_major_register(struct iot_major *numbers)
+static int iot_major_register(struct iot_major *numbers,
+			      const struct file_operations *char_fops)
 {
 	unsigned int major = numbers->major;
 	int got;
 
 	if (numbers->driver->flags & IOT_DRIVER_CHAR) {
 		got = __register_chrdev(major, 0, IOT_MINORS, numbers->name,
-					&iot_char_fops);
+					char_fops);
 		if (got < 0)
 			return got;
 		numbers->char_major = major ?: got;
@@ -81,7 +76,8 @@ static int iot_major_register(struct iot_major *numbers)
 }
 
 static struct iot_major *iot_major_create(const struct iot_driver *driver,
-					  unsigned int major)
+					  unsigned int major,
+					  const struct file_operations *char_fops)
 {
 	struct iot_major *numbers = kzalloc(sizeof(*numbers), GFP_KERNEL);
 	int err;
@@ -93,7 +89,7 @@ static struct iot_major *iot_major_create(const struct iot_driver *driver,
 	ida_init(&numbers->instances);
 	snprintf(numbers->name, sizeof(numbers->name), "iot_%s", driver->name);
 	list_add(&numbers->link, &iot_majors);
-	err = iot_major_register(numbers);
+	err = iot_major_register(numbers, char_fops);
 	if (err) {
 		iot_major_free(numbers);
 		return ERR_PTR(err);
@@ -129,7 +125,9 @@ static int iot_instance_clash(struct iot_device *dev, struct iot_major *numbers,
 			dev->instance, other ? other->spec : "another device");
 }
 
-int iot_numbers_claim(struct iot_device *dev, struct iot_report *why)
+int iot_numbers_claim(struct iot_device *dev,
+		      const struct file_operations *char_fops,
+		      struct iot_report *why)
 {
 	const struct iot_driver *driver = dev->driver;
 	struct iot_major *numbers;
@@ -145,7 +143,7 @@ int iot_numbers_claim(struct iot_device *dev, struct iot_report *why)
 
 	numbers = iot_major_find(driver, dev->major);
 	if (!numbers)
-		numbers = iot_major_create(driver, dev->major);
+		numbers = iot_major_create(driver, dev->major, char_fops);
 	if (numbers == ERR_PTR(-EBUSY))
 		return iot_fail(why, IOT_EBUSY_MAJOR_IN_USE,
 				"%s: major %u is taken by a driver outside iotree (see /proc/devices)",
@@ -247,20 +245,6 @@ struct iot_node *iot_node_find(struct iot_devno devno)
 		if (devno.number - number < node->dev->driver->minors)
 			found = node;
 	return found;
-}
-
-int iot_channel_reserve_char(struct iot_channel *channel, dev_t number,
-			     u32 flags, struct iot_node **node)
-{
-	int status = -IOT_ENXIO_NOT_CONFIGURED;
-
-	xa_lock(&iot_char_nodes);
-	*node = xa_load(&iot_char_nodes, number);
-	/* The array also has nodes of other front ends, such as ttys. */
-	if (*node && ((*node)->dev->driver->flags & IOT_DRIVER_CHAR))
-		status = iot_channel_reserve(channel, *node, flags);
-	xa_unlock(&iot_char_nodes);
-	return status;
 }
 
 int iot_device_to_name(const struct iot_driver *self, struct iot_devno devno,

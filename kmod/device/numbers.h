@@ -4,11 +4,21 @@
 #define IOT_DEVICE_NUMBERS_H
 
 #include <iotree/driver.h>
+#include <linux/xarray.h>
 
 #include "device/node.h"
 
+/*
+ * Published nodes by dev_t. Changed under the configuration lock; the open of
+ * a character node holds the array's own lock until it has become a user.
+ */
+extern struct xarray iot_char_nodes;
+
 int iot_numbers_next_transient(const struct iot_driver *driver);
-int iot_numbers_claim(struct iot_device *dev, struct iot_report *why);
+/* A character major that has to be registered gets @char_fops. */
+int iot_numbers_claim(struct iot_device *dev,
+		      const struct file_operations *char_fops,
+		      struct iot_report *why);
 void iot_numbers_release(struct iot_device *dev);
 struct iot_devno iot_numbers_devno(const struct iot_device *dev,
 				   unsigned int unit, bool block);
@@ -22,7 +32,5 @@ int iot_node_enter(struct iot_node *node);
 void iot_node_leave(struct iot_node *node);
 /* A partition's number gives its disk. */
 struct iot_node *iot_node_find(struct iot_devno devno);
-int iot_channel_reserve_char(struct iot_channel *channel, dev_t number,
-			     u32 flags, struct iot_node **node);
 
 #endif

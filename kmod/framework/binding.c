@@ -18,15 +18,6 @@
 #include "frontends/char.h"
 #include "hwgraph/hwgraph.h"
 
-void iot_node_add(struct iot_device *dev, struct iot_node *node)
-{
-	lockdep_assert_held(&iot_config_mutex);
-	node->dev = dev;
-	node->published = false;
-	node->turned_off = false;
-	list_add_tail(&node->link, &dev->nodes);
-}
-
 static void iot_device_forget_driver(struct iot_device *dev)
 {
 	struct iot_node *node, *next;
@@ -188,7 +179,7 @@ static int iot_device_publish(struct iot_device *dev, struct iot_report *why)
 	status = iot_device_check_line(dev, why);
 	if (status)
 		return status;
-	status = iot_numbers_claim(dev, why);
+	status = iot_numbers_claim(dev, &iot_char_fops, why);
 	if (status)
 		return status;
 	status = iot_line_attach(dev);

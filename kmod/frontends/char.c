@@ -19,6 +19,20 @@ struct iot_char {
 
 #define to_iot_char(n) container_of(n, struct iot_char, node)
 
+static int iot_char_reserve(struct iot_channel *channel, dev_t number,
+			    u32 flags, struct iot_node **node)
+{
+	int status = -IOT_ENXIO_NOT_CONFIGURED;
+
+	xa_lock(&iot_char_nodes);
+	*node = xa_load(&iot_char_nodes, number);
+	/* The array also has nodes of other front ends, such as ttys. */
+	if (*node && ((*node)->dev->driver->flags & IOT_DRIVER_CHAR))
+		status = iot_channel_reserve(channel, *node, flags);
+	xa_unlock(&iot_char_nodes);
+	return status;
+}
+
 static int iot_char_open(struct inode *inode, struct file *file)
 {
 	struct iot_file *open = kzalloc(sizeof(*open), GFP_KERNEL_ACCOUNT);
@@ -26,8 +40,8 @@ static int iot_char_open(struct inode *inode, struct file *file)
 
 	if (!open)
 		return -ENOMEM;
-	status = iot_channel_reserve_char(&open->channel, inode->i_rdev,
-					  iot_channel_flags(file), &open->node);
+	status = iot_char_reserve(&open->channel, inode->i_rdev,
+				  iot_channel_flags(file), &open->node);
 	if (!status)
 		status = iot_channel_activate(&open->channel);
 	if (status) {
