@@ -5,7 +5,7 @@
 
 #include <iotree/attributes.h>
 
-struct iot_session;
+struct iot_report;
 
 /* lookup.c. A set never changes once it is made, and NULL is the empty one. */
 struct iot_admin_entry {
@@ -23,6 +23,8 @@ struct iot_admin_set {
 
 /* Read under RCU or the configuration lock, and replaced under that lock. */
 extern struct iot_admin_set __rcu *iot_admin_current;
+/* The current set, for the holder of the configuration lock. */
+const struct iot_admin_set *iot_admin_locked(void);
 
 /* The attributes of one target: returns how many, and the first in @first. */
 size_t iot_admin_of(const struct iot_admin_set *set, const char *target,
@@ -37,10 +39,8 @@ const char *iot_admin_nearest(const struct iot_admin_set *set,
 int iot_admin_parse_number(const char *text, u64 *number);
 
 /* records.c */
-/* The current set, for the holder of the configuration lock. */
-const struct iot_admin_set *iot_admin_locked(void);
-int iot_call_admin(struct iot_session *session, void *arg);
-int iot_call_qadmin(struct iot_session *session, void *arg);
+/* Takes the configuration lock, and brings every device to the new set. */
+int iot_admin_replace(const struct cf_admin *call, struct iot_report *why);
 void iot_admin_exit(void);
 
 /* effects.c; under the configuration lock */

@@ -5,11 +5,18 @@
 #include <linux/rcupdate.h>
 
 #include "admin/admin.h"
+#include "device/config_lock.h"
 
 #define IOT_HW_PREFIX "/hw"
 #define IOT_HW_PATH_SIZE (sizeof(IOT_HW_PREFIX) + CF_PATH_MAX)
 
 struct iot_admin_set __rcu *iot_admin_current;
+
+const struct iot_admin_set *iot_admin_locked(void)
+{
+	return rcu_dereference_protected(iot_admin_current,
+					 lockdep_is_held(&iot_config_mutex));
+}
 
 /* The index of the first entry that does not sort before the two. */
 static size_t iot_admin_bound(const struct iot_admin_set *set,

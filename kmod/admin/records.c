@@ -1,19 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
-/* CFADMIN and CFQADMIN: replacing the set of attributes, and reading it. */
+/* Making a set of attributes from the records that the tools send. */
 #include <linux/slab.h>
 #include <linux/sort.h>
 #include <linux/uaccess.h>
 
 #include "admin/admin.h"
-#include "config/session.h"
 #include "device/config_lock.h"
-#include "device/status.h"
-
-const struct iot_admin_set *iot_admin_locked(void)
-{
-	return rcu_dereference_protected(iot_admin_current,
-					 lockdep_is_held(&iot_config_mutex));
-}
 
 static void iot_admin_free(struct iot_admin_set *set)
 {
@@ -122,18 +114,15 @@ free_records:
 	return ERR_PTR(status);
 }
 
-int iot_call_admin(struct iot_session *session, void *arg)
+int iot_admin_replace(const struct cf_admin *call, struct iot_report *why)
 {
-	const struct cf_admin *call = arg;
 	struct iot_admin_set *set;
 
-	if (call->flags || iot_reserved_used(call))
-		return iot_session_bad_call(session);
 	if (call->length > CF_ADMIN_BYTES_MAX)
-		return iot_fail(&session->why, IOT_EINVAL_TABLE_FULL,
+		return iot_fail(why, IOT_EINVAL_TABLE_FULL,
 				"the attributes take more than the limit of %u bytes",
 				CF_ADMIN_BYTES_MAX);
-	set = iot_admin_read(call, &session->why);
+	set = iot_admin_read(call, why);
 	if (IS_ERR(set))
 		return PTR_ERR(set);
 
@@ -146,23 +135,6 @@ int iot_call_admin(struct iot_session *session, void *arg)
 		synchronize_rcu();
 	iot_admin_free(set);
 	return 0;
-}
-
-int iot_call_qadmin(struct iot_session *session, void *arg)
-{
-	const struct iot_admin_set *set;
-	struct cf_admin *call = arg;
-	int status;
-
-	if (call->flags || iot_reserved_used(call))
-		return iot_session_bad_call(session);
-	iot_config_lock();
-	set = iot_admin_locked();
-	status = iot_session_reply(session, call->records, &call->length,
-				   set ? set->records : "",
-				   set ? set->length : 0);
-	iot_config_unlock();
-	return status;
 }
 
 void iot_admin_exit(void)

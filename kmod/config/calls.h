@@ -27,6 +27,9 @@ int iot_call_resize(struct iot_session *session, void *arg);
 int iot_call_snap(struct iot_session *session, void *arg);
 int iot_call_log(struct iot_session *session, void *arg);
 int iot_call_remove(struct iot_session *session, void *arg);
+int iot_call_admin(struct iot_session *session, void *arg);
+int iot_call_qadmin(struct iot_session *session, void *arg);
+int iot_call_graph(struct iot_session *session, void *arg);
 int iot_call_dump(struct iot_session *session, void *arg);
 
 int iot_session_write_profile(struct iot_session *session, u32 iocn,

@@ -1,13 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
 /* /dev/config: descriptors, and the way from an ioctl to its handler. */
+#include <iotree/admin.h>
 #include <iotree/dump.h>
+#include <iotree/graph.h>
 #include <iotree/history.h>
 #include <linux/capability.h>
 #include <linux/miscdevice.h>
 #include <linux/slab.h>
 #include <linux/uaccess.h>
 
-#include "admin/admin.h"
 #include "config/calls.h"
 #include "config/dispatch.h"
 #include "config/session.h"

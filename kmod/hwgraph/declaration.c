@@ -8,7 +8,6 @@
 #include <linux/slab.h>
 #include <linux/uaccess.h>
 
-#include "config/session.h"
 #include "device/status.h"
 #include "hwgraph/graph.h"
 #include "hwgraph/hwgraph.h"
@@ -268,9 +267,4 @@ int iot_graph_declare(struct cf_graph *call, struct iot_report *why)
 			 declare_all(call, records);
 	kvfree(records);
 	return status;
-}
-
-int iot_call_graph(struct iot_session *session, void *arg)
-{
-	return iot_graph_declare(arg, &session->why);
 }

@@ -130,9 +130,6 @@ void iot_graph_free_rows(struct iot_vertex *vertex);
 void iot_graph_request_update(void);
 bool iot_hwgfs_is_mounted(void);
 
-struct iot_report;
-int iot_graph_declare(struct cf_graph *call, struct iot_report *why);
-
 int iot_update_init(void);
 void iot_update_exit(void);
 int iot_inventory_init(void);

@@ -8,7 +8,7 @@
 struct attribute_group;
 struct device;
 struct iot_device;
-struct iot_session;
+struct iot_report;
 
 int iot_hwgraph_init(void);
 void iot_hwgraph_exit(void);
@@ -25,7 +25,8 @@ void iot_hwgraph_remove_device(struct iot_device *dev);
 /* When the driver has let go: removes it if need be, and clears dev->vertex. */
 void iot_hwgraph_release_device(struct iot_device *dev);
 
-int iot_call_graph(struct iot_session *session, void *arg);
+/* Replaces the tools' part of the graph. */
+int iot_graph_declare(struct cf_graph *call, struct iot_report *why);
 
 /* For the control device, which carries requests for an update to udev. */
 extern const struct attribute_group *iot_hwgraph_groups[];
