@@ -4,30 +4,6 @@
 /* The most that a bio can describe, in whole pages. */
 #define IOT_DISCARD_SECTORS (round_down(UINT_MAX, PAGE_SIZE) >> SECTOR_SHIFT)
 
-#ifdef IOT_HAVE_BLK_MODE
-int iot_compat_block_open(struct gendisk *disk, blk_mode_t mode)
-{
-	return iot_block_open(disk, mode & BLK_OPEN_WRITE,
-			      mode & BLK_OPEN_EXCL);
-}
-
-void iot_compat_block_release(struct gendisk *disk)
-{
-	iot_block_release(disk);
-}
-#else
-int iot_compat_block_open(struct block_device *bdev, fmode_t mode)
-{
-	return iot_block_open(bdev->bd_disk, mode & FMODE_WRITE,
-			      mode & FMODE_EXCL);
-}
-
-void iot_compat_block_release(struct gendisk *disk, fmode_t mode)
-{
-	iot_block_release(disk);
-}
-#endif
-
 #ifdef IOT_HAVE_BLK_ALLOC_LIMITS
 static struct gendisk *alloc_limited_disk(const struct iot_block_node *node,
 					  struct blk_mq_tag_set *tags,

@@ -7,13 +7,18 @@
 #include <linux/blk-mq.h>
 #include <linux/blkdev.h>
 
+/* What a disk's open routine is given, and the parameters of its release. */
 #ifdef IOT_HAVE_BLK_MODE
-int iot_compat_block_open(struct gendisk *disk, blk_mode_t mode);
-void iot_compat_block_release(struct gendisk *disk);
+#define IOT_BLOCK_OPENED struct gendisk
+#define iot_opened_disk(opened) (opened)
+#define IOT_BLOCK_RELEASE_PARAMETERS(disk) struct gendisk *(disk)
 #else
 #define blk_mode_t fmode_t
-int iot_compat_block_open(struct block_device *bdev, fmode_t mode);
-void iot_compat_block_release(struct gendisk *disk, fmode_t mode);
+#define BLK_OPEN_WRITE FMODE_WRITE
+#define BLK_OPEN_EXCL FMODE_EXCL
+#define IOT_BLOCK_OPENED struct block_device
+#define iot_opened_disk(opened) ((opened)->bd_disk)
+#define IOT_BLOCK_RELEASE_PARAMETERS(disk) struct gendisk *(disk), fmode_t mode
 #endif
 
 #ifdef IOT_HAVE_BD_MAPPING
@@ -32,10 +37,6 @@ void iot_compat_block_release(struct gendisk *disk, fmode_t mode);
 #ifndef IOT_HAVE_BLK_STS_RESV_CONFLICT
 #define BLK_STS_RESV_CONFLICT BLK_STS_NEXUS
 #endif
-
-/* What the open and the release call, in the block front end. */
-int iot_block_open(struct gendisk *disk, bool write, bool exclusive);
-void iot_block_release(struct gendisk *disk);
 
 /* A disk with the limits of @node, or NULL. Without @tags it is bio-based. */
 struct gendisk *iot_compat_alloc_disk(const struct iot_block_node *node,

@@ -61,9 +61,12 @@ static void iot_block_shed_intents(struct iot_block *block)
 	}
 }
 
-int iot_block_open(struct gendisk *disk, bool write, bool exclusive)
+static int iot_block_open(IOT_BLOCK_OPENED *opened, blk_mode_t mode)
 {
+	struct gendisk *disk = iot_opened_disk(opened);
 	struct iot_block *block = disk->private_data;
+	bool exclusive = mode & BLK_OPEN_EXCL;
+	bool write = mode & BLK_OPEN_WRITE;
 	int status;
 
 	lockdep_assert_held(&disk->open_mutex);
@@ -79,7 +82,7 @@ int iot_block_open(struct gendisk *disk, bool write, bool exclusive)
 	return iot_errno(status);
 }
 
-void iot_block_release(struct gendisk *disk)
+static void iot_block_release(IOT_BLOCK_RELEASE_PARAMETERS(disk))
 {
 	struct iot_block *block = disk->private_data;
 
@@ -96,9 +99,9 @@ static int iot_block_ioctl(struct block_device *bdev, blk_mode_t mode,
 	return iot_channel_ioctl(&block->channel, command, arg);
 }
 
-#define IOT_BLOCK_FOPS                                                      \
-	.owner = THIS_MODULE, .open = iot_compat_block_open,                \
-	.release = iot_compat_block_release, .ioctl = iot_block_ioctl,      \
+#define IOT_BLOCK_FOPS                                          \
+	.owner = THIS_MODULE, .open = iot_block_open,           \
+	.release = iot_block_release, .ioctl = iot_block_ioctl, \
 	.compat_ioctl = blkdev_compat_ptr_ioctl
 
 static const struct block_device_operations iot_block_bio_fops = {
