@@ -63,6 +63,8 @@ static const struct {
 	{ NULL, iot_store_exit },
 	{ NULL, iot_profile_exit },
 	{ iot_hwgraph_init, iot_hwgraph_exit },
+	{ iot_inventory_init, iot_inventory_exit },
+	{ iot_graph_proc_init, iot_graph_proc_exit },
 	{ NULL, iot_admin_exit },
 	{ iot_server_init, iot_server_exit },
 	{ iot_bus_init, iot_bus_exit },

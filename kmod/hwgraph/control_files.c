@@ -1,15 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Keeps the tools' part of the graph current at the cost of one process for any
- * number of events. udev's rules write "stale" to the control device's
- * attribute "graph", which starts no process. The first such write sends a
- * uevent, and later ones are absorbed until its rule has written "updating".
+ * The files through which udev's rules and the tools keep the graph current:
+ * "graph" in the control device's sysfs folder, and one in /proc for CFGRAPH.
  */
 #include <iotree/device.h>
 #include <linux/capability.h>
 #include <linux/compat.h>
-#include <linux/jiffies.h>
-#include <linux/mutex.h>
 #include <linux/proc_fs.h>
 #include <linux/uaccess.h>
 
@@ -17,36 +13,6 @@
 #include "hwgraph/hwgraph.h"
 
 #define UPDATE_NAME "driver/iotree_graph"
-
-/* An event that udev never took must not absorb requests for ever. */
-#define REQUEST_LIFETIME (30 * HZ)
-
-static DEFINE_MUTEX(request_lock); /* guards the three below */
-static struct device *messenger;
-static bool requested;
-static unsigned long requested_at;
-
-void iot_hwgraph_set_messenger(struct device *dev)
-{
-	mutex_lock(&request_lock);
-	messenger = dev;
-	mutex_unlock(&request_lock);
-}
-
-void iot_graph_request_update(void)
-{
-	char *event[2] = { "IOTREE_EVENT=graph", NULL };
-
-	mutex_lock(&request_lock);
-	if (time_after(jiffies, requested_at + REQUEST_LIFETIME))
-		requested = false;
-	if (messenger && !requested) {
-		requested_at = jiffies;
-		requested = !kobject_uevent_env(&messenger->kobj, KOBJ_CHANGE,
-						event);
-	}
-	mutex_unlock(&request_lock);
-}
 
 static ssize_t graph_store(struct device *dev, struct device_attribute *attr,
 			   const char *word, size_t count)
@@ -58,9 +24,7 @@ static ssize_t graph_store(struct device *dev, struct device_attribute *attr,
 		if (iot_hwgfs_is_mounted())
 			iot_graph_request_update();
 	} else if (sysfs_streq(word, "updating")) {
-		mutex_lock(&request_lock);
-		requested = false;
-		mutex_unlock(&request_lock);
+		iot_graph_update_begun();
 	} else {
 		return -EINVAL;
 	}
@@ -115,14 +79,14 @@ static const struct proc_ops update_operations = {
 #endif
 };
 
-int iot_update_init(void)
+int iot_graph_proc_init(void)
 {
 	if (!proc_create(UPDATE_NAME, 0200, NULL, &update_operations))
 		return -ENOMEM;
 	return 0;
 }
 
-void iot_update_exit(void)
+void iot_graph_proc_exit(void)
 {
 	remove_proc_entry(UPDATE_NAME, NULL);
 }

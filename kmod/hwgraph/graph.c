@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The structure of the hardware graph: making, finding and removing. */
 #include <linux/ctype.h>
+#include <linux/export.h>
 #include <linux/slab.h>
 #include <linux/timekeeping.h>
 
@@ -16,6 +17,27 @@ static u64 last_id;
 
 #define named(node) rb_entry(node, struct iot_vertex, name_node)
 #define numbered(node) rb_entry(node, struct iot_vertex, id_node)
+
+struct iot_vertex *iot_vertex_get(struct iot_vertex *vertex)
+{
+	kref_get(&vertex->ref);
+	return vertex;
+}
+EXPORT_SYMBOL_GPL(iot_vertex_get);
+
+static void release_vertex(struct kref *ref)
+{
+	struct iot_vertex *vertex = container_of(ref, typeof(*vertex), ref);
+
+	kfree_rcu(vertex, rcu);
+}
+
+void iot_vertex_put(struct iot_vertex *vertex)
+{
+	if (!IS_ERR_OR_NULL(vertex))
+		kref_put(&vertex->ref, release_vertex);
+}
+EXPORT_SYMBOL_GPL(iot_vertex_put);
 
 /* Skips slashes, and returns the length of the edge label at *@path. */
 static size_t next_step(const char **path)
@@ -333,39 +355,18 @@ struct iot_vertex *iot_graph_make(struct iot_vertex *from, const char *path,
 	return replace_child(here, shape);
 }
 
-static void remove_all(void)
-{
-	down_write(&iot_graph_lock);
-	iot_graph_remove(iot_graph_root);
-	up_write(&iot_graph_lock);
-}
-
 int iot_hwgraph_init(void)
 {
-	int error;
-
 	iot_graph_root = allocate("", 0, &directory);
 	if (!iot_graph_root)
 		return -ENOMEM;
 	iot_graph_root->built = true;
-	error = iot_inventory_init();
-	if (error)
-		goto free_root;
-	error = iot_update_init();
-	if (error)
-		goto exit_inventory;
 	return 0;
-
-exit_inventory:
-	iot_inventory_exit();
-free_root:
-	remove_all();
-	return error;
 }
 
 void iot_hwgraph_exit(void)
 {
-	iot_update_exit();
-	iot_inventory_exit();
-	remove_all();
+	down_write(&iot_graph_lock);
+	iot_graph_remove(iot_graph_root);
+	up_write(&iot_graph_lock);
 }

@@ -128,12 +128,9 @@ void iot_graph_free_rows(struct iot_vertex *vertex);
 
 /* Asks the tools for an update. Not under iot_graph_lock. */
 void iot_graph_request_update(void);
+/* The tools have begun one, so the next request is not absorbed. */
+void iot_graph_update_begun(void);
 bool iot_hwgfs_is_mounted(void);
-
-int iot_update_init(void);
-void iot_update_exit(void);
-int iot_inventory_init(void);
-void iot_inventory_exit(void);
 
 extern const struct xattr_handler iot_hwgfs_user_xattrs;
 ssize_t iot_hwgfs_listxattr(struct dentry *dentry, char *buffer, size_t size);

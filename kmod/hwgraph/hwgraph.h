@@ -12,6 +12,10 @@ struct iot_report;
 
 int iot_hwgraph_init(void);
 void iot_hwgraph_exit(void);
+int iot_inventory_init(void);
+void iot_inventory_exit(void);
+int iot_graph_proc_init(void);
+void iot_graph_proc_exit(void);
 /* Never fails, so that it can come after the module is in use. */
 int iot_hwgfs_init(void);
 void iot_hwgfs_exit(void);

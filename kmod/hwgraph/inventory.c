@@ -7,6 +7,7 @@
 #include <linux/xarray.h>
 
 #include "hwgraph/graph.h"
+#include "hwgraph/hwgraph.h"
 
 #define TABLE_NAME "driver/iotree_inventory"
 

@@ -5,27 +5,6 @@
 
 #include "hwgraph/graph.h"
 
-struct iot_vertex *iot_vertex_get(struct iot_vertex *vertex)
-{
-	kref_get(&vertex->ref);
-	return vertex;
-}
-EXPORT_SYMBOL_GPL(iot_vertex_get);
-
-static void release_vertex(struct kref *ref)
-{
-	struct iot_vertex *vertex = container_of(ref, typeof(*vertex), ref);
-
-	kfree_rcu(vertex, rcu);
-}
-
-void iot_vertex_put(struct iot_vertex *vertex)
-{
-	if (!IS_ERR_OR_NULL(vertex))
-		kref_put(&vertex->ref, release_vertex);
-}
-EXPORT_SYMBOL_GPL(iot_vertex_put);
-
 struct iot_vertex *iot_vertex_find(struct iot_vertex *from, const char *path)
 {
 	struct iot_vertex *vertex;
