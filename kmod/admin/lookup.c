@@ -19,8 +19,8 @@ const struct iot_admin_set *iot_admin_locked(void)
 }
 
 /* The index of the first entry that does not sort before the two. */
-static size_t iot_admin_bound(const struct iot_admin_set *set,
-			      const char *target, const char *label)
+static size_t iot_admin_search(const struct iot_admin_set *set,
+			       const char *target, const char *label)
 {
 	size_t low = 0, high = set->count;
 
@@ -44,7 +44,7 @@ size_t iot_admin_of(const struct iot_admin_set *set, const char *target,
 
 	if (!set)
 		return 0;
-	start = iot_admin_bound(set, target, "");
+	start = iot_admin_search(set, target, "");
 	end = start;
 	while (end < set->count && !strcmp(set->entries[end].target, target))
 		end++;
@@ -60,7 +60,7 @@ const char *iot_admin_find(const struct iot_admin_set *set, const char *target,
 
 	if (!set)
 		return NULL;
-	index = iot_admin_bound(set, target, label);
+	index = iot_admin_search(set, target, label);
 	if (index == set->count)
 		return NULL;
 	entry = &set->entries[index];

@@ -19,7 +19,7 @@ static void iot_turn_nodes(struct iot_device *dev, const struct iot_node *off)
 
 	spin_lock_irq(&dev->lock);
 	list_for_each_entry(node, &dev->nodes, link)
-		if (!off || node->unit == off->unit)
+		if (!off || node->minor_index == off->minor_index)
 			WRITE_ONCE(node->turned_off, !!off);
 	spin_unlock_irq(&dev->lock);
 	list_for_each_entry(node, &dev->nodes, link)

@@ -40,7 +40,7 @@ struct iot_node_ops {
 struct iot_node {
 	const struct iot_node_ops *ops;
 	struct iot_devno devno; /* at the latest in publish */
-	unsigned int unit;
+	unsigned int minor_index; /* among the device's; drivers see it as @unit */
 	const char *prefix; /* or NULL */
 	const char *suffix; /* or NULL */
 

@@ -181,14 +181,13 @@ void iot_numbers_release(struct iot_device *dev)
 }
 
 struct iot_devno iot_numbers_devno(const struct iot_device *dev,
-				   unsigned int unit, bool block)
+				   unsigned int minor_index, bool block)
 {
 	unsigned int major = block ? dev->numbers->block_major :
 				     dev->numbers->char_major;
+	unsigned int minor = dev->instance * dev->driver->minors + minor_index;
 
-	return (struct iot_devno){
-		MKDEV(major, dev->instance * dev->driver->minors + unit), block
-	};
+	return (struct iot_devno){ MKDEV(major, minor), block };
 }
 
 static struct xarray *iot_nodes_of(struct iot_devno devno)

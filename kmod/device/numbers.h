@@ -21,7 +21,7 @@ int iot_numbers_claim(struct iot_device *dev,
 		      struct iot_report *why);
 void iot_numbers_release(struct iot_device *dev);
 struct iot_devno iot_numbers_devno(const struct iot_device *dev,
-				   unsigned int unit, bool block);
+				   unsigned int minor_index, bool block);
 int iot_node_publish(struct iot_node *node);
 void iot_node_withdraw(struct iot_node *node);
 /*

@@ -10,60 +10,60 @@
 #define IOT_SPACES " \t\r\n\v\f"
 
 /* Largest first, and ended by a scale of 0. */
-struct iot_unit {
-	const char *suffix;
+struct iot_suffix {
+	const char *text;
 	u64 scale;
 };
 
-static const struct iot_unit iot_no_units[] = { { "", 1 }, {} };
+static const struct iot_suffix iot_no_suffixes[] = { { "", 1 }, {} };
 
-static const struct iot_unit iot_size_units[] = {
+static const struct iot_suffix iot_size_suffixes[] = {
 	{ "P", BIT_ULL(50) }, { "T", BIT_ULL(40) }, { "G", BIT_ULL(30) },
 	{ "M", BIT_ULL(20) }, { "K", BIT_ULL(10) }, { "", 1 }, {}
 };
 
-static const struct iot_unit iot_time_units[] = {
+static const struct iot_suffix iot_time_suffixes[] = {
 	{ "s", NSEC_PER_SEC }, { "ms", NSEC_PER_MSEC }, { "us", NSEC_PER_USEC },
 	{ "ns", 1 },
 	/* Only read: the micro sign and the Greek mu, in UTF-8. */
 	{ "\xc2\xb5s", NSEC_PER_USEC }, { "\xce\xbcs", NSEC_PER_USEC }, {}
 };
 
-static const struct iot_unit iot_percent_units[] = { { "%", 10000 }, {} };
+static const struct iot_suffix iot_percent_suffixes[] = { { "%", 10000 }, {} };
 
 static const struct {
 	const char *name;
 	const char *wanted;
-	const struct iot_unit *units;
+	const struct iot_suffix *suffixes;
 } iot_types[] = {
 	[IOT_OPTION_BOOL] = { "yes|no", "yes or no" },
-	[IOT_OPTION_NUMBER] = { "NUMBER", "a whole number", iot_no_units },
+	[IOT_OPTION_NUMBER] = { "NUMBER", "a whole number", iot_no_suffixes },
 	[IOT_OPTION_SIZE] = { "SIZE", "a size such as 512, 4K, 64M or 1T",
-			      iot_size_units },
+			      iot_size_suffixes },
 	[IOT_OPTION_TIME] = { "TIME", "a time such as 50us, 2ms or 1.5s",
-			      iot_time_units },
+			      iot_time_suffixes },
 	[IOT_OPTION_PERCENT] = { "PERCENT", "a percentage such as 5% or 0.1%",
-				 iot_percent_units },
+				 iot_percent_suffixes },
 	[IOT_OPTION_CHOICE] = {},
 	[IOT_OPTION_TEXT] = { "TEXT" },
 };
 
-static u64 iot_unit_scale(enum iot_option_type type, const char *suffix)
+static u64 iot_suffix_scale(enum iot_option_type type, const char *text)
 {
-	const struct iot_unit *unit;
+	const struct iot_suffix *suffix;
 
-	for (unit = iot_types[type].units; unit->scale; unit++) {
-		size_t length = strlen(unit->suffix);
-		const char *rest = suffix + length;
+	for (suffix = iot_types[type].suffixes; suffix->scale; suffix++) {
+		size_t length = strlen(suffix->text);
+		const char *rest = text + length;
 
-		if (strncasecmp(suffix, unit->suffix, length))
+		if (strncasecmp(text, suffix->text, length))
 			continue;
 		if (!*rest)
-			return unit->scale;
+			return suffix->scale;
 		if (type == IOT_OPTION_SIZE &&
 		    (!strcasecmp(rest, "B") ||
 		     (length && !strcasecmp(rest, "iB"))))
-			return unit->scale;
+			return suffix->scale;
 	}
 	return 0;
 }
@@ -88,8 +88,8 @@ static int iot_parse_quantity(enum iot_option_type type, const char *text,
 			return -ERANGE;
 		any = true;
 	}
-	/* Zero needs no unit. */
-	scale = !digits && !*text ? 1 : iot_unit_scale(type, text);
+	/* Zero needs no suffix. */
+	scale = !digits && !*text ? 1 : iot_suffix_scale(type, text);
 	if (!any || !scale)
 		return -EINVAL;
 	if (check_mul_overflow(digits, scale, &digits))
@@ -101,22 +101,22 @@ static int iot_parse_quantity(enum iot_option_type type, const char *text,
 static void iot_format_quantity(struct seq_buf *out, enum iot_option_type type,
 				u64 value)
 {
-	const struct iot_unit *unit;
+	const struct iot_suffix *suffix;
 	u64 whole, remainder;
 
 	if (!value) {
 		seq_buf_printf(out, "0");
 		return;
 	}
-	for (unit = iot_types[type].units; unit->scale; unit++) {
-		whole = div64_u64_rem(value, unit->scale, &remainder);
+	for (suffix = iot_types[type].suffixes; suffix->scale; suffix++) {
+		whole = div64_u64_rem(value, suffix->scale, &remainder);
 		if (!remainder) {
-			seq_buf_printf(out, "%llu%s", whole, unit->suffix);
+			seq_buf_printf(out, "%llu%s", whole, suffix->text);
 			return;
 		}
 	}
-	/* Only a percentage has no unit that divides everything. */
-	whole = div64_u64_rem(value, iot_percent_units->scale, &remainder);
+	/* Only a percentage has no suffix that divides everything. */
+	whole = div64_u64_rem(value, iot_percent_suffixes->scale, &remainder);
 	seq_buf_printf(out, "%llu.%04llu%%", whole, remainder);
 }
 

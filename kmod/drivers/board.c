@@ -10,7 +10,7 @@
 
 #include "drivers/drivers.h"
 
-struct iot_board_unit {
+struct iot_board_usage {
 	/* Guards the counts. maddmap takes it inside mmap_lock. */
 	spinlock_t lock;
 	u32 opens;
@@ -21,14 +21,14 @@ struct iot_board_unit {
 
 static void iot_board_use(struct iot_channel *channel, int opens, int mappings)
 {
-	struct iot_board_unit *unit = channel->handle;
+	struct iot_board_usage *usage = channel->handle;
 
-	spin_lock(&unit->lock);
-	unit->opens += opens;
-	unit->mappings += mappings;
-	if (!unit->opens && !unit->mappings)
-		unit->last_closes++;
-	spin_unlock(&unit->lock);
+	spin_lock(&usage->lock);
+	usage->opens += opens;
+	usage->mappings += mappings;
+	if (!usage->opens && !usage->mappings)
+		usage->last_closes++;
+	spin_unlock(&usage->lock);
 }
 
 static int iot_board_open(struct iot_channel *channel)
@@ -64,11 +64,11 @@ static int iot_board_mmap(struct iot_channel *channel,
 static void iot_board_munmap(struct iot_channel *channel,
 			     const struct iot_mmap_request *request)
 {
-	struct iot_board_unit *unit = channel->handle;
+	struct iot_board_usage *usage = channel->handle;
 
-	spin_lock(&unit->lock);
-	unit->unmaps++;
-	spin_unlock(&unit->lock);
+	spin_lock(&usage->lock);
+	usage->unmaps++;
+	spin_unlock(&usage->lock);
 }
 
 /* Polled, since an interrupt could reach another CPU after the close. */
@@ -154,7 +154,7 @@ static int iot_board_read_write(struct iot_request *request)
 
 static struct iot_board_info iot_board_describe(struct iot_device *dev)
 {
-	struct iot_board_unit *unit = dev->handle;
+	struct iot_board_usage *usage = dev->handle;
 	struct iot_board *board = dev->hw;
 	struct iot_board_info info = {
 		.memory_size = board->memory_size,
@@ -162,12 +162,12 @@ static struct iot_board_info iot_board_describe(struct iot_device *dev)
 		.fifo_used = iot_board_fifo_used(board),
 	};
 
-	spin_lock(&unit->lock);
-	info.opens = unit->opens;
-	info.mappings = unit->mappings;
-	info.last_closes = unit->last_closes;
-	info.unmaps = unit->unmaps;
-	spin_unlock(&unit->lock);
+	spin_lock(&usage->lock);
+	info.opens = usage->opens;
+	info.mappings = usage->mappings;
+	info.last_closes = usage->last_closes;
+	info.unmaps = usage->unmaps;
+	spin_unlock(&usage->lock);
 	return info;
 }
 
@@ -220,7 +220,7 @@ static void iot_board_powerfail(struct iot_device *dev)
 static int iot_board_configure(struct iot_device *dev, struct iot_report *why)
 {
 	static const struct iot_char_node node = {};
-	struct iot_board_unit *unit;
+	struct iot_board_usage *usage;
 	int status;
 
 	if (!iot_device_is(dev, "board"))
@@ -231,11 +231,11 @@ static int iot_board_configure(struct iot_device *dev, struct iot_report *why)
 				   INV_NONE, INV_NONE, INV_NONE);
 	if (status)
 		return status;
-	unit = kzalloc(sizeof(*unit), GFP_KERNEL);
-	if (!unit)
+	usage = kzalloc(sizeof(*usage), GFP_KERNEL);
+	if (!usage)
 		return -ENOMEM;
-	spin_lock_init(&unit->lock);
-	dev->handle = unit;
+	spin_lock_init(&usage->lock);
+	dev->handle = usage;
 	return 0;
 }
 

@@ -12,78 +12,78 @@
 #include "models/dump_memory.h"
 
 /* Only the dump routines change it, and they never run side by side. */
-struct dump_unit {
+struct dump_state {
 	struct iot_device *dev;
 	struct iot_dump_geometry geometry;
 	u64 position; /* of the next record */
 	u64 volume_end; /* equal to @position while no volume is open */
 };
 
-static int dump_put(struct dump_unit *unit, void *record)
+static int dump_put(struct dump_state *state, void *record)
 {
-	return iot_dump_memory_transfer(unit->dev, IOT_OP_WRITE, unit->position,
+	return iot_dump_memory_transfer(state->dev, IOT_OP_WRITE, state->position,
 					record, IOT_DUMP_RECORD_SIZE);
 }
 
 static int dump_open_dump(struct iot_device *dev, void **handle)
 {
-	struct dump_unit *unit = dev->handle;
+	struct dump_state *state = dev->handle;
 
-	unit->position = 0;
-	unit->volume_end = 0;
-	*handle = unit;
+	state->position = 0;
+	state->volume_end = 0;
+	*handle = state;
 	return 0;
 }
 
 /* A volume that refuses its first record is passed over, with no error. */
-static int dump_start_volume(struct dump_unit *unit, void *record)
+static int dump_start_volume(struct dump_state *state, void *record)
 {
-	while (unit->volume_end < unit->geometry.size) {
-		unit->volume_end += unit->geometry.volume_size;
-		if (!dump_put(unit, record))
+	while (state->volume_end < state->geometry.size) {
+		state->volume_end += state->geometry.volume_size;
+		if (!dump_put(state, record))
 			return IOT_TAKE_CHECKPOINT;
-		unit->position = unit->volume_end;
+		state->position = state->volume_end;
 	}
 	return -ENOSPC;
 }
 
 static int dump_write_dump(struct iot_dump_request *request)
 {
-	struct dump_unit *unit = request->handle;
+	struct dump_state *state = request->handle;
 	int status;
 
 	if (request->length != IOT_DUMP_RECORD_SIZE)
 		return -IOT_EINVAL_ILLEGAL_REQUEST_SIZE;
-	if (unit->position == unit->volume_end)
-		status = dump_start_volume(unit, request->buffer);
+	if (state->position == state->volume_end)
+		status = dump_start_volume(state, request->buffer);
 	else
-		status = dump_put(unit, request->buffer);
+		status = dump_put(state, request->buffer);
 	if (status < 0) {
-		unit->position = unit->volume_end;
+		state->position = state->volume_end;
 		return status;
 	}
-	request->offset = unit->position;
-	unit->position += IOT_DUMP_RECORD_SIZE;
+	request->offset = state->position;
+	state->position += IOT_DUMP_RECORD_SIZE;
 	return status;
 }
 
 static int dump_read_dump(struct iot_dump_request *request)
 {
-	struct dump_unit *unit = request->handle;
+	struct dump_state *state = request->handle;
 
-	return iot_dump_memory_transfer(unit->dev, IOT_OP_READ, request->offset,
+	return iot_dump_memory_transfer(state->dev, IOT_OP_READ, request->offset,
 					request->buffer, request->length);
 }
 
 /* A record of zeros is the end-of-file mark of a volume that is not full. */
 static int dump_close_dump(void *handle)
 {
-	struct dump_unit *unit = handle;
+	struct dump_state *state = handle;
 	int status = 0;
 
-	if (unit->position != unit->volume_end)
-		status = dump_put(unit, NULL);
-	unit->position = unit->volume_end;
+	if (state->position != state->volume_end)
+		status = dump_put(state, NULL);
+	state->position = state->volume_end;
 	return status;
 }
 
@@ -111,18 +111,18 @@ static int dump_move(struct iot_request *request, u64 offset, void *bounce,
 
 static int dump_read_write(struct iot_request *request)
 {
-	struct dump_unit *unit = request->channel->handle;
+	struct dump_state *state = request->channel->handle;
 	u64 offset = request->offset;
 	int status = 0;
 	void *bounce;
 
-	if (offset >= unit->geometry.size)
+	if (offset >= state->geometry.size)
 		return request->op == IOT_OP_READ ? 0 : -ENOSPC;
 	bounce = kmalloc(IOT_DUMP_RECORD_SIZE, GFP_KERNEL);
 	if (!bounce)
 		return -ENOMEM;
 	while (!status && iov_iter_count(request->iter) &&
-	       offset < unit->geometry.size) {
+	       offset < state->geometry.size) {
 		size_t length = min_t(size_t, iov_iter_count(request->iter),
 				      IOT_DUMP_RECORD_SIZE -
 					      offset % IOT_DUMP_RECORD_SIZE);
@@ -138,25 +138,25 @@ static int dump_read_write(struct iot_request *request)
 static int dump_configure(struct iot_device *dev, struct iot_report *why)
 {
 	struct iot_char_node node = {};
-	struct dump_unit *unit;
+	struct dump_state *state;
 	int status;
 
 	if (!iot_device_is(dev, "dump"))
 		return -IOT_ENXIO_NAME_NOT_RECOGNIZED;
-	unit = kzalloc(sizeof(*unit), GFP_KERNEL);
-	if (!unit)
+	state = kzalloc(sizeof(*state), GFP_KERNEL);
+	if (!state)
 		return -ENOMEM;
-	unit->dev = dev;
-	unit->geometry = iot_dump_memory_geometry(dev);
-	node.size = unit->geometry.size;
+	state->dev = dev;
+	state->geometry = iot_dump_memory_geometry(dev);
+	node.size = state->geometry.size;
 	status = iot_add_char_node(dev, &node) ?:
 		 iot_inventory_add(dev->vertex, INV_MISC, INV_MISC_OTHER,
 				   INV_NONE, INV_NONE, INV_NONE);
 	if (status) {
-		kfree(unit);
+		kfree(state);
 		return status;
 	}
-	dev->handle = unit;
+	dev->handle = state;
 	return 0;
 }
 

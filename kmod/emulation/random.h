@@ -4,7 +4,7 @@
 
 #include <linux/siphash.h>
 
-/* The @n-th number of @seed's sequence, the same on every kernel and machine. */
+/* The @n-th number of @seed's sequence, the same on every kernel and host. */
 static inline u32 iot_random(u64 seed, u64 n)
 {
 	const siphash_key_t key = { { seed, 0 } };

@@ -17,7 +17,7 @@ static size_t iot_in_page(u64 offset, u64 length)
 	size_t piece = min_t(u64, length, PAGE_SIZE - offset_in_page(offset));
 
 	/*
-	 * Knowing the bound, gcc would copy with a string instruction, in place
+	 * Knowing the limit, gcc would copy with a string instruction, in place
 	 * of the memcpy() that the kernel has chosen for this CPU.
 	 */
 	OPTIMIZER_HIDE_VAR(piece);

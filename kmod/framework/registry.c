@@ -37,7 +37,7 @@ static int iot_model_add(const struct iot_model *model)
 	struct iot_model_entry *entry;
 	int err;
 
-	err = iot_model_vet(model);
+	err = iot_model_validate(model);
 	if (err)
 		return err;
 	if (iot_model_find(model->mnemonic)) {
@@ -58,7 +58,7 @@ static int iot_driver_add(const struct iot_driver *driver,
 	struct iot_driver_entry *entry;
 	int err;
 
-	err = iot_driver_vet(driver);
+	err = iot_driver_validate(driver);
 	if (err)
 		return err;
 	if (iot_driver_called(driver->name)) {

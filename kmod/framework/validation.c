@@ -23,8 +23,8 @@ static __printf(3, 4) int iot_refuse(const char *kind, const char *name,
 }
 
 /* A number follows each: a last digit would make "a1" 0 and "a" 10 one name. */
-static int iot_vet_word(const char *kind, const char *name, const char *field,
-			const char *word, size_t limit)
+static int iot_check_word(const char *kind, const char *name, const char *field,
+			  const char *word, size_t limit)
 {
 	size_t length = word ? strlen(word) : 0;
 
@@ -75,7 +75,7 @@ static const char *iot_option_flaw(const struct iot_option *option, size_t room)
 	}
 }
 
-static int iot_vet_presets(const struct iot_model *model)
+static int iot_check_presets(const struct iot_model *model)
 {
 	struct iot_option_set set = { model->options };
 	struct iot_report why = {};
@@ -92,16 +92,16 @@ static int iot_vet_presets(const struct iot_model *model)
 			  why.detail);
 }
 
-int iot_model_vet(const struct iot_model *model)
+int iot_model_validate(const struct iot_model *model)
 {
 	const char *name = model->mnemonic;
 	const struct iot_option *option;
 	const char *flaw;
 	int err;
 
-	err = iot_vet_word("model", name, "mnemonic", name, IOT_MNEMONIC_MAX) ?:
-	      iot_vet_word("model", name, "io_class", model->io_class,
-			   CF_NAME_MAX - 1);
+	err = iot_check_word("model", name, "mnemonic", name, IOT_MNEMONIC_MAX) ?:
+	      iot_check_word("model", name, "io_class", model->io_class,
+			     CF_NAME_MAX - 1);
 	if (err)
 		return err;
 	if (!model->description)
@@ -115,7 +115,7 @@ int iot_model_vet(const struct iot_model *model)
 			return iot_refuse("model", name, "its option %s %s",
 					  option->key, flaw);
 	}
-	return iot_vet_presets(model);
+	return iot_check_presets(model);
 }
 
 static const char *iot_driver_flaw(const struct iot_driver *driver)
@@ -133,7 +133,7 @@ static const char *iot_driver_flaw(const struct iot_driver *driver)
 	return NULL;
 }
 
-int iot_driver_vet(const struct iot_driver *driver)
+int iot_driver_validate(const struct iot_driver *driver)
 {
 	const char *flaw;
 	int err;
@@ -143,8 +143,8 @@ int iot_driver_vet(const struct iot_driver *driver)
 		       driver->version, IOT_DRIVER_VERSION);
 		return -EPROTO;
 	}
-	err = iot_vet_word("driver", driver->name, "name", driver->name,
-			   IOT_MNEMONIC_MAX);
+	err = iot_check_word("driver", driver->name, "name", driver->name,
+			     IOT_MNEMONIC_MAX);
 	if (err)
 		return err;
 	flaw = iot_driver_flaw(driver);

@@ -6,7 +6,7 @@
 #include <iotree/model.h>
 
 /* Both give 0, or an errno after a sentence in the kernel's log. */
-int iot_model_vet(const struct iot_model *model);
-int iot_driver_vet(const struct iot_driver *driver);
+int iot_model_validate(const struct iot_model *model);
+int iot_driver_validate(const struct iot_driver *driver);
 
 #endif

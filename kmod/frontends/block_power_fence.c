@@ -25,7 +25,7 @@ void iot_fence_destroy(struct iot_fence *fence)
 }
 
 /*
- * What the cut left alone can be read, since LVM must read a disk's label to
+ * What the cut left alone can be read, since LVM must read its metadata to
  * let go of it. What it undid would look to the holder like corruption.
  */
 bool iot_fence_stops(struct iot_fence *fence, const struct iot_op *op)

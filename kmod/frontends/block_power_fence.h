@@ -2,7 +2,7 @@
 /*
  * A filesystem that ran on after its disk lost its cache would commit on top of
  * writes that are not there. The fence gives it errors until it lets go, as if
- * its machine had lost power too.
+ * its host had lost power too.
  */
 #ifndef IOT_FRONTENDS_BLOCK_POWER_FENCE_H
 #define IOT_FRONTENDS_BLOCK_POWER_FENCE_H

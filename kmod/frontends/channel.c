@@ -130,7 +130,7 @@ int iot_channel_reserve(struct iot_channel *channel, struct iot_node *node,
 	*channel = (struct iot_channel){
 		.dev = dev,
 		.handle = dev->handle,
-		.unit = node->unit,
+		.unit = node->minor_index,
 		.flags = flags,
 		.intents = flags & IOT_INTENTS,
 	};

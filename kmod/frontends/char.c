@@ -274,7 +274,7 @@ static int iot_char_publish(struct iot_node *node)
 	struct device *device = &to_iot_char(node)->device;
 	int err;
 
-	node->devno = iot_numbers_devno(node->dev, node->unit, false);
+	node->devno = iot_numbers_devno(node->dev, node->minor_index, false);
 	device->devt = node->devno.number;
 	err = dev_set_name(device, "iot%s%s%s", node->prefix ?: "",
 			   dev_name(&node->dev->dev), node->suffix ?: "");
@@ -327,7 +327,7 @@ int iot_add_char_node(struct iot_device *dev, const struct iot_char_node *node)
 	chr->size = node->size;
 	chr->ignore_seek = node->ignore_seek;
 	chr->node.ops = &iot_char_ops;
-	chr->node.unit = node->unit;
+	chr->node.minor_index = node->unit;
 	chr->node.prefix = node->prefix;
 	chr->node.suffix = node->suffix;
 

@@ -39,7 +39,7 @@ void iot_vertex_put(struct iot_vertex *vertex)
 }
 EXPORT_SYMBOL_GPL(iot_vertex_put);
 
-/* Skips slashes, and returns the length of the edge label at *@path. */
+/* Skips slashes, and returns the length of the edge's name at *@path. */
 static size_t next_step(const char **path)
 {
 	*path += strspn(*path, "/");
@@ -165,7 +165,7 @@ static struct iot_vertex *allocate(const char *name, size_t length,
 	vertex->id = ++last_id;
 	vertex->type = shape->type;
 	vertex->number = shape->number;
-	vertex->stamp = shape->stamp;
+	vertex->generation = shape->generation;
 	vertex->target = shape->target;
 	vertex->made = ktime_get_real_seconds();
 	INIT_LIST_HEAD(&vertex->declared);
@@ -241,7 +241,7 @@ static bool is_wanted(const struct iot_vertex *vertex)
 
 /*
  * Removing a vertex dooms the edges into it, and removing those may leave
- * their sources empty. A list in place of recursion bounds the stack.
+ * their sources empty. A list in place of recursion keeps the stack small.
  */
 static void remove_doomed(struct hlist_head *doomed)
 {
@@ -301,7 +301,7 @@ static bool has_shape(const struct iot_vertex *vertex,
 		      const struct iot_shape *shape)
 {
 	return vertex->type == shape->type && vertex->number == shape->number &&
-	       vertex->stamp == shape->stamp && vertex->target == shape->target;
+	       vertex->generation == shape->generation && vertex->target == shape->target;
 }
 
 /* The new one comes first, so that what is above them both is not pruned. */

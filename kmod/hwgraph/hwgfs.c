@@ -272,7 +272,7 @@ static int hwgfs_init_fs_context(struct fs_context *fc)
 	return 0;
 }
 
-/* Not FS_USERNS_MOUNT: its leaves open the machine's devices. */
+/* Not FS_USERNS_MOUNT: its leaves open the host's devices. */
 static struct file_system_type hwgfs_type = {
 	.owner = THIS_MODULE,
 	.name = "hwgfs",

@@ -185,7 +185,7 @@ int iot_edge_remove(struct iot_vertex *from, const char *path)
 EXPORT_SYMBOL_GPL(iot_edge_remove);
 
 struct iot_vertex *iot_edge_next(struct iot_vertex *from, u64 *cursor,
-				 char *label)
+				 char *name)
 {
 	struct iot_vertex *next;
 
@@ -193,7 +193,7 @@ struct iot_vertex *iot_edge_next(struct iot_vertex *from, u64 *cursor,
 	next = iot_graph_child_from(iot_vertex_or_root(from), *cursor);
 	if (next) {
 		*cursor = next->id + 1;
-		strscpy(label, next->name, IOT_HW_EDGE_MAX);
+		strscpy(name, next->name, IOT_HW_EDGE_MAX);
 		next = iot_vertex_get(next->target ?: next);
 	}
 	up_read(&iot_graph_lock);

@@ -112,7 +112,7 @@ static int dump_check_reserved(u64 start, u64 end)
 
 /*
  * It is not enough that the kernel does not use the range. The same is true of
- * the firmware's memory and of devices, and writing there could wreck the machine.
+ * the firmware's memory and of devices, and writing there could wreck the host.
  */
 static int dump_check_range(u64 start, u64 size, struct iot_report *why)
 {

@@ -16,7 +16,7 @@
 #define IOT_REEL_SETMARK 0x7000534dU /* one of SIMH's private markers */
 #define IOT_REEL_BAD 0x80000000U /* with a length: an unreadable record */
 
-/* Marks take none of the capacity, so they need a bound of their own. */
+/* Marks take none of the capacity, so they need a limit of their own. */
 #define IOT_REEL_MAX_FILEMARKS 0xffffffU
 
 /**

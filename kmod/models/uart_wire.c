@@ -5,7 +5,7 @@
 
 #include "models/uart_wire.h"
 
-/* At high speeds characters arrive in bursts, to bound the rate of timers. */
+/* At high speeds characters arrive in bursts, to limit the rate of timers. */
 #define BURST_NS NSEC_PER_MSEC
 
 /* A receiver that samples mid-bit stays in step with a speed this far off. */
