@@ -7,16 +7,89 @@ import sys
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from source import INCLUDE, find, report, sources, words
+from source import INCLUDE, code_of, find, report, sources, words
 
 KMOD = Path("kmod")
+# Lowest first. A folder uses what it defines itself, and what the layers below it define.
+LAYERS = [["compat"], ["device"], ["admin", "emulation"], ["hwgraph", "frontends"], ["framework"],
+          ["models"], ["drivers"], ["config"]]
+RANK = {folder: level for level, layer in enumerate(LAYERS) for folder in layer}
 # All that a built-in driver sees beyond the public headers.
 BUILT_IN = KMOD / "drivers/drivers.h"
 PRIVATE_MODELS = {"dump": KMOD / "models/dump_memory.h"}
 PUBLIC = r"(linux|asm|uapi|iotree)(/[\w-]+)+\.h"
+PROTOTYPE = r"(?m)^(?!static)\w[^;{#\n]*?\b(iot_\w+)\("
 VERSION = r"\b(LINUX_VERSION_\w+|KERNEL_VERSION|UTS_RELEASE|RHEL_\w+|IOT_HAVE_\w+)\b"
 # What a condition may ask outside kmod/compat: the configuration, the language, a header's guard.
 CONDITION = r"defined|IS_ENABLED|CONFIG_\w+|__cplusplus|\w+_H"
+# A name that is not a member or a tag, since those have namespaces of their own.
+NAME = r"(?<!\w)(?<!\.)(?<!->)(?<!struct )(?<!enum )([A-Za-z_]\w*)"
+# What follows a definition's storage class, in the kernel's style: it starts a line.
+DEFINITIONS = [r"(?:\w[\w *\n]*?[ *\n])?(\w+)\([^;{}]*\)(?:\n\t[^;{}\n]*)*\n\{",
+               r"\w[\w *]*?[ *](\w+)(?:\[\w*\])*(?: =|;)",
+               r"(?:DEFINE_\w+|DECLARE_\w+|H?LIST_HEAD)\((\w+)"]
+# An inline function or a macro: its name, and the code that it puts into its user.
+EXPANSIONS = [r"(?ms)^static [^;{}(]*?(\w+)\(([^;{}]*\n\{.*?^\})",
+              r"(?m)^#define (\w+)((?:\\\n|.)*)"]
+
+
+def defined(path: Path, static: bool) -> set[str]:
+    """The functions and data of a file: its static ones, or those that others can link to."""
+    code = re.sub(r"\b__printf\(.*?\) ", "", code_of(path))
+    start = "^static " if static else r"(?<![\w*]\n)^(?!static|DEFINE_STATIC|extern|struct \w+;)"
+    return {name for pattern in DEFINITIONS for name in re.findall(start + pattern, code, re.M)}
+
+
+def folders_behind() -> dict[str, set[str]]:
+    """For each name, the folders that its user needs: a public macro needs what it calls."""
+    behind = {name: {path.parent.name} for path in sources(KMOD, "*/*.c")
+              if path.parent.name in RANK for name in defined(path, static=False)}
+    bodies = {name: re.findall(NAME, body) for path in sources(Path("include"), "iotree/*.h")
+              for pattern in EXPANSIONS for name, body in re.findall(pattern, code_of(path))}
+
+    def expand(name: str) -> set[str]:
+        if name in bodies:
+            behind[name] = {folder for word in bodies.pop(name) for folder in expand(word)}
+        return behind.get(name, set())
+
+    for name in list(bodies):
+        expand(name)
+    return behind
+
+
+def folder_of(header: str, behind: dict[str, set[str]]) -> str | None:
+    """A public header belongs to a folder if that defines all its functions."""
+    public = Path("include", header)
+    if not public.is_file():
+        return header.split("/")[0]
+    declared = words([public], PROTOTYPE)
+    folders = {folder for name in declared for folder in behind.get(name, ())}
+    return folders.pop() if len(folders) == 1 else None
+
+
+def may_use(own: str, other: str | None) -> bool:
+    return other == own or RANK.get(other or "", -1) < RANK[own]
+
+
+def check_order() -> Iterator[str]:
+    behind = folders_behind()
+    for path in sources(KMOD, "**/*.[ch]"):
+        own = path.parent.relative_to(KMOD).as_posix()
+        if own == "sample":
+            continue
+        if own not in RANK:
+            yield f"{path}: {own} has no place among the layers in tools/lint/kmod_layers.py"
+            continue
+        for where, header in find(path, INCLUDE):
+            if ".." in header:
+                yield f"{where}: name {header} from kmod/"
+            elif not may_use(own, other := folder_of(header, behind)):
+                yield f"{where}: {own} may not include {header}, as {other} is not below it"
+        forbidden = {name: other for name in words([path], NAME) - defined(path, static=True)
+                     for other in sorted(behind.get(name, ())) if not may_use(own, other)}
+        for where, name in find(path, NAME) if forbidden else ():
+            if name in forbidden:
+                yield f"{where}: {own} may not use {name}, as {forbidden[name]} is not below it"
 
 
 def check_versions() -> Iterator[str]:
@@ -73,7 +146,7 @@ def check_exports() -> Iterator[str]:
     """The built-in drivers link without exports, so only a user's would miss one."""
     exported = words(sources(KMOD, "*/*.c"), r"EXPORT_SYMBOL_GPL\((\w+)\)")
     for path in sources(Path("include"), "iotree/*.h"):
-        for where, name in find(path, r"(?m)^(?!static)\w[^;{#\n]*?\b(iot_\w+)\("):
+        for where, name in find(path, PROTOTYPE):
             if name not in exported:
                 yield f"{where}: {name} is public, but not exported"
 
@@ -81,7 +154,7 @@ def check_exports() -> Iterator[str]:
 def main() -> int:
     if not sources(KMOD, "drivers/*.c"):
         sys.exit("kmod_layers.py: there is no kmod/drivers here; run it from the top folder")
-    return report([*check_versions(), *check_drivers(), *check_exports()])
+    return report([*check_order(), *check_versions(), *check_drivers(), *check_exports()])
 
 
 if __name__ == "__main__":
