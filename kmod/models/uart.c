@@ -417,7 +417,6 @@ const struct iot_model iot_uart_model = {
 	.description = "Emulated serial line",
 	.owner = THIS_MODULE,
 	.flags = IOT_MODEL_IRQ,
-	.parameters = { { "line", 65535 } },
 	.size = sizeof(struct iot_uart),
 	.options = uart_options,
 	.faults = IOT_FAULT_ALL | IOT_FAULT_IOPS | IOT_FAULT_GARBAGE |
