@@ -39,7 +39,7 @@ static int st_open(struct iot_channel *channel)
 	status = st_check_ready(channel);
 	mutex_unlock(&st->lock);
 
-	/* mt must get at a drive in any state, to report it or to mend it. */
+	/* mt must get at a drive in any state, to report it or to recover it. */
 	if (channel->flags & IOT_CHANNEL_NONBLOCK)
 		return 0;
 	if (status)

@@ -129,7 +129,7 @@ static int declare_leaf(struct iot_vertex *vertex,
 	struct iot_shape shape = {
 		.type = record->flags & CF_GRAPH_BLOCK ? S_IFBLK : S_IFCHR,
 		.number = MKDEV((u32)record->value[0], (u32)record->value[1]),
-		.generation = record->value[2],
+		.incarnation = record->value[2],
 	};
 
 	return PTR_ERR_OR_ZERO(claim(vertex, name_of(record), &shape));

@@ -165,7 +165,7 @@ static struct iot_vertex *allocate(const char *name, size_t length,
 	vertex->id = ++last_id;
 	vertex->type = shape->type;
 	vertex->number = shape->number;
-	vertex->generation = shape->generation;
+	vertex->incarnation = shape->incarnation;
 	vertex->target = shape->target;
 	vertex->made = ktime_get_real_seconds();
 	INIT_LIST_HEAD(&vertex->declared);
@@ -301,7 +301,7 @@ static bool has_shape(const struct iot_vertex *vertex,
 		      const struct iot_shape *shape)
 {
 	return vertex->type == shape->type && vertex->number == shape->number &&
-	       vertex->generation == shape->generation && vertex->target == shape->target;
+	       vertex->incarnation == shape->incarnation && vertex->target == shape->target;
 }
 
 /* The new one comes first, so that what is above them both is not pruned. */

@@ -34,7 +34,7 @@ struct iot_vertex {
 	umode_t type;
 	u16 path_length;
 	dev_t number;
-	u32 generation; /* differs once another device has taken @number */
+	u32 incarnation; /* differs once another device has taken @number */
 	time64_t made;
 
 	bool removed;
@@ -82,7 +82,7 @@ static inline struct iot_vertex *iot_vertex_or_root(struct iot_vertex *vertex)
 struct iot_shape {
 	umode_t type;
 	dev_t number;
-	u32 generation;
+	u32 incarnation;
 	struct iot_vertex *target;
 };
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Moving a tape, and its write ring, density and door. */
+/* Moving a tape, and its write protection, density and door. */
 #include "drive.h"
 
 static int protect(int fd, uint32_t on)

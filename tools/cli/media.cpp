@@ -90,7 +90,8 @@ int set_protection(const std::string& name, uint32_t on) {
             if (node.suffix == "n") {
                 const Fd tape(::open(node.devnode.c_str(), O_RDONLY | O_NONBLOCK | O_CLOEXEC));
                 if (!tape || ::ioctl(tape.get(), IOT_TAPE_SET_PROTECTED, &on) != 0) {
-                    fail_errno("cannot reach the write ring of {}, which may be in use", name);
+                    fail_errno("cannot change the write protection of {}, which may be in use",
+                               name);
                 }
                 return 0;
             }

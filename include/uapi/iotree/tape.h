@@ -41,7 +41,7 @@ struct iot_tape_medium {
 
 #define IOT_TAPE_GET_MEDIUM	_IOR(IOT_IOC_TYPE, 0xa0, struct iot_tape_medium)
 
-/* Points at 1 to take the write ring out, 0 to put it back. CAP_SYS_ADMIN. */
+/* Points at 1 to write-protect the tape, 0 to allow writes. CAP_SYS_ADMIN. */
 #define IOT_TAPE_SET_PROTECTED	_IOW(IOT_IOC_TYPE, 0xa1, __u32)
 
 #endif
