@@ -51,6 +51,14 @@ TEST(Renumbering, ANumberThatWasAskedForIsForGoodWhoeverAsked) {
     }
 }
 
+// As when a line with that number is added to a classic file.
+TEST(Renumbering, ANewRecordTakesOverARetiredNumber) {
+    Table table{
+        .records = {{.class_name = "disk", .instance = 2, .retired = true}, disk_at(2, "/c")}};
+    EXPECT_THAT(reassign(table, {{1, 2, "f:1"}}), IsEmpty());
+    EXPECT_THAT(table.records, ElementsAre(disk_at(2, "/c")));
+}
+
 TEST_F(Merge, SharedDisksTakeTheOtherNodesNumbersAndKeepTheirOwnPaths) {
     table.records = {disk_at(0, "/a", "wwn:local"), disk_at(1, "/b", "wwn:y"),
                      disk_at(2, "/c", "wwn:x")};

@@ -52,10 +52,10 @@ std::vector<std::string> reassign(Table& table, const std::vector<Request>& requ
     std::vector<bool> is_moved(table.records.size()); // two files may ask for the same
     for (const auto& [index, instance, where] : requests) {
         const Record& record = table.records[index];
+        renumberings.push_back(
+            {index, instance, fmt::format("renumbered from {} by {}", record.name(), where)});
         if (record.instance != instance && !is_moved[index]) {
             is_moved[index] = true;
-            renumberings.push_back(
-                {index, instance, fmt::format("renumbered from {} by {}", record.name(), where)});
             changes.push_back(fmt::format("{} becomes {}{} ({}; {})", record.name(),
                                           record.class_name, instance, describe_device(record),
                                           where));

@@ -43,11 +43,15 @@ void renumber_records(Table& table, const std::vector<Renumbering>& renumberings
     std::unordered_set<std::string> taken;
     for (const auto& [index, instance, why] : renumberings) {
         Record& record = table.records[index];
-        Record vacated = left_behind(record, record.class_name + std::to_string(instance));
+        const std::string name = record.class_name + std::to_string(instance);
+        taken.insert(name);
+        if (record.instance == instance) {
+            continue;
+        }
+        Record vacated = left_behind(record, name);
         record.instance = instance;
         record.why = why;
         record.provisional = record.interim = false;
-        taken.insert(record.name());
         table.records.push_back(std::move(vacated));
     }
     std::erase_if(table.records, [&](const Record& record) {

@@ -16,8 +16,9 @@ struct Renumbering {
 };
 
 // Changes the numbers all at once, so that they can swap and rotate. A number that is left free is
-// retired, so that an old fstab line reaches no new device; a retired one may be taken. The caller
-// has made sure that no two devices end with one number. Indexes into the table do not survive.
+// retired, so that an old fstab line reaches no new device. A retired number may be asked for, even
+// by a new record that has it already. The caller has made sure that no two devices end with one
+// number. Indexes into the table do not survive.
 void renumber_records(Table& table, const std::vector<Renumbering>& renumberings);
 // Gives the device that number. If another device has it, the two swap.
 void renumber_record(Table& table, const std::string& name, uint32_t instance);
