@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 #pragma once
 
+#include <cstdint>
+
 #include "crashtest/recording.hpp"
 #include "crashtest/rig.hpp"
 
