@@ -12,10 +12,12 @@ NAMING_SCENARIOS := rewiring boot_order table_survival root_by_name kills
 
 host-programs: tools $(BUILD)/unit-tests
 
+# Many of these tests provoke warnings, which would look like failures.
 test-unit:
 	@$(NEED) build unit
 	@$(MAKE) $(BUILD)/unit-tests
-	@$(BUILD)/unit-tests --gtest_brief=1 $(if $(TESTS),--gtest_filter='$(TESTS)')
+	@$(BUILD)/unit-tests --gtest_brief=1 $(if $(TESTS),--gtest_filter='$(TESTS)') \
+		2>$(BUILD)/unit-tests.log || { echo "Their messages are in $(BUILD)/unit-tests.log."; false; }
 
 test test-host:
 	@$(NEED) build guest test
