@@ -141,6 +141,14 @@ TEST_F(Merge, TakesOnlyMajorsThatAreFreeAndOurs) {
                                              HasSubstr("from 300 to 383")));
 }
 
+TEST_F(Merge, ReportsOnlyTheMajorsThatADriverHas) {
+    report = merge_tables(table, {.majors = {{"sd", 300, 300}, {"st", -1, 301}, {"ram", 302, -1}}},
+                          options);
+    EXPECT_THAT(report.changes,
+                ElementsAre("sd has block major 300 and character major 300",
+                            "st has character major 301", "ram has block major 302"));
+}
+
 TEST_F(Merge, TakesNoMajorThatAnotherDriverHasForTheOtherKindOfNode) {
     table.majors = {{"st", -1, 300}};
     report = merge_tables(table, {.majors = {{"ram", 300, -1}}}, options);

@@ -6,6 +6,7 @@
 #include <unordered_map>
 #include <unordered_set>
 
+#include "base/strings.hpp"
 #include "formats/classic_writer.hpp"
 #include "formats/reassign.hpp"
 #include "formats/solaris_aliases.hpp"
@@ -26,6 +27,17 @@ std::string evidence_key(const Record& record, std::initializer_list<std::string
         key.append(1, '\0').append(part);
     }
     return key;
+}
+
+std::string describe_majors(const DriverMajors& majors) {
+    std::vector<std::string> parts;
+    if (majors.block != no_major) {
+        parts.push_back(fmt::format("block major {}", majors.block));
+    }
+    if (majors.character != no_major) {
+        parts.push_back(fmt::format("character major {}", majors.character));
+    }
+    return join(parts, " and ");
 }
 
 // The records of one side, each with its evidence.
@@ -331,9 +343,7 @@ private:
                            table_.majors.begin(), table_.majors.end(),
                            [&](const auto& ours) { return ours.driver == theirs.driver; })) {
                 table_.majors.push_back(theirs);
-                report_.changes.push_back(
-                    fmt::format("{} has block major {} and character major {}", theirs.driver,
-                                theirs.block, theirs.character));
+                report_.changes.push_back(theirs.driver + " has " + describe_majors(theirs));
             }
         }
     }
