@@ -441,7 +441,7 @@ def test_the_folder_must_be_new_or_empty(m):
     m.virtio_disk("03.0", "vda", "A")
     home = m.top.parent
     m.write(home / "file", "")
-    for name, cause in (("machine", "is not empty"), ("file", "is not a folder"),
+    for name, cause in (("machine", "is not empty"), ("file", "is not a directory"),
                         ("missing/copy", "No such file")):
         outcome = run("capture", "--replay", m.top, home / name)
         assert outcome.returncode == 1 and cause in outcome.stderr, outcome

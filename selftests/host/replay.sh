@@ -149,7 +149,7 @@ test_a_folder_that_leads_out_of_itself_is_refused() {
 test_a_folder_that_is_no_machine_is_refused() {
 	rmdir "$machine/sys"
 	refute iotree list 2>"$scratch/error"
-	assert_contains "$(<"$scratch/error")" 'has no sys folder'
+	assert_contains "$(<"$scratch/error")" 'has no sys directory'
 	machine=/
 	refute iotree list 2>"$scratch/error"
 	assert_contains "$(<"$scratch/error")" 'is the running system'

@@ -263,7 +263,7 @@ TEST(Ioperms, AWrongLineIsNamedAndTheOthersApply) {
              {"/dev/a 0660 0", "p:1: expected the 4 fields"},
              {"/etc/shadow 0666 0 0", "p:1: the path '/etc/shadow' is not under /dev or /hw"},
              {"/dev/../etc/* 0666 0 0", "p:1: write the path"},
-             {"/dev/dsk/ 0666 0 0", "p:1: '/dev/dsk/' is a folder"},
+             {"/dev/dsk/ 0666 0 0", "p:1: '/dev/dsk/' is a directory"},
              {"/dev/a|b 0666 0 0", "p:1: the path holds '|'"}}) {
         Findings findings;
         EXPECT_EQ(parse_ioperms({"p", wrong.text + "\n/dev/b 0600 0 0"}, {}, findings).size(), 1U);

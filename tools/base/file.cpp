@@ -173,7 +173,7 @@ void make_directories(const std::string& path, Durability durability) {
     if (::mkdir(path.c_str(), 0755) == 0) {
         ::chmod(path.c_str(), 0755);
     } else if (errno != EEXIST) {
-        fail_errno("cannot make the folder {}", path);
+        fail_errno("cannot make the directory {}", path);
     }
     if (durability == Durability::on_disk) {
         sync_directory(parent);
@@ -223,7 +223,7 @@ std::vector<std::string> list_directory(const std::string& path) {
         if (errno == ENOENT || errno == ENOTDIR) {
             return names;
         }
-        fail_errno("cannot read the folder {}", path);
+        fail_errno("cannot read the directory {}", path);
     }
     while (const dirent* entry = ::readdir(directory.get())) {
         const std::string_view name = entry->d_name;

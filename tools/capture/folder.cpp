@@ -103,16 +103,16 @@ std::string without_last_slashes(const std::string& folder) {
 
 void check_capture_folder(const std::string& folder) {
     if (folder.empty()) {
-        fail_usage("the folder's name is empty");
+        fail_usage("the directory's name is empty");
     }
     if (!path_exists(without_last_slashes(folder))) {
         return;
     }
     if (std::error_code unknown; !std::filesystem::is_directory(folder, unknown)) {
-        fail("{} exists and is not a folder; name a new or an empty folder", folder);
+        fail("{} exists and is not a directory; name a new or an empty directory", folder);
     }
     if (!list_directory(folder).empty()) {
-        fail("{} is not empty; name a new or an empty folder", folder);
+        fail("{} is not empty; name a new or an empty directory", folder);
     }
 }
 
@@ -122,10 +122,10 @@ void write_capture(const Capture& capture, const std::string& folder) {
     // One that exists is filled and not replaced: it may be a mount point, or the shell's folder.
     const bool exists = path_exists(place);
     const Staging staging(exists ? place : directory_of(place),
-                          (exists ? "a capture in " : "the folder ") + place);
+                          (exists ? "a capture in " : "the directory ") + place);
     const std::string top = staging.path() + "/capture";
     if (::mkdir(top.c_str(), 0777) != 0) {
-        fail_errno("cannot make the folder {}", place);
+        fail_errno("cannot make the directory {}", place);
     }
     write_items(capture, top, place);
     if (!exists) {

@@ -51,7 +51,7 @@ Root base_directory(const Arguments& arguments) {
     }
     const std::string directory = real_path(arguments.value("-b") + "/.");
     if (directory.empty() || arguments.value("-b").empty()) {
-        fail("-b: '{}' is not a folder", arguments.value("-b"));
+        fail("-b: '{}' is not a directory", arguments.value("-b"));
     }
     return Root(directory);
 }

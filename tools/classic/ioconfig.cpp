@@ -24,7 +24,7 @@ std::string starting_path(const std::string& folder) {
         path.pop_back();
     }
     if (!lies_within(path, "/hw")) {
-        fail_usage("-f takes /hw or a folder in it, not '{}'", printable(folder));
+        fail_usage("-f takes /hw or a directory in it, not '{}'", printable(folder));
     }
     if (!exists && hw_is_mounted()) {
         fail("there is no {} in the hardware graph", printable(path));

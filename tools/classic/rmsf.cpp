@@ -106,7 +106,7 @@ int remove_definitions(const Snapshot& snapshot, const Arguments& arguments) {
 int run_rmsf(const Arguments& arguments) {
     check_rmsf_usage(arguments);
     if (arguments.has("-x") && !arguments.root.is_live()) {
-        fail_usage("-x cannot tell which devices of another tree are absent");
+        fail_usage("-x works only on the running system, which shows what is absent");
     }
     const Snapshot snapshot = read_snapshot(arguments.root);
     if (arguments.has("FILE") && !arguments.has("-a") && !arguments.has("-k")) {

@@ -12,7 +12,7 @@ namespace {
 int run_boot(const Arguments& arguments) {
     const std::string step = arguments.value("STEP");
     if ((step == "pack") != arguments.has("FOLDER")) {
-        fail_usage("'pack' takes a folder, and no other step does");
+        fail_usage("'pack' takes a directory, and no other step does");
     }
     if (step == "pack") {
         pack_table(arguments.value("FOLDER"));

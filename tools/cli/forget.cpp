@@ -36,7 +36,7 @@ int run_forget(const Arguments& arguments) {
         fail_usage("give either names or --absent; see 'iotree forget --help'");
     }
     if (arguments.has("--absent") && !arguments.root.is_live()) {
-        fail_usage("--absent cannot tell which of another tree's devices are there");
+        fail_usage("--absent works only on the running system, which shows what is absent");
     }
     const bool release = arguments.has("--release");
     std::vector<std::string> names;

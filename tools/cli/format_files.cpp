@@ -23,7 +23,7 @@ void write_output(const std::string& path, std::string_view bytes) {
         write_all(STDOUT_FILENO, "the output", bytes);
     } else if (::stat(path.c_str(), &status) != 0) {
         if (real_path(directory_of(path)).empty()) {
-            fail("cannot write {}: there is no folder {}", path, directory_of(path));
+            fail("cannot write {}: there is no directory {}", path, directory_of(path));
         }
         const mode_t mask = ::umask(0);
         ::umask(mask);

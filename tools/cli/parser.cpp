@@ -77,7 +77,7 @@ Arguments collect_arguments(const std::vector<Declared>& declared) {
     if (arguments.has("--root")) {
         const std::string directory = real_path(arguments.value("--root") + "/.");
         if (directory.empty() || arguments.value("--root").empty()) {
-            fail("--root: '{}' is not a folder", arguments.value("--root"));
+            fail("--root: '{}' is not a directory", arguments.value("--root"));
         }
         arguments.root = Root(directory);
     }

@@ -103,7 +103,7 @@ void keep_dump(const Dump& dump, const Arguments& arguments) {
 
 int run_savecore(const Arguments& arguments) {
     if (arguments.has("--print") && arguments.has("DIR")) {
-        fail_usage("give either --print or a folder");
+        fail_usage("give either --print or a directory");
     }
     const std::vector<std::string> sources = dump_sources(arguments);
     bool found = false;

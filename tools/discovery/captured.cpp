@@ -34,7 +34,7 @@ void check_entry(const fs::directory_entry& entry, const std::string& top) {
             fail("--replay: the link {} leads out of {}", entry.path().string(), top);
         }
     } else if (!entry.is_directory() && !entry.is_regular_file()) {
-        fail("--replay: {} is not a plain file, a folder or a link", entry.path().string());
+        fail("--replay: {} is not a plain file, a directory or a link", entry.path().string());
     }
 }
 
@@ -61,14 +61,14 @@ CaptureMark read_capture_mark(const Root& root) {
 Root open_capture(const std::string& folder) {
     const std::string directory = folder.empty() ? "" : real_path(folder + "/.");
     if (directory.empty()) {
-        fail("--replay: '{}' is not a folder", folder);
+        fail("--replay: '{}' is not a directory", folder);
     }
     if (directory == "/") {
         fail("--replay: '{}' is the running system, not a captured one", folder);
     }
     check_format(Root::captured(directory));
     if (!path_exists(directory + "/sys")) {
-        fail("--replay: '{}' has no sys folder; make one with 'iotree capture'", folder);
+        fail("--replay: '{}' has no sys directory; make one with 'iotree capture'", folder);
     }
     try {
         // No other part is ever looked at, and no link may leave the part that it is in.

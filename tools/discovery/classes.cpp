@@ -55,7 +55,7 @@ Classes load_classes(const Root& root) {
     if (!path_exists(shipped + "/classes")) {
         classes.problems.push_back(
             fmt::format("{}/classes is missing, so disks and other devices get no names; install "
-                        "iotree, or run it from the folder that it was built in",
+                        "iotree, or run it from the directory that it was built in",
                         shipped));
     }
     for (const std::string& top : {root.path("/etc/iotree"), shipped}) {

@@ -21,7 +21,7 @@ void mount_hw() {
         return;
     }
     if (::mkdir("/hw", 0755) != 0 && errno != EEXIST) {
-        fail_errno("cannot make the folder /hw");
+        fail_errno("cannot make the directory /hw");
     }
     if (::mount("hwgfs", "/hw", "hwgfs", MS_NOSUID, nullptr) != 0) {
         fail_errno("cannot mount hwgfs on /hw");

@@ -87,7 +87,7 @@ void check_ioperms_pattern(const Line& line, const std::string& pattern) {
         }
     }
     if (pattern.ends_with('/')) {
-        line.fail("'{0}' is a folder; its devices are '{0}*'", pattern);
+        line.fail("'{0}' is a directory; its devices are '{0}*'", pattern);
     }
     for (const std::string_view part : split(std::string_view(pattern).substr(1), '/')) {
         if (part.empty() || part == "." || part == "..") {

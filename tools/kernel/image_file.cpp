@@ -148,7 +148,7 @@ ImageWriter::ImageWriter(const std::string& path) : path_(path) {
         fd_ = Fd(::fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0));
     } else if (exists && (S_ISBLK(status.st_mode) || S_ISDIR(status.st_mode))) {
         fail("{} is a {}; give the name of a file", path,
-             S_ISDIR(status.st_mode) ? "folder" : "block device");
+             S_ISDIR(status.st_mode) ? "directory" : "block device");
     } else if (exists && !S_ISREG(status.st_mode)) {
         fd_ = Fd(::open(path.c_str(), O_WRONLY | O_CLOEXEC | O_NOCTTY));
     } else {

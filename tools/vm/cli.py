@@ -73,7 +73,7 @@ def _input(args: Arguments) -> bytes:
 
 
 def run_once(args: Arguments) -> int:
-    """run a bash script, or a command with its arguments, in a new guest that shares a folder"""
+    """run a bash script, or a command with its arguments, in a guest that shares a directory"""
     return oneshot.run(oneshot.Plan(
         _script(args), _input(args), args.share, args.kernel or kernels.DEFAULT,
         args.guest_packages.replace(",", " ").split(), args.cpus, args.memory))
@@ -221,7 +221,7 @@ def _parser() -> argparse.ArgumentParser:
     once.epilog = (f"The exit status is the command's, or {oneshot.FAILED} if the guest failed. "
                    "See Documentation/emulation/in-a-guest.md.")
     once.add_argument("--share", default=".", metavar="DIR",
-                      help=f"the guest's {oneshot.MOUNT_POINT}; the current folder by default")
+                      help=f"the guest's {oneshot.MOUNT_POINT}; the current directory by default")
     once.add_argument("--guest-packages", default="", metavar="'NAME ...'",
                       help="Debian packages to add to the guest")
     once.add_argument("--cpus", type=_count, default=oneshot.CPUS, help="%(default)s by default")

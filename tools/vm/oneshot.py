@@ -49,7 +49,7 @@ def _folder(name: str) -> Path:
     try:
         os.scandir(path).close()
     except OSError as error:
-        raise SetupError(f"cannot share the folder '{name}': {error.strerror}") from error
+        raise SetupError(f"cannot share the directory '{name}': {error.strerror}") from error
     return Path(path).resolve()
 
 
