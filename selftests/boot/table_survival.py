@@ -72,7 +72,8 @@ def test_the_table_survives(vm):
         assert disk_names(vm) == {}
         assert list(card_names(vm).values()) == ["lan0"]
     with vm.case("import brings the names back"):
-        vm.run("iotree import --format native /root/saved; iotree check")
+        report = vm.run("iotree import --format native /root/saved; iotree check")
+        assert f"{names['data']} is given to the device at" in report and "becomes" not in report
         assert disk_names(vm) == {drive: names[drive] for drive in ("boot", "other", "data")}
     with vm.case("reset numbers afresh, with both copies gone too"):
         vm.run(f"rm {FIRST} {SECOND}; iotree reset; iotree check")

@@ -87,6 +87,19 @@ TEST_F(Merge, AfterALossTheBackupsAbsentAndRetiredNumbersOutrankTentativeOnes) {
                 ElementsAre("disk0 /away", "disk1 retired", "disk3 /new", "disk5 /a", "disk6 /b"));
 }
 
+TEST_F(Merge, AfterALossTheReportHasEachDevicesNumberAndNoTentativeOne) {
+    table.records = {disk_at(0, "/a", "wwn:a"), disk_at(1, "/new", "wwn:n"),
+                     disk_at(2, "/b", "wwn:b")};
+    options.tentative = {"disk0", "disk1", "disk2"};
+    EXPECT_THAT(merge({disk_at(1, "/a", "wwn:a"), disk_at(2, "/b", "wwn:b")}),
+                ElementsAre("disk1 /a", "disk2 /b", "disk3 /new"));
+    EXPECT_THAT(report.changes,
+                ElementsAre("disk1 is given to the device at /a (f)",
+                            "disk2 is given to the device at /b (f)",
+                            "disk3 is given to the device at /new (f, to make way)"));
+    EXPECT_EQ(table.find("disk1")->why, "numbered by f");
+}
+
 TEST_F(Merge, AnotherDiskAtTheSamePathIsNotTheSameDisk) {
     table.records = {disk_at(0, "/a", "wwn:1")};
     EXPECT_THAT(merge({disk_at(5, "/a", "wwn:2")}), ElementsAre("disk0 /a", "disk5 /a"));

@@ -15,9 +15,9 @@ constexpr std::string_view reason_words =
     "a address addresses and another at back be became been before boot but by carrier configured "
     "contents controller copy damaged decides device differs for forgotten found free from gets "
     "had has have identity imported in inherited is it its known lent may model moved name new "
-    "next not now number of own partition place product renumbered replaced reserved restored same "
-    "serial served shared so spec stranger table taken that the this to took until use was way "
-    "when which while with";
+    "next not now number numbered of own partition place product renumbered replaced reserved "
+    "restored same serial served shared so spec stranger table taken that the this to took until "
+    "use was way when which while with";
 
 using ClassNames = std::set<std::string>;
 

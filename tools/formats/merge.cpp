@@ -220,6 +220,10 @@ private:
                }) > 0;
     }
 
+    [[nodiscard]] bool is_tentative(size_t ours) const {
+        return options_.tentative.contains(table_.records[ours].name());
+    }
+
     void renumber_known() {
         std::vector<Request> requests;
         Names unknown; // of the incoming records that have no partner
@@ -229,15 +233,16 @@ private:
             const size_t ours = partner_[index];
             if (ours == unmatched) {
                 unknown.insert(theirs.name());
-            } else if (!made_up && table_.records[ours].instance != theirs.instance) {
-                requests.push_back({ours, theirs.instance, file_});
+            } else if (!made_up &&
+                       (table_.records[ours].instance != theirs.instance || is_tentative(ours))) {
+                requests.push_back({ours, theirs.instance, file_, is_tentative(ours)});
             }
         }
         make_way(requests, unknown);
         Names freed; // other numbers that are left behind are retired
         for (const Request& request : requests) {
             std::string name = table_.records[request.record].name();
-            if (options_.tentative.contains(name) || unknown.contains(name)) {
+            if (request.tentative || unknown.contains(name)) {
                 freed.insert(std::move(name));
             }
         }
@@ -271,8 +276,8 @@ private:
         for (size_t index = 0; index < moves.size(); ++index) {
             const Record& record = table_.records[index];
             const std::string name = record.name();
-            if (moves[index] || !(wanted.contains(name) ||
-                                  (options_.tentative.contains(name) && unknown.contains(name)))) {
+            if (moves[index] ||
+                !(wanted.contains(name) || (is_tentative(index) && unknown.contains(name)))) {
                 continue;
             }
             if (record.retired) {
@@ -283,7 +288,7 @@ private:
             while (taken.contains(record.class_name + std::to_string(next))) {
                 ++next;
             }
-            requests.push_back({index, next++, file_ + ", to make way"});
+            requests.push_back({index, next++, file_ + ", to make way", is_tentative(index)});
         }
     }
 

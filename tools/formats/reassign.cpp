@@ -50,8 +50,14 @@ std::vector<std::string> reassign(Table& table, const std::vector<Request>& requ
     std::vector<Renumbering> renumberings;
     std::vector<std::string> changes;
     std::vector<bool> is_moved(table.records.size()); // two files may ask for the same
-    for (const auto& [index, instance, where] : requests) {
+    for (const auto& [index, instance, where, tentative] : requests) {
         const Record& record = table.records[index];
+        if (tentative) {
+            renumberings.push_back({index, instance, "numbered by " + where});
+            changes.push_back(fmt::format("{}{} is given to {} ({})", record.class_name, instance,
+                                          describe_device(record), where));
+            continue;
+        }
         renumberings.push_back(
             {index, instance, fmt::format("renumbered from {} by {}", record.name(), where)});
         if (record.instance != instance && !is_moved[index]) {

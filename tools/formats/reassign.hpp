@@ -14,6 +14,8 @@ struct Request {
     size_t record; // its index in the table
     uint32_t instance;
     std::string where; // "FILE:LINE"
+    // Its present number was never on disk, so the user has not seen it and is not told of it.
+    bool tentative = false;
 };
 
 // Grants all the requests with renumber_records(), or throws and changes nothing. Returns a
